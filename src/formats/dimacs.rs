@@ -1,0 +1,113 @@
+//! Reads DIMACS CNF. Every variable is an optional feature under one root.
+
+use std::collections::HashMap;
+
+use super::parse_count;
+use super::text::Source;
+use crate::model::{Constraint, Draft, Error, GroupKind, Op, Result, shown};
+
+const KCONFIG_TYPES: [&str; 6] = ["bool", "tristate", "nonbool", "string", "int", "hex"];
+
+fn comment(line: &str) -> Option<&str> {
+    line.strip_prefix('c').filter(|rest| !rest.starts_with(char::is_alphanumeric))
+}
+
+fn header(line: &str) -> Option<Vec<&str>> {
+    line.strip_prefix('p')?.trim_start().strip_prefix("cnf").map(|counts| counts.split_whitespace().collect())
+}
+
+pub fn recognises(source: &Source) -> bool {
+    let is_clause = |line: &str| line.ends_with('0') && line.split_whitespace().all(|word| word.parse::<i64>().is_ok());
+    source.lines().find(|line| comment(line).is_none()).is_some_and(|line| header(line).is_some() || is_clause(line))
+}
+
+/// `12 CONFIG_NET bool` gives 12 and `CONFIG_NET`. Some tools mark a helper variable with `$`.
+fn named(comment: &str) -> Option<(u32, &str)> {
+    let (number, name) = comment.trim_start().split_once(char::is_whitespace)?;
+    let name = name.trim_start();
+    let is_type =
+        |word: &str| KCONFIG_TYPES.contains(&word.trim_start_matches("choice_").trim_start_matches("hidden_"));
+    let bare = match name.split_once(char::is_whitespace) {
+        // Only a type that is not Boolean is followed by a value.
+        Some((bare, rest))
+            if rest.trim_start().split(char::is_whitespace).next().is_some_and(|word| word.ends_with("nonbool")) =>
+        {
+            bare
+        }
+        _ => name
+            .rsplit_once(char::is_whitespace)
+            .filter(|(_, last)| is_type(last))
+            .map_or(name, |(bare, _)| bare.trim_end()),
+    };
+    Some((parse_count(number.trim_end_matches('$')).filter(|&number| number > 0)?, bare))
+}
+
+pub fn read(source: &Source, draft: &mut Draft) -> Result<()> {
+    // SATLIB's files end with a line of "%".
+    let lines = source.lines().take_while(|line| !line.starts_with(['%', '\u{1a}']));
+    let words =
+        lines.clone().filter(|line| comment(line).is_none() && header(line).is_none()).flat_map(str::split_whitespace);
+    let literal = |word: &str| {
+        let number = parse_count(word.strip_prefix('-').unwrap_or(word));
+        number.ok_or_else(|| {
+            Error::invalid_model(format!("expected a literal, but found {}", shown(word))).at(source.place_of(word))
+        })
+    };
+    let (mut used, mut clauses, mut is_open) = (0, 0, false);
+    for word in words.clone() {
+        let variable = literal(word)?;
+        (used, clauses, is_open) = (used.max(variable), clauses + u32::from(!is_open), variable > 0);
+    }
+    let declared =
+        lines.clone().find_map(header).map(|counts| counts.into_iter().map(parse_count).collect::<Option<Vec<u32>>>());
+    let mut names: HashMap<u32, &str> = HashMap::new();
+    names.extend(
+        lines.filter_map(comment).filter_map(named).filter(|&(number, _)| (number as usize) <= draft.caps.features),
+    );
+    let mut variables = used.max(declared.iter().flatten().flatten().next().copied().unwrap_or(0));
+    if variables as usize >= draft.caps.features {
+        return Err(Error::limit_exceeded(format!("the model has more than {} features", draft.caps.features)));
+    }
+    while names.contains_key(&(variables + 1)) {
+        variables += 1;
+    }
+    if declared.flatten().as_deref() != Some(&[variables, clauses]) {
+        draft.warn("wrong_header", format!("the header should be \"p cnf {variables} {clauses}\""));
+    }
+    if is_open {
+        draft.warn("unfinished_clause", "the last clause does not end in 0; the file may be cut short".to_owned());
+    }
+
+    let mut root = "root".to_owned();
+    while names.values().any(|name| *name == root) {
+        root.push('_');
+        draft.warn("renamed", format!("a variable has the root's name, so the root is named {}", shown(&root)));
+    }
+    draft.add_feature(&root, None)?;
+    let group = Some(draft.add_group(0, GroupKind::Optional)?);
+    for variable in 1..=variables {
+        match names.get(&variable) {
+            Some(name) => draft.add_feature(name, group).map_err(|error| error.at(source.place_of(name)))?,
+            None => draft.add_feature(&format!("x{variable}"), group)?,
+        };
+    }
+    let (mut formula, mut count) = (Vec::new(), 0);
+    for word in words.chain(is_open.then_some("0")) {
+        match literal(word)? {
+            0 => {
+                formula.extend((count != 1).then_some(Op::Or(count)));
+                draft.add_constraint(Constraint::new(formula.drain(..).collect()), || source.place_of(word))?;
+                count = 0;
+            }
+            _ if formula.len() > draft.caps.formula_size() => {
+                return Err(draft.too_many_terms().at(source.place_of(word)));
+            }
+            variable => {
+                formula.push(Op::Feature(variable));
+                formula.extend(word.starts_with('-').then_some(Op::Not));
+                count += 1;
+            }
+        }
+    }
+    Ok(())
+}
