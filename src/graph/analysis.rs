@@ -1,0 +1,102 @@
+//! What all paths of a graph have in common, and the graph of the paths that select a repeated feature.
+
+use std::ops::Range;
+
+use super::builder::{Builder, Part};
+use super::{Graph, Slots};
+
+impl Graph {
+    /// The features on every path that uses only allowed choices, each of which must lie on such a path.
+    pub fn unavoidable(&self, slots: &Slots, allowed: &[bool], feature_count: usize) -> Vec<bool> {
+        let shape = &self.shape;
+        // A node with one allowed choice stands for that choice. Any other has a list of what all its choices share.
+        let mut only: Vec<Option<u32>> = Vec::with_capacity(shape.node_count());
+        let (mut shared, mut ranges) = (Vec::<u32>::new(), Vec::<Range<usize>>::with_capacity(shape.node_count()));
+        let (mut seen_at, mut pending, mut candidates) = (vec![usize::MAX; feature_count], Vec::new(), Vec::new());
+        let mut visit =
+            |first: usize, only: &[Option<u32>], ranges: &[Range<usize>], shared: &[u32], see: &mut dyn FnMut(u32)| {
+                pending.push(first);
+                while let Some(choice) = pending.pop() {
+                    self.marks.get(choice).iter().filter_map(|&mark| slots.feature_of_mark(mark)).for_each(&mut *see);
+                    for &child in shape.children(choice) {
+                        pending.extend(only[child as usize].map(|choice| choice as usize));
+                        shared[ranges[child as usize].clone()].iter().copied().for_each(&mut *see);
+                    }
+                }
+            };
+        for node in 0..shape.node_count() {
+            let choices = shape.choices(node).filter(|&choice| allowed[choice]);
+            let smallest =
+                choices.clone().min_by_key(|&choice| self.marks.get(choice).len() + shape.children(choice).len());
+            let is_open = choices.clone().nth(1).is_some();
+            if let Some(smallest) = smallest.filter(|_| is_open) {
+                visit(smallest, &only, &ranges, &shared, &mut |feature| {
+                    candidates.extend(
+                        (std::mem::replace(&mut seen_at[feature as usize], smallest) != smallest).then_some(feature),
+                    );
+                });
+                for choice in choices.filter(|&choice| choice != smallest) {
+                    if !candidates.is_empty() {
+                        visit(choice, &only, &ranges, &shared, &mut |feature| seen_at[feature as usize] = choice);
+                        candidates.retain(|&feature| seen_at[feature as usize] == choice);
+                    }
+                }
+            }
+            ranges.push(shared.len()..shared.len() + candidates.len());
+            shared.append(&mut candidates);
+            only.push(smallest.filter(|_| !is_open).map(|choice| choice as u32));
+        }
+        let mut is_unavoidable = vec![false; feature_count];
+        visit(shape.choices(shape.root()).start, &only, &ranges, &shared, &mut |feature| {
+            is_unavoidable[feature as usize] = true
+        });
+        is_unavoidable
+    }
+
+    /// The graph of the paths with at least one of the marks, which are in order. `None` if there is no such path.
+    pub fn with_any_of(&self, wanted: &[u32]) -> Option<Graph> {
+        /// A product's paths: all of them, those with none of the marks, and those with some.
+        struct Split {
+            all: Part,
+            none: Option<Part>,
+            some: Option<Part>,
+        }
+        let mut builder = Builder::default();
+        let mut nodes: Vec<Split> = Vec::with_capacity(self.shape.node_count());
+        for node in 0..self.shape.node_count() {
+            let mut choices = Vec::new();
+            for choice in self.shape.choices(node) {
+                let (touched, plain): (Vec<&Split>, Vec<&Split>) = self
+                    .shape
+                    .children(choice)
+                    .iter()
+                    .map(|&child| &nodes[child as usize])
+                    .partition(|child| child.some.is_some());
+                let mut own = Part { marks: self.marks.get(choice).to_vec(), nodes: Vec::new() };
+                let has_mark = own.marks.iter().any(|mark| wanted.binary_search(mark).is_ok());
+                plain.iter().for_each(|child| own.add(&child.all));
+                let all = builder.shared(own);
+                let mut split =
+                    Split { none: (!has_mark).then(|| all.clone()), some: has_mark.then(|| all.clone()), all };
+                for child in touched {
+                    let earlier = split.some.map(|some| some.with(&child.all));
+                    let here = split.none.as_ref().zip(child.some.as_ref()).map(|(none, some)| none.with(some));
+                    let some = builder.one_of(earlier.into_iter().chain(here).collect());
+                    split = Split {
+                        all: builder.shared(split.all.with(&child.all)),
+                        none: split.none.zip(child.none.as_ref()).map(|(own, theirs)| builder.shared(own.with(theirs))),
+                        some: Some(builder.shared(some)),
+                    };
+                }
+                choices.push(split);
+            }
+            let mut union = |part: fn(&Split) -> Option<&Part>| {
+                choices.iter().find_map(part).map(|_| Part::node(builder.node(choices.iter().filter_map(part))))
+            };
+            let (all, some) = (union(|split| Some(&split.all))?, union(|split| split.some.as_ref()));
+            let none = if some.is_some() { union(|split| split.none.as_ref()) } else { Some(all.clone()) };
+            nodes.push(Split { all, none, some });
+        }
+        Some(builder.finish(&nodes.pop()?.some?))
+    }
+}

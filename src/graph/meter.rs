@@ -1,0 +1,52 @@
+//! Counts work in steps, and tells it when time is up or the caller has gone.
+
+use std::cell::Cell;
+use std::time::Instant;
+
+use crate::model::Stop;
+
+/// About 50 µs of work.
+const POLL_STEPS: u64 = 30_000;
+
+/// Budgets are in steps and never in time, so that the same input gives the same result on every machine.
+#[derive(Default)]
+pub struct Meter {
+    steps: Cell<u64>,
+    next_poll: Cell<u64>,
+    deadline: Cell<Option<Instant>>,
+    is_interrupted: Cell<bool>,
+    pub stop: Stop,
+}
+
+impl Meter {
+    pub fn new(stop: Stop) -> Meter {
+        Meter { stop, ..Meter::default() }
+    }
+
+    pub fn deadline(&self) -> Option<Instant> {
+        self.deadline.get()
+    }
+
+    pub fn set_deadline(&self, deadline: Option<Instant>) {
+        self.deadline.set(deadline);
+        self.is_interrupted.set(false);
+        self.next_poll.set(0);
+    }
+
+    pub fn spend(&self, steps: u64) {
+        self.steps.set(self.steps.get() + steps);
+    }
+
+    pub fn steps(&self) -> u64 {
+        self.steps.get()
+    }
+
+    pub fn is_interrupted(&self) -> bool {
+        if !self.is_interrupted.get() && self.steps() >= self.next_poll.get() {
+            self.next_poll.set(self.steps() + POLL_STEPS);
+            self.is_interrupted
+                .set(self.stop.is_requested() || self.deadline().is_some_and(|deadline| Instant::now() >= deadline));
+        }
+        self.is_interrupted.get()
+    }
+}
