@@ -1,0 +1,50 @@
+//! `featurefit convert`
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+
+use super::inputs::{ModelFiles, RequestFlags};
+use super::{complain, write};
+use crate::formats::{self, to_json, to_uvl};
+use crate::model::{Error, Result, Stop};
+use crate::solve::to_lp;
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Format {
+    Json,
+    Uvl,
+    /// An integer program for a general solver; it needs a request
+    Lp,
+}
+
+#[derive(Args)]
+pub struct Arguments {
+    /// The format to write [default: by the output's extension, else json]
+    #[arg(long, alias = "format", value_name = "FORMAT")]
+    to: Option<Format>,
+    /// The file to write [default: standard output]
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    files: ModelFiles,
+    #[command(flatten)]
+    request: RequestFlags,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let by_extension = || Format::from_str(arguments.output.as_ref()?.extension()?.to_str()?, true).ok();
+    let format = arguments.to.or_else(by_extension).unwrap_or(Format::Json);
+    if format != Format::Lp && arguments.request != RequestFlags::default() {
+        return Err(Error::invalid_request("only an LP file holds a request; add --to lp"));
+    }
+    let loaded = arguments.files.load(|upload, caps, fetch| formats::read(upload, caps, fetch, &Stop::default()))?;
+    loaded.warnings.iter().for_each(|warning| complain("warning", &warning.message));
+    let (model, caps) = (&loaded.model, &arguments.files.caps());
+    let text = match format {
+        Format::Json => to_json(model),
+        Format::Uvl => to_uvl(model),
+        Format::Lp => to_lp(model, &arguments.request.read(model, caps)?, caps)?,
+    };
+    write(arguments.output.as_deref(), &text)
+}

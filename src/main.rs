@@ -1,0 +1,5 @@
+//! The `featurefit` command.
+
+fn main() -> std::process::ExitCode {
+    featurefit::run()
+}
