@@ -1,0 +1,74 @@
+//! Saves the best product as JSON, CSV or a FeatureIDE configuration.
+
+import { make, own, part } from "./dom.js";
+
+/**
+ * @typedef {object} Product
+ * @property {string} json The answer as the service wrote it, with its exact numbers.
+ * @property {Map<string, number>} counts
+ */
+
+/**
+ * A spreadsheet would run text that starts like a formula, so an apostrophe goes before it.
+ * @param {unknown} value
+ */
+function cell(value) {
+  if (typeof value === "number") return String(value);
+  const text = String(value ?? "");
+  return `"${(/^[\t\r\n]|^\s*[=+\-@＝＋－＠]/.test(text) ? `'${text}` : text).replaceAll('"', '""')}"`;
+}
+
+/**
+ * @param {Product} product
+ * @param {import("./features.js").Feature[]} features
+ * @param {string[]} attributes
+ */
+function toCsv({ counts }, features, attributes) {
+  const rows = features
+    .filter(({ name }) => counts.has(name))
+    .map(({ name, title, json }) => [
+      name,
+      title,
+      counts.get(name),
+      ...attributes.map((attribute) => own(json.attributes, attribute)),
+    ]);
+  const lines = [["feature", "label", "count", ...attributes], ...rows].map((row) => row.map(cell).join(","));
+  // The mark tells Excel that this is UTF-8.
+  return `\ufeff${lines.join("\r\n")}\r\n`;
+}
+
+/**
+ * @param {Product} product
+ * @param {import("./features.js").Feature[]} features
+ */
+function toFeatureIde({ counts }, features) {
+  const xml = document.implementation.createDocument(null, "configuration");
+  for (const { name } of features) {
+    const entry = xml.createElement("feature");
+    entry.setAttribute("manual", counts.has(name) ? "selected" : "unselected");
+    entry.setAttribute("name", name);
+    xml.documentElement.append("\n\t", entry);
+  }
+  xml.documentElement.append("\n");
+  return `<?xml version="1.0" encoding="UTF-8" standalone="no"?>\n${new XMLSerializer().serializeToString(xml)}\n`;
+}
+
+/**
+ * @param {Product} product
+ * @param {import("./features.js").Feature[]} features
+ * @param {string[]} attributes
+ */
+export function offerDownloads(product, features, attributes) {
+  const writers = {
+    json: () => product.json,
+    csv: () => toCsv(product, features, attributes),
+    xml: () => toFeatureIde(product, features),
+  };
+  for (const [extension, write] of Object.entries(writers)) {
+    part(`save-${extension}`).onclick = () => {
+      const href = URL.createObjectURL(new Blob([write()], { type: "application/octet-stream" }));
+      make("a", { href, download: `configuration.${extension}` }).click();
+      setTimeout(() => URL.revokeObjectURL(href), 60_000);
+    };
+  }
+}

@@ -1,0 +1,187 @@
+//! Drives the page in a real browser. Any console error, dialog or request to another host fails a test.
+
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { after, before, test } from "node:test";
+import { startBrowser, startService } from "./service.js";
+
+const MARKUP = "<img src=x onerror=alert(1)>";
+const MODEL = `features
+  Shop
+    mandatory
+      Engine
+        alternative
+          Small {value 1}
+          Large {value 5, description '<b>Loud</b>'}
+    optional
+      "${MARKUP}" {value 3}
+      "=1+1" {value 2}
+      constructor cardinality [1..3] {value 1}
+constraints
+  "${MARKUP}" => !Large
+`;
+const PRICES = `feature;cost (€)\nSmall;10\nLarge;40,5\n${MARKUP};20\n=1+1;5\nconstructor;7\n`;
+
+let browser, service;
+before(async () => ([browser, service] = await Promise.all([startBrowser(), startService()])));
+after(() => Promise.all([browser.close(), service.stop()]));
+
+async function open(context, { url = service.url, allowed = /^$/, ...options } = {}) {
+  const page = await browser.newPage({ locale: "en-US", ...options });
+  const faults = [];
+  page.setDefaultTimeout(20_000);
+  page.on(
+    "console",
+    (message) => message.type() === "error" && !allowed.test(message.text()) && faults.push(message.text()),
+  );
+  page.on("pageerror", (error) => faults.push(error.message));
+  page.on("dialog", (dialog) => faults.push(`dialog: ${dialog.message()}`));
+  page.on("request", (request) => request.url().includes(new URL(url).host) || faults.push(request.url()));
+  context.after(async () => {
+    await page.close();
+    assert.deepEqual(faults, []);
+  });
+  await page.goto(url);
+  return page;
+}
+
+const file = (name, text) => ({ name, mimeType: "text/plain", buffer: Buffer.from(text) });
+const row = (page, name) => page.getByRole("treeitem", { name, exact: true });
+const shows = (page, selector, text) => page.locator(selector).filter({ hasText: text }).waitFor();
+const best = (page, text) => shows(page, "#result[aria-busy=false] .headline", new RegExp(`^${text}$`));
+
+async function openShop(context, options) {
+  const page = await open(context, options);
+  await page.setInputFiles("#files", [file("shop.uvl", MODEL), file("prices.csv", PRICES)]);
+  await best(page, "value 10");
+  return page;
+}
+
+async function download(page, name) {
+  const [saved] = await Promise.all([
+    page.waitForEvent("download"),
+    page.getByRole("button", { name, exact: true }).click(),
+  ]);
+  return readFileSync(await saved.path(), "utf8");
+}
+
+test("from upload to solve, reasons, conflict and undo", async (context) => {
+  const page = await openShop(context);
+  await page.getByLabel("Limit on cost", { exact: true }).fill("35");
+  await best(page, "value 6");
+  await row(page, "Large").getByText("over budget").click();
+  await shows(page, "#why", "must rise by 5.5");
+
+  await row(page, MARKUP).getByRole("checkbox").click();
+  await row(page, "Large").getByText("not possible").click();
+  await shows(page, "#why", `"${MARKUP}" => !Large`);
+  await row(page, "Small").getByText("required").waitFor();
+
+  await page.getByLabel("Limit on cost", { exact: true }).fill("");
+  await row(page, "Large").getByRole("radio").click();
+  await page.getByRole("button", { name: `Drop ${MARKUP}` }).click();
+  await best(page, "value 10");
+  await page.getByRole("button", { name: "Undo" }).click();
+  await shows(page, ".conflict", "No valid configuration");
+  assert.equal(await page.locator("img, b").count(), 0);
+});
+
+test("a point of the trade-off shows its product, and the address shares it", async (context) => {
+  const page = await openShop(context);
+  await page.getByLabel("How many of constructor").fill("2");
+  await page.keyboard.press("Enter");
+  await best(page, "value 9");
+  await page.getByRole("button", { name: "Draw" }).click();
+  await page.getByRole("button", { name: "value 5 at cost 29 €" }).click();
+  await best(page, "value 5");
+  await page.waitForURL(/max\.cost=/);
+  const shared = await open(context, { url: page.url() });
+  await best(shared, "value 5");
+  assert.deepEqual(await shared.locator(".row.best .name").allTextContents(), [
+    "Shop",
+    "Engine",
+    "Small",
+    "=1+1",
+    "constructor",
+  ]);
+});
+
+test("downloads keep names as text", async (context) => {
+  const page = await openShop(context);
+  assert.equal(JSON.parse(await download(page, "JSON")).totals.cost, 66.5);
+  assert.match(await download(page, "CSV"), /\r\n"'=1\+1","'=1\+1",1,5,2\r\n"constructor","constructor",3,7,1\r\n$/);
+  assert.match(
+    await download(page, "FeatureIDE"),
+    /<feature manual="unselected" name="&lt;img src=x onerror=alert\(1\)&gt;"\/>/,
+  );
+});
+
+test("a late reply does not overwrite a newer one", async (context) => {
+  const page = await openShop(context);
+  // The reply is held inside the page, so that aborting the request cannot hide the fault.
+  await page.evaluate(() => {
+    const send = window.fetch;
+    window.fetch = async (path, options) => {
+      if (!options?.body?.includes?.('"max":10}') || !path.endsWith("solve")) return send(path, options);
+      const response = await send(path, { ...options, signal: null });
+      await new Promise((resolve) => (window.release = resolve));
+      return response;
+    };
+  });
+  await page.getByLabel("Limit on cost", { exact: true }).fill("10");
+  await page.waitForFunction(() => window.release);
+  await page.getByLabel("Limit on cost", { exact: true }).fill("15");
+  await best(page, "value 3");
+  await page.evaluate(() => (window.release(), new Promise((resolve) => setTimeout(resolve, 300))));
+  assert.equal(await page.locator(".headline").textContent(), "value 3");
+});
+
+test("the example works by keyboard on a dark phone", async (context) => {
+  const page = await open(context, { viewport: { width: 360, height: 700 }, colorScheme: "dark" });
+  await page.getByRole("button", { name: "Open the example" }).press("Enter");
+  await page.getByLabel("Search features").fill("principal");
+  await row(page, "System").getByRole("checkbox").focus();
+  for (const key of ["End", "Space"]) await page.keyboard.press(key);
+  await page.waitForURL(/include=PCA/);
+  await page.getByLabel("Slide the limit on cost").press("Home");
+  await best(page, "accuracy 0.65");
+  assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
+});
+
+test("a large model has only the rows in view", async (context) => {
+  const page = await open(context);
+  const lines = Array.from({ length: 20_000 }, (_, at) => `   F${at} {value ${at % 7}}`);
+  await page.setInputFiles("#files", file("large.uvl", `features\n R\n  optional\n${lines.join("\n")}`));
+  await row(page, "R").getByRole("checkbox").press("End");
+  await row(page, "F19999").waitFor();
+  assert.ok((await page.getByRole("treeitem").count()) < 60);
+});
+
+test("a refused upload says why", async (context) => {
+  const page = await open(context, { allowed: /422/ });
+  await page.setInputFiles("#files", file("broken.uvl", "features\n R\nconstraints\n Missing"));
+  await shows(page, "#notice", 'line 4, column 2: there is no feature "Missing"');
+});
+
+test("the page asks for a key when it needs one", async (context) => {
+  const guarded = await startService("--admin-keys", "open-sesame");
+  context.after(guarded.stop);
+  const page = await open(context, { url: guarded.url, allowed: /401/ });
+  await page.getByLabel("Key", { exact: true }).fill("open-sesame");
+  await page.getByRole("button", { name: "Use key" }).click();
+  await page.getByRole("button", { name: "Open the example" }).click();
+  await shows(page, ".headline", "accuracy");
+});
+
+test("/docs lists the routes and their types", async (context) => {
+  const page = await open(context, { url: `${service.url}/docs` });
+  await page.getByText("POST /models/{id}/solve").click();
+  await page.getByRole("link", { name: "SolveRequest" }).click();
+  await shows(page, "#SolveRequest", "time_limit_ms");
+});
+
+test("the integration example prints what its guide shows", () => {
+  const output = execFileSync(process.execPath, ["examples/click-loop.mjs", service.url], { encoding: "utf8" });
+  assert.ok(output.length > 100 && readFileSync("docs/integrating.md", "utf8").includes(output), output);
+});
