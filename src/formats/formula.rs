@@ -185,6 +185,10 @@ impl<'a> Parser<'a, '_> {
         let first = self.operands.len() - op.operands();
         let takes_numbers = op.is_numeric() || matches!(op, Op::Compare(_));
         (first..self.operands.len()).try_for_each(|operand| self.settle(operand, takes_numbers))?;
+        if let (Op::Negate, Some(Op::Number(number))) = (&op, self.formula.last_mut()) {
+            **number = number.negated();
+            return Ok(());
+        }
         let (offset, sort) = (self.operands[first].1, if op.is_numeric() { Sort::Number } else { Sort::Truth });
         self.operands.truncate(first);
         self.push(op, sort, offset);

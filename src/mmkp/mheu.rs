@@ -2,8 +2,9 @@
 
 use super::knapsack::{Knapsack, Packing};
 
-/// Rounds of one upgrade past the limits followed by downgrades.
-const MOST_EXCHANGES: usize = 24;
+/// Rounds of one upgrade past the limits followed by downgrades: this many over the number of items, within a range.
+const EXCHANGE_EFFORT: usize = 40_000;
+const EXCHANGES: (usize, usize) = (24, 200);
 const MOST_DOWNGRADES: usize = 8;
 /// Scans of all items, in all phases together.
 const MOST_SCANS: usize = 2_000;
@@ -16,10 +17,11 @@ pub fn m_heu(knapsack: &Knapsack, go_on: &mut dyn FnMut(u64) -> bool) -> Option<
     let mut packing = search.start()?;
     search.upgrade(&mut packing);
     let mut tried = Vec::new();
-    for _ in 0..MOST_EXCHANGES {
+    for _ in 0..(EXCHANGE_EFFORT / knapsack.values.len()).clamp(EXCHANGES.0, EXCHANGES.1) {
         let Some(mut better) = search.exchange(&packing, &mut tried) else { continue };
         search.upgrade(&mut better);
         packing = better;
+        tried.clear();
     }
     Some(packing.picks)
 }

@@ -106,8 +106,15 @@ struct Beam<'a> {
 }
 
 impl Search<'_> {
-    /// `slack` is the most that a better answer can lose.
-    pub(super) fn beam(&mut self, core: &Rc<Problem>, prices: &[f64], temperature: f64, width: usize, slack: f64) {
+    /// `slack` is the most that a better answer can lose. Returns false if no finished path was within the limits.
+    pub(super) fn beam(
+        &mut self,
+        core: &Rc<Problem>,
+        prices: &[f64],
+        temperature: f64,
+        width: usize,
+        slack: f64,
+    ) -> bool {
         let ensemble = Ensemble::new(core, prices, temperature);
         let width = width.min(MOST_HISTORY / (ensemble.order.len() + 1)).max(1);
         let mut beam = Beam::new(core, &ensemble, prices, temperature, width, slack);
@@ -115,7 +122,7 @@ impl Search<'_> {
         for &node in &ensemble.order {
             self.meter.spend(beam.decide(node as usize));
             if beam.states.count == 0 || self.meter.is_interrupted() {
-                return;
+                return true;
             }
         }
         let states = &beam.states;
@@ -125,12 +132,11 @@ impl Search<'_> {
         };
         let mut finalists: Vec<usize> = (0..states.count).filter(seems_to_fit).collect();
         finalists.sort_by(|&a, &b| states.column(VALUE)[b].total_cmp(&states.column(VALUE)[a]));
-        for state in finalists.into_iter().take(8) {
-            let path = beam.path(state);
-            if self.offer(core, &path, &core.totals(&path)) {
-                break;
-            }
-        }
+        finalists
+            .into_iter()
+            .take(8)
+            .map(|state| beam.path(state))
+            .any(|path| self.offer(core, &path, &core.totals(&path)))
     }
 }
 

@@ -65,7 +65,7 @@ impl Ensemble {
             let rank = |choice: usize| {
                 let changes = shifts[choice * width..][1..width].iter().zip(&shifts[usual * width..][1..]).zip(prices);
                 losses[choice]
-                    + knob(10, 0.1) * changes.map(|((own, usual), price)| (own - usual).abs() * price).sum::<f64>()
+                    + knob(10, 0.25) * changes.map(|((own, usual), price)| (own - usual).abs() * price).sum::<f64>()
             };
             ranks[node] = choices.clone().filter(|&choice| choice != usual).map(rank).fold(ranks[node], f64::min);
             for choice in choices.clone() {

@@ -158,7 +158,7 @@ fn lanes(problem: &Problem, ensemble: &Ensemble, prices: &[f64], slack: f64) -> 
     while lanes.len() < LANES {
         let mut step: Vec<f64> = (0..size).map(|_| random.f64() - 0.5).collect();
         let length = step.iter().map(|part| part * part).sum::<f64>().sqrt().max(1e-9);
-        let radius = slack * knob(21, 1.0) * (0.5 + random.f64()) / length;
+        let radius = slack * knob(21, 2.0) * (0.5 + random.f64()) / length;
         for at in (0..size).rev() {
             step[at] = (step[at] - (at + 1..size).map(|later| factor[later * size + at] * step[later]).sum::<f64>())
                 * factor[at * size + at];

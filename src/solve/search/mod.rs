@@ -2,6 +2,7 @@
 
 mod beam;
 mod branch;
+mod core;
 mod ensemble;
 mod exhaust;
 mod master;
@@ -12,7 +13,7 @@ use std::collections::BinaryHeap;
 use std::rc::Rc;
 
 use branch::{Branch, split};
-use pricing::{Losses, Priced};
+use pricing::Losses;
 pub use problem::Problem;
 
 use crate::graph::Meter;
@@ -243,7 +244,7 @@ impl Search<'_> {
             }
         };
         trace(self, "priced");
-        self.search_core(&problem, &priced, &losses, split.size, bound);
+        self.search_core(&problem, &priced, &losses, bound);
         trace(self, "beamed");
         if self.dismisses(bound) {
             return None;
@@ -293,58 +294,5 @@ impl Search<'_> {
         }
         self.open.push(likely);
         None
-    }
-
-    /// Runs the beam on the choices of least loss.
-    fn search_core(&mut self, problem: &Rc<Problem>, priced: &Priced, losses: &Losses, _lump: f64, bound: f64) {
-        let rows = priced.prices.iter().filter(|&&price| price > 0.0).count();
-        let tie = problem.frame.margin(1.0, &priced.prices);
-        let mut deviations: Vec<f64> = Vec::new();
-        for (node, &pick) in losses.picks.iter().enumerate() {
-            let others = problem.shape.choices(node).filter(|&choice| choice != pick as usize);
-            deviations.extend(
-                others.map(|choice| losses.of_choice[choice]).filter(|&loss| loss > tie && loss < f64::INFINITY),
-            );
-        }
-        let mut least = |count: usize| {
-            if count < deviations.len() {
-                *deviations.select_nth_unstable_by(count, f64::total_cmp).1
-            } else {
-                deviations.iter().copied().fold(1.0, f64::max)
-            }
-        };
-        for round in 0..2 {
-            let is_wide = round == 1;
-            if is_wide && (self.beam_steps as f64) > knob(13, 0.4) * self.spent() as f64 {
-                break;
-            }
-            let width =
-                if is_wide { (self.beam_width * 2).max(knob(14, 128.0) as usize) } else { knob(15, 16.0) as usize };
-            let slack = priced.bound - self.target_at(0.0);
-            let size = (knob(16, 24.0) + knob(17, 4.0) * rows as f64) * (width as f64 / 16.0).sqrt().sqrt();
-            let threshold = least(size as usize).min(slack).max(tie);
-            let temperature = (knob(18, 1.0) * least((knob(19, 4.0) + knob(9, 1.5) * rows as f64) as usize))
-                .min(knob(8, 0.3) * slack)
-                .max(0.05);
-            let before = self.meter.steps();
-            self.meter.spend(2 * problem.pass_steps());
-            if let Some(core) = problem.restrict(|choice| losses.of_choice[choice] <= threshold) {
-                self.beam(&core, &priced.prices, temperature, width, slack);
-                if knob(99, 0.0) > 0.0 {
-                    eprintln!(
-                        "     beam {width} core {} T {temperature:.2} thr {threshold:.2} -> {:?}",
-                        core.shape.choice_count(),
-                        self.best
-                    );
-                }
-            }
-            if is_wide {
-                self.beam_width = width.min(1 << 16);
-                self.beam_steps += self.meter.steps() - before;
-            }
-            if bound < self.target() {
-                break;
-            }
-        }
     }
 }

@@ -1,0 +1,1950 @@
+openapi: 3.1.0
+info:
+  title: featurefit
+  description: Finds the best valid configuration of a feature model within limits. Numbers are exact decimals. Clients must tolerate new fields in answers; a field that a request does not have is an error.
+  license:
+    name: MIT
+    identifier: MIT
+  version: 0.1.0
+paths:
+  /models:
+    get:
+      tags:
+      - models
+      summary: List models, the newest first
+      operationId: list
+      parameters:
+      - name: name
+        in: query
+        description: Only models of exactly this name
+        required: false
+        schema:
+          type: string
+      - name: limit
+        in: query
+        description: 'The page''s size: 100 by default, and at most 1,000 are given'
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 1
+      - name: after
+        in: query
+        description: The `next` of the page before
+        required: false
+        schema:
+          type: string
+          pattern: ^[0-9]{1,18}$
+      responses:
+        '200':
+          description: One page
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ModelPage'
+        '401':
+          description: A key is needed, or this one is unknown
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The origin is not listed, or the key may not do this
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: The input was read, but is wrong or past a limit
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '500':
+          description: A fault in the service
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: Overloaded, or the database is not available; see `Retry-After`
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - {}
+      - key: []
+    post:
+      tags:
+      - models
+      summary: Upload a model
+      description: |-
+        The format is recognised from the content, whatever the `Content-Type` says: our JSON, a JSON envelope around another
+        file, UVL, FeatureIDE XML, SXFM, DIMACS or an MMKP instance. Any of them may be compressed with gzip.
+      operationId: upload
+      parameters:
+      - name: name
+        in: query
+        description: The model's name
+        required: false
+        schema:
+          type: string
+          maxLength: 1000
+      - name: skip_unsupported
+        in: query
+        description: Drop constraints that cannot be expressed, each with a warning
+        required: false
+        schema:
+          type: boolean
+      - name: max_instances
+        in: query
+        description: What `*` means in a feature's cardinality
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/JsonUpload'
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/FormUpload'
+          text/plain:
+            schema:
+              type: string
+        required: true
+      responses:
+        '201':
+          description: Stored and synced
+          headers:
+            Location:
+              schema:
+                type: string
+              description: The model's path
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Summary'
+        '400':
+          description: The body is not JSON, or cannot be read
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: A key is needed, or this one is unknown
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The origin is not listed, or the key may not do this
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '408':
+          description: The body arrived too slowly
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: The body is too large
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: The input was read, but is wrong or past a limit
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '500':
+          description: A fault in the service
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: Overloaded, or the database is not available; see `Retry-After`
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - {}
+      - key: []
+  /models/{id}:
+    get:
+      tags:
+      - models
+      summary: A model's summary
+      operationId: read
+      responses:
+        '200':
+          description: The summary
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Summary'
+        '401':
+          description: A key is needed, or this one is unknown
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The origin is not listed, or the key may not do this
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: There is no such model
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '500':
+          description: A fault in the service
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: Overloaded, or the database is not available; see `Retry-After`
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - {}
+      - key: []
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+          format: uuid
+    delete:
+      tags:
+      - models
+      summary: Delete a model
+      description: Every replica sees it within a second.
+      operationId: delete
+      responses:
+        '204':
+          description: Deleted
+        '401':
+          description: A key is needed, or this one is unknown
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The origin is not listed, or the key may not do this
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: There is no such model
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '500':
+          description: A fault in the service
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: Overloaded, or the database is not available; see `Retry-After`
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - {}
+      - key: []
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+          format: uuid
+  /models/{id}/export:
+    get:
+      tags:
+      - models
+      summary: The model, in a form that uploads again to the same meaning
+      operationId: export
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+          format: uuid
+      - name: format
+        in: query
+        description: '`json` (default) or `uvl`'
+        required: false
+        schema:
+          type: string
+          pattern: ^(json|uvl)$
+      responses:
+        '200':
+          description: The model
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/JsonModel'
+            text/plain:
+              schema:
+                type: string
+        '401':
+          description: A key is needed, or this one is unknown
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The origin is not listed, or the key may not do this
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: There is no such model
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: The input was read, but is wrong or past a limit
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '500':
+          description: A fault in the service
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: Overloaded, or the database is not available; see `Retry-After`
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - {}
+      - key: []
+  /models/{id}/mmkp:
+    get:
+      tags:
+      - models
+      summary: A cached MMKP, set by set
+      description: |-
+        One item from each set makes a valid configuration, unless the model has arithmetic constraints, which a solve adds
+        as limits. Set 0 has one item: what every configuration selects.
+      operationId: mmkp
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+          format: uuid
+      - name: filter
+        in: query
+        description: Which stored MMKP; by default the first
+        required: false
+        schema:
+          type: string
+          pattern: ^(spread|ratio|value|random|even)$
+      - name: limit
+        in: query
+        description: 'The page''s size: 100 by default, and at most 1,000 are given; fewer if they are large'
+        required: false
+        schema:
+          type: integer
+          format: int32
+          minimum: 1
+      - name: after
+        in: query
+        description: The `next` of the page before
+        required: false
+        schema:
+          type: string
+          pattern: ^[0-9]{1,18}$
+      responses:
+        '200':
+          description: One page
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ItemPage'
+        '401':
+          description: A key is needed, or this one is unknown
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The origin is not listed, or the key may not do this
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: There is no such model
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: The input was read, but is wrong or past a limit
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '500':
+          description: A fault in the service
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: Overloaded, or the database is not available; see `Retry-After`
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - {}
+      - key: []
+  /models/{id}/solve:
+    post:
+      tags:
+      - queries
+      summary: The best configuration found
+      description: Without `time_limit_ms`, the same model and request always get the same answer, apart from `stats`.
+      operationId: solve
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/SolveRequest'
+        required: true
+      responses:
+        '200':
+          description: An answer of any status
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/SolveAnswer'
+        '400':
+          description: The body is not JSON, or cannot be read
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: A key is needed, or this one is unknown
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The origin is not listed, or the key may not do this
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: There is no such model
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '408':
+          description: The body arrived too slowly
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: The body is too large
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: The input was read, but is wrong or past a limit
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '500':
+          description: A fault in the service
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: Overloaded, or the database is not available; see `Retry-After`
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - {}
+      - key: []
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+          format: uuid
+  /models/{id}/propagate:
+    post:
+      tags:
+      - queries
+      summary: What a partial selection forces and forbids
+      operationId: propagate
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PropagateRequest'
+        required: true
+      responses:
+        '200':
+          description: The consequences, or the conflict
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PropagateAnswer'
+        '400':
+          description: The body is not JSON, or cannot be read
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: A key is needed, or this one is unknown
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The origin is not listed, or the key may not do this
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: There is no such model
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '408':
+          description: The body arrived too slowly
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: The body is too large
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: The input was read, but is wrong or past a limit
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '500':
+          description: A fault in the service
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: Overloaded, or the database is not available; see `Retry-After`
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - {}
+      - key: []
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+          format: uuid
+  /models/{id}/validate:
+    post:
+      tags:
+      - queries
+      summary: Whether a full selection is valid, and what it breaks
+      operationId: validate
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ValidateRequest'
+        required: true
+      responses:
+        '200':
+          description: The verdict
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ValidateAnswer'
+        '400':
+          description: The body is not JSON, or cannot be read
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: A key is needed, or this one is unknown
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The origin is not listed, or the key may not do this
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: There is no such model
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '408':
+          description: The body arrived too slowly
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: The body is too large
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: The input was read, but is wrong or past a limit
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '500':
+          description: A fault in the service
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: Overloaded, or the database is not available; see `Retry-After`
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - {}
+      - key: []
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+          format: uuid
+  /models/{id}/tradeoff:
+    post:
+      tags:
+      - queries
+      summary: The best configurations along a range of one limit
+      operationId: tradeoff
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/TradeoffRequest'
+        required: true
+      responses:
+        '200':
+          description: The points, or the conflict
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/TradeoffAnswer'
+        '400':
+          description: The body is not JSON, or cannot be read
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: A key is needed, or this one is unknown
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The origin is not listed, or the key may not do this
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: There is no such model
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '408':
+          description: The body arrived too slowly
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: The body is too large
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: The input was read, but is wrong or past a limit
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '500':
+          description: A fault in the service
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: Overloaded, or the database is not available; see `Retry-After`
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - {}
+      - key: []
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+          format: uuid
+  /healthz:
+    get:
+      tags:
+      - service
+      summary: Whether the process answers
+      operationId: health
+      responses:
+        '200':
+          description: It does
+          content:
+            application/json:
+              schema:
+                type: object
+        '403':
+          description: The origin is not listed, or the key may not do this
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /readyz:
+    get:
+      tags:
+      - service
+      summary: Whether the database answers
+      operationId: readiness
+      responses:
+        '200':
+          description: It does
+          content:
+            application/json:
+              schema:
+                type: object
+        '403':
+          description: The origin is not listed, or the key may not do this
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: Overloaded, or the database is not available; see `Retry-After`
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /metrics:
+    get:
+      tags:
+      - service
+      summary: Prometheus metrics
+      operationId: metrics
+      responses:
+        '200':
+          description: The metrics
+          content:
+            application/openmetrics-text:
+              schema:
+                type: string
+        '401':
+          description: A key is needed, or this one is unknown
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The origin is not listed, or the key may not do this
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - {}
+      - key: []
+  /openapi.yaml:
+    get:
+      tags:
+      - service
+      summary: This document
+      description: '`/openapi.json` has the same as JSON, and `/docs` shows it.'
+      operationId: spec
+      responses:
+        '200':
+          description: The spec
+          content:
+            application/yaml: {}
+        '403':
+          description: The origin is not listed, or the key may not do this
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+components:
+  schemas:
+    Cardinality:
+      type: object
+      description: How many instances a selected feature has.
+      properties:
+        min:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: 1 by default.
+          minimum: 0
+        max:
+          oneOf:
+          - $ref: '#/components/schemas/Maximum'
+          - type: 'null'
+      additionalProperties: false
+    Conflict:
+      type: object
+      description: A part of the request that is infeasible by itself.
+      required:
+      - include
+      - exclude
+      - counts
+      - limits
+      - minimal
+      - rules
+      - message
+      properties:
+        include:
+          type: array
+          items:
+            type: string
+        exclude:
+          type: array
+          items:
+            type: string
+        counts:
+          type: array
+          items:
+            type: string
+        limits:
+          type: array
+          items:
+            type: string
+        minimal:
+          type: boolean
+          description: Dropping any one of those is known to end the conflict.
+        rules:
+          type: array
+          items:
+            $ref: '#/components/schemas/Rule'
+          description: The model's rules involved. That a child needs its parent is not listed.
+        message:
+          type: string
+          description: All of that in words, with how far each limit must move.
+    Envelope:
+      type: object
+      description: A model file of any format, with settings.
+      required:
+      - source
+      properties:
+        source:
+          type: string
+          description: The file's text.
+        imports:
+          type:
+          - object
+          - 'null'
+          description: The text of each imported UVL file, by its path from the model's folder.
+          additionalProperties:
+            type: string
+          propertyNames:
+            type: string
+        name:
+          type:
+          - string
+          - 'null'
+        units:
+          type:
+          - object
+          - 'null'
+          description: 'By attribute, such as `{"cost": "€"}`.'
+          additionalProperties:
+            type: string
+          propertyNames:
+            type: string
+        attributes:
+          type:
+          - object
+          - 'null'
+          description: By feature, laid over the model's own.
+          additionalProperties:
+            type: object
+            additionalProperties: {}
+            propertyNames:
+              type: string
+          propertyNames:
+            type: string
+        flatten:
+          oneOf:
+          - $ref: '#/components/schemas/Flatten'
+          - type: 'null'
+        skip_unsupported:
+          type:
+          - boolean
+          - 'null'
+          description: Drop constraints that cannot be expressed, each with a warning.
+        max_instances:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: What `*` means in a feature's cardinality.
+          minimum: 1
+    Feature:
+      type: object
+      description: A feature and its subtree.
+      required:
+      - name
+      properties:
+        name:
+          type: string
+          description: Unique, case-sensitive and never trimmed.
+          minLength: 1
+        groups:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/Group'
+        attributes:
+          type:
+          - object
+          - 'null'
+          description: Numbers are added up. Other values are kept for display.
+          additionalProperties: {}
+          propertyNames:
+            type: string
+        cardinality:
+          oneOf:
+          - $ref: '#/components/schemas/Cardinality'
+          - type: 'null'
+        label:
+          type:
+          - string
+          - 'null'
+        description:
+          type:
+          - string
+          - 'null'
+        abstract:
+          type:
+          - boolean
+          - 'null'
+        hidden:
+          type:
+          - boolean
+          - 'null'
+      additionalProperties: false
+    Filters:
+      oneOf:
+      - type: string
+      - type: array
+        items:
+          type: string
+      description: '`spread` (default), `ratio`, `value`, `random` or `even`. A list stores one MMKP for each.'
+    Flatten:
+      type: object
+      description: How the MMKPs are made. They matter to the cached algorithms, not to `auto`.
+      properties:
+        k:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: The most items in a set; 400 by default.
+          minimum: 1
+        filter:
+          oneOf:
+          - $ref: '#/components/schemas/Filters'
+          - type: 'null'
+        value:
+          type:
+          - string
+          - 'null'
+          description: The attribute that the filter takes as the value. Without it, each takes a turn.
+        resources:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: By default all the other attributes.
+        seed:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          minimum: 0
+      additionalProperties: false
+    FormUpload:
+      type: object
+      description: A model file with the files that go with it.
+      required:
+      - model
+      properties:
+        model:
+          type: string
+          format: binary
+        attributes:
+          type: string
+          format: binary
+          description: A table as CSV, or JSON in the form of the `attributes` field.
+        import:
+          type: array
+          items:
+            type: string
+          description: UVL files that the model imports, each named by its path.
+    Instance:
+      type: object
+      description: One instance of a feature that has a cardinality.
+      properties:
+        selected:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: Each name below the instance, once.
+        instances:
+          type:
+          - object
+          - 'null'
+          description: The same for the outermost features below it that have a cardinality.
+          additionalProperties:
+            type: array
+            items:
+              $ref: '#/components/schemas/Instance'
+          propertyNames:
+            type: string
+      additionalProperties: false
+    Item:
+      type: object
+      description: One way to configure an independent part of the model.
+      required:
+      - set
+      - selected
+      - counts
+      - totals
+      properties:
+        set:
+          type: integer
+          minimum: 0
+        selected:
+          type: array
+          items:
+            type: string
+        counts:
+          type: object
+          additionalProperties:
+            type: integer
+            format: int32
+            minimum: 0
+          propertyNames:
+            type: string
+        totals:
+          type: object
+          additionalProperties:
+            type: number
+            format: double
+          propertyNames:
+            type: string
+    ItemPage:
+      type: object
+      description: Items of an MMKP, in order of set.
+      required:
+      - items
+      - next
+      properties:
+        items:
+          type: array
+          items:
+            $ref: '#/components/schemas/Item'
+        next:
+          type:
+          - string
+          - 'null'
+          description: The `after` of the next page, if there is one.
+    JsonModel:
+      type: object
+      description: A model in our JSON.
+      required:
+      - root
+      properties:
+        root:
+          $ref: '#/components/schemas/Feature'
+        constraints:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: In UVL's syntax.
+        name:
+          type:
+          - string
+          - 'null'
+        units:
+          type:
+          - object
+          - 'null'
+          description: 'By attribute, such as `{"cost": "€"}`.'
+          additionalProperties:
+            type: string
+          propertyNames:
+            type: string
+        attributes:
+          type:
+          - object
+          - 'null'
+          description: By feature, laid over the model's own.
+          additionalProperties:
+            type: object
+            additionalProperties: {}
+            propertyNames:
+              type: string
+          propertyNames:
+            type: string
+        flatten:
+          oneOf:
+          - $ref: '#/components/schemas/Flatten'
+          - type: 'null'
+        skip_unsupported:
+          type:
+          - boolean
+          - 'null'
+          description: Drop constraints that cannot be expressed, each with a warning.
+        max_instances:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: What `*` means in a feature's cardinality.
+          minimum: 1
+    JsonUpload:
+      oneOf:
+      - $ref: '#/components/schemas/JsonModel'
+      - $ref: '#/components/schemas/Envelope'
+      description: A model in our JSON, or another file's text in an envelope.
+    Limit:
+      oneOf:
+      - type: number
+        format: double
+      - type: object
+        properties:
+          min:
+            type:
+            - number
+            - 'null'
+            format: double
+          max:
+            type:
+            - number
+            - 'null'
+            format: double
+      description: A number is a maximum. Bounds are inclusive, and never rounded.
+    Maximum:
+      oneOf:
+      - type: integer
+        format: int64
+        minimum: 0
+      - type: string
+      description: A count, or `"*"`, which is also the default.
+    MmkpSummary:
+      type: object
+      description: One stored MMKP.
+      required:
+      - filter
+      - sets
+      - items
+      properties:
+        filter:
+          type: string
+        sets:
+          type: integer
+          minimum: 0
+        items:
+          type: integer
+          minimum: 0
+    ModelPage:
+      type: object
+      description: Models, the newest first.
+      required:
+      - models
+      - next
+      properties:
+        models:
+          type: array
+          items:
+            $ref: '#/components/schemas/Summary'
+        next:
+          type:
+          - string
+          - 'null'
+          description: The `after` of the next page, if there is one.
+    Objective:
+      oneOf:
+      - type: string
+      - type: object
+        additionalProperties:
+          type: number
+          format: double
+        propertyNames:
+          type: string
+      description: 'An attribute''s name, or weights such as `{"accuracy": 100, "cost": -0.1}`.'
+    Point:
+      allOf:
+      - $ref: '#/components/schemas/SolveAnswer'
+      - type: object
+        required:
+        - limit
+        properties:
+          limit:
+            type: number
+            format: double
+      description: A solve answer with the limit that it was solved under.
+    Problem:
+      type: object
+      description: What went wrong, and where.
+      required:
+      - status
+      - title
+      - detail
+      - code
+      properties:
+        status:
+          type: integer
+          format: int32
+          description: The HTTP status.
+          minimum: 0
+        title:
+          type: string
+        detail:
+          type: string
+          description: Names the thing at fault and, for a near miss, the likely name.
+        code:
+          type: string
+          description: |-
+            One of `malformed_request`, `unauthorized`, `forbidden`, `not_found`, `method_not_allowed`, `request_timeout`,
+            `too_large`, `invalid_model`, `void_model`, `unsupported`, `limit_exceeded`, `invalid_request`,
+            `unknown_feature`, `unknown_attribute`, `internal`, `overloaded` and `storage_unavailable`.
+        file:
+          type:
+          - string
+          - 'null'
+          description: The import or attribute table at fault, when it is not the model's own file.
+        line:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: From 1. For an envelope's `source`, it counts in that text.
+          minimum: 0
+        column:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: From 1. In an attribute table it counts cells.
+          minimum: 0
+        pointer:
+          type:
+          - string
+          - 'null'
+          description: A JSON pointer to the field at fault.
+    PropagateAnswer:
+      type: object
+      description: If the selection is not consistent, all but `conflict` is `null`.
+      required:
+      - consistent
+      - conflict
+      - selected
+      - deselected
+      - open
+      - over_limit
+      - ranges
+      - count
+      - complete
+      properties:
+        consistent:
+          type: boolean
+          description: While `complete` is false, true means only that no conflict was found.
+        conflict:
+          oneOf:
+          - $ref: '#/components/schemas/Conflict'
+          - type: 'null'
+        selected:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: In every valid completion, the request's own choices included.
+        deselected:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: In no valid completion.
+        open:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: All other features.
+        over_limit:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: Each open feature for which one same minimum or maximum is broken by every completion that selects it.
+        ranges:
+          type:
+          - object
+          - 'null'
+          description: For each attribute, the range of its total over the completions.
+          additionalProperties:
+            $ref: '#/components/schemas/Range'
+          propertyNames:
+            type: string
+        count:
+          type:
+          - string
+          - 'null'
+          description: The number of completions, in decimal.
+        complete:
+          type:
+          - boolean
+          - 'null'
+          description: |-
+            False only for a model that is partly compiled or has arithmetic constraints, or with `counts`. Then the lists are
+            right but may be short, `ranges` may be too wide, and `count` is `null`.
+    PropagateRequest:
+      type: object
+      description: A partial selection.
+      properties:
+        include:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+        exclude:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+        counts:
+          type:
+          - object
+          - 'null'
+          additionalProperties:
+            $ref: '#/components/schemas/Quantity'
+          propertyNames:
+            type: string
+        limits:
+          type:
+          - object
+          - 'null'
+          description: They affect `over_limit` alone.
+          additionalProperties:
+            $ref: '#/components/schemas/Limit'
+          propertyNames:
+            type: string
+      additionalProperties: false
+    Quantity:
+      oneOf:
+      - type: integer
+        format: int64
+        minimum: 0
+      - type: object
+        properties:
+          min:
+            type:
+            - integer
+            - 'null'
+            format: int64
+            minimum: 0
+          max:
+            type:
+            - integer
+            - 'null'
+            format: int64
+            minimum: 0
+      description: How many instances of a feature there are in all. A number is exact.
+    Range:
+      type: object
+      description: Both ends can be reached.
+      required:
+      - min
+      - max
+      properties:
+        min:
+          type: number
+          format: double
+        max:
+          type: number
+          format: double
+    Rule:
+      type: object
+      description: A constraint as its author wrote it, or a group in words.
+      required:
+      - kind
+      - text
+      - features
+      properties:
+        kind:
+          type: string
+          pattern: ^(constraint|group)$
+        text:
+          type: string
+        features:
+          type: array
+          items:
+            type: string
+    SolveAnswer:
+      type: object
+      description: Every field is always present, and `null` where it does not apply.
+      required:
+      - status
+      - value
+      - bound
+      - gap
+      - selected
+      - counts
+      - instances
+      - totals
+      - tightness
+      - conflict
+      - warnings
+      - stats
+      properties:
+        status:
+          type: string
+          description: |-
+            `optimal`: no valid configuration of the model is better. `feasible`: valid and within the limits, and none is
+            better than `bound`. `infeasible`: proven; see `conflict`. `unknown`: none found and none ruled out.
+          pattern: ^(optimal|feasible|infeasible|unknown)$
+        value:
+          type:
+          - number
+          - 'null'
+          format: double
+        bound:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: Proven for the whole model, whatever the algorithm, and tightened to a multiple of the objective's finest step.
+        gap:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: '`abs(bound - value) / max(abs(bound), abs(value))`, and 0 when both are 0.'
+        selected:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: Each name once, in the file's order, depth first.
+        counts:
+          type:
+          - object
+          - 'null'
+          description: The features selected more than once.
+          additionalProperties:
+            type: integer
+            format: int32
+            minimum: 0
+          propertyNames:
+            type: string
+        instances:
+          type:
+          - object
+          - 'null'
+          description: For each selected feature that has a cardinality, what each instance selects below it.
+          additionalProperties:
+            type: array
+            items:
+              $ref: '#/components/schemas/Instance'
+          propertyNames:
+            type: string
+        totals:
+          type:
+          - object
+          - 'null'
+          description: Every numeric attribute.
+          additionalProperties:
+            type: number
+            format: double
+          propertyNames:
+            type: string
+        tightness:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The paper's metric, over the maximum limits and the MMKP used.
+        conflict:
+          oneOf:
+          - $ref: '#/components/schemas/Conflict'
+          - type: 'null'
+        warnings:
+          type: array
+          items:
+            $ref: '#/components/schemas/Warning'
+        stats:
+          $ref: '#/components/schemas/Stats'
+    SolveRequest:
+      type: object
+      description: An objective, and what a configuration must meet.
+      properties:
+        maximize:
+          oneOf:
+          - $ref: '#/components/schemas/Objective'
+            description: Give exactly one of `maximize` and `minimize`.
+          - type: 'null'
+        minimize:
+          oneOf:
+          - $ref: '#/components/schemas/Objective'
+          - type: 'null'
+        limits:
+          type:
+          - object
+          - 'null'
+          description: By attribute.
+          additionalProperties:
+            $ref: '#/components/schemas/Limit'
+          propertyNames:
+            type: string
+        include:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: Features that must be selected, at least once.
+        exclude:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: Features that must not be selected.
+        counts:
+          type:
+          - object
+          - 'null'
+          description: By feature.
+          additionalProperties:
+            $ref: '#/components/schemas/Quantity'
+          propertyNames:
+            type: string
+        algorithm:
+          type:
+          - string
+          - 'null'
+          description: '`auto` by default. The others choose among the items of a stored MMKP alone.'
+          pattern: ^(auto|m-heu|c-heu|mmkp-exact|portfolio)$
+        filter:
+          type:
+          - string
+          - 'null'
+          description: Which stored MMKP to use; by default the first. `portfolio` uses them all.
+          pattern: ^(spread|ratio|value|random|even)$
+        gap:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: '`auto` stops once it has proven this relative gap. The default is 0.001, and 0 asks for the optimum.'
+          minimum: 0
+        time_limit_ms:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: Keep improving until `gap` is proven or this much time has passed. By default at most 60,000.
+          minimum: 0
+      additionalProperties: false
+    Stats:
+      type: object
+      description: How the answer came about. It may differ between runs.
+      required:
+      - algorithm
+      - winner
+      - filter
+      - elapsed_ms
+      - steps
+      - stopped_by
+      properties:
+        algorithm:
+          type: string
+          description: As requested.
+        winner:
+          type:
+          - string
+          - 'null'
+          description: 'The cached algorithm that gave the configuration: under `portfolio`, the one that won.'
+        filter:
+          type:
+          - string
+          - 'null'
+          description: The MMKP that it ran on.
+        elapsed_ms:
+          type: number
+          format: double
+        steps:
+          type: integer
+          format: int64
+          description: The work done, in units of about a nanosecond.
+          minimum: 0
+        stopped_by:
+          type: string
+          pattern: ^(gap|exhausted|steps|time)$
+    Summary:
+      type: object
+      description: A stored model, as it was at upload.
+      required:
+      - id
+      - name
+      - format
+      - created_at
+      - features
+      - constraints
+      - attributes
+      - units
+      - mmkps
+      - warnings
+      properties:
+        id:
+          type: string
+          format: uuid
+        name:
+          type:
+          - string
+          - 'null'
+          description: Names may repeat.
+        format:
+          type: string
+          description: '`json`, `uvl`, `featureide`, `sxfm`, `dimacs` or `mmkp`.'
+        created_at:
+          type: string
+          format: date-time
+        features:
+          type: integer
+          minimum: 0
+        constraints:
+          type: integer
+          minimum: 0
+        attributes:
+          type: array
+          items:
+            type: string
+          description: The numeric attributes, in alphabetical order.
+        units:
+          type: object
+          additionalProperties:
+            type: string
+          propertyNames:
+            type: string
+        mmkps:
+          type: array
+          items:
+            $ref: '#/components/schemas/MmkpSummary'
+        warnings:
+          type: array
+          items:
+            $ref: '#/components/schemas/Warning'
+    TradeoffAnswer:
+      type: object
+      description: The points are in order of the swept attribute's total, and none is dominated by another.
+      required:
+      - points
+      - conflict
+      properties:
+        points:
+          type: array
+          items:
+            $ref: '#/components/schemas/Point'
+        conflict:
+          oneOf:
+          - $ref: '#/components/schemas/Conflict'
+            description: Why there is no point, if that is proven.
+          - type: 'null'
+    TradeoffRequest:
+      type: object
+      description: A solve request, and the limit to sweep. `time_limit_ms` covers the whole call.
+      required:
+      - vary
+      properties:
+        maximize:
+          oneOf:
+          - $ref: '#/components/schemas/Objective'
+            description: Give exactly one of `maximize` and `minimize`.
+          - type: 'null'
+        minimize:
+          oneOf:
+          - $ref: '#/components/schemas/Objective'
+          - type: 'null'
+        limits:
+          type:
+          - object
+          - 'null'
+          description: By attribute.
+          additionalProperties:
+            $ref: '#/components/schemas/Limit'
+          propertyNames:
+            type: string
+        include:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: Features that must be selected, at least once.
+        exclude:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: Features that must not be selected.
+        counts:
+          type:
+          - object
+          - 'null'
+          description: By feature.
+          additionalProperties:
+            $ref: '#/components/schemas/Quantity'
+          propertyNames:
+            type: string
+        algorithm:
+          type:
+          - string
+          - 'null'
+          description: '`auto` by default. The others choose among the items of a stored MMKP alone.'
+          pattern: ^(auto|m-heu|c-heu|mmkp-exact|portfolio)$
+        filter:
+          type:
+          - string
+          - 'null'
+          description: Which stored MMKP to use; by default the first. `portfolio` uses them all.
+          pattern: ^(spread|ratio|value|random|even)$
+        gap:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: '`auto` stops once it has proven this relative gap. The default is 0.001, and 0 asks for the optimum.'
+          minimum: 0
+        time_limit_ms:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: Keep improving until `gap` is proven or this much time has passed. By default at most 60,000.
+          minimum: 0
+        vary:
+          $ref: '#/components/schemas/Vary'
+        points:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: 'At most this many answers: 20 by default, and by default at most 200.'
+          minimum: 2
+      additionalProperties: false
+    ValidateAnswer:
+      type: object
+      description: The verdict on a selection.
+      required:
+      - valid
+      - violations
+      - totals
+      properties:
+        valid:
+          type: boolean
+        violations:
+          type: array
+          items:
+            $ref: '#/components/schemas/Violation'
+        totals:
+          type: object
+          additionalProperties:
+            type: number
+            format: double
+          propertyNames:
+            type: string
+    ValidateRequest:
+      type: object
+      description: A full selection, in the form of a solve answer.
+      required:
+      - selected
+      properties:
+        selected:
+          type: array
+          items:
+            type: string
+        counts:
+          type:
+          - object
+          - 'null'
+          description: How many instances a feature has in all; 1 by default. Without `instances`, any arrangement of them will do.
+          additionalProperties:
+            type: integer
+            format: int64
+            minimum: 0
+          propertyNames:
+            type: string
+        instances:
+          type:
+          - object
+          - 'null'
+          additionalProperties:
+            type: array
+            items:
+              $ref: '#/components/schemas/Instance'
+          propertyNames:
+            type: string
+        limits:
+          type:
+          - object
+          - 'null'
+          additionalProperties:
+            $ref: '#/components/schemas/Limit'
+          propertyNames:
+            type: string
+      additionalProperties: false
+    Vary:
+      oneOf:
+      - type: string
+      - type: object
+        required:
+        - attribute
+        properties:
+          attribute:
+            type: string
+          limit:
+            type:
+            - string
+            - 'null'
+            pattern: ^(min|max)$
+      description: An attribute whose maximum is swept, or an attribute and which of its limits.
+    Violation:
+      type: object
+      description: One broken rule or limit.
+      required:
+      - message
+      - features
+      properties:
+        message:
+          type: string
+        features:
+          type: array
+          items:
+            type: string
+    Warning:
+      type: object
+      description: Something to know that did not stop the request.
+      required:
+      - code
+      - message
+      properties:
+        code:
+          type: string
+        message:
+          type: string
+  securitySchemes:
+    key:
+      type: http
+      scheme: bearer

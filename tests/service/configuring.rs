@@ -1,0 +1,81 @@
+//! The words of conflicts and violations.
+
+use serde_json::json;
+
+use crate::harness::{Server, example};
+
+#[test]
+fn a_conflict_quotes_the_rules_as_written_and_no_others() {
+    let server = Server::start(&[]);
+    let model = server.upload(example());
+    let answer =
+        model.ask("propagate", r#"{"include": ["Bayesian", "Zoom"], "exclude": ["Preprocessing"]}"#).expect(200);
+    let rules = json!([{"kind": "constraint", "text": "Bayesian => Alignment", "features": ["Bayesian", "Alignment"]}]);
+    let message = r#"No valid configuration includes "Bayesian" and excludes "Preprocessing", because of this rule: Bayesian => Alignment."#;
+    let conflict = json!({"include": ["Bayesian"], "exclude": ["Preprocessing"], "counts": [], "limits": [], "minimal": true, "rules": rules, "message": message});
+    assert_eq!((&answer["conflict"], &answer["selected"]), (&conflict, &json!(null)));
+    let rules = &model.solve(r#"{"maximize": "cost", "include": ["RAW", "Fine"]}"#)["conflict"]["rules"];
+    assert_eq!(
+        *rules,
+        json!([{"kind": "group", "text": r#""Format" takes exactly one of "JPEG" and "RAW""#, "features": ["Format", "JPEG", "RAW"]}])
+    );
+}
+
+#[test]
+fn a_conflict_says_how_far_a_limit_must_move() {
+    let server = Server::start(&[]);
+    let model = server.upload(example());
+    let message = |request: &str| model.solve(request)["conflict"]["message"].as_str().unwrap().to_owned();
+    // A camera at 45, and PCA at 40.
+    assert!(
+        message(r#"{"maximize": "cpu", "limits": {"cost": 80.5, "staff": 9}}"#)
+            .ends_with(r#"The maximum of "cost" must rise by 4.5, to 85."#)
+    );
+    assert!(
+        message(r#"{"maximize": "cpu", "limits": {"staff": {"min": 5}}}"#)
+            .ends_with(r#"The minimum of "staff" must fall by 2, to 3."#)
+    );
+    assert!(message(r#"{"maximize": "cpu", "counts": {"Camera": 4}}"#).contains(r#""Camera" comes 1 to 3 times"#));
+}
+
+#[test]
+fn violations_are_in_plain_words() {
+    let server = Server::start(&[]);
+    let request = json!({"selected": ["System", "Format", "JPEG", "Coarse", "Fine", "Algorithm", "Zoom", "Preprocessing", "Liveness"], "limits": {"cost": 80}});
+    let verdict = server.upload(example()).ask("validate", request).expect(200);
+    let mut messages: Vec<&str> = verdict["violations"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|violation| violation["message"].as_str().unwrap())
+        .collect();
+    messages.sort_unstable();
+    let expected = [
+        r#""Algorithm" takes exactly one of "PCA", "LDA" and "Bayesian", but none is selected."#,
+        r#""JPEG" takes exactly one of "Coarse" and "Fine", but has 2: "Coarse" and "Fine"."#,
+        r#""System" always comes with "Camera", which is not selected."#,
+        r#""Zoom" is part of "Camera", and cannot be selected without it."#,
+        r#"The rule Liveness => Infrared is broken with "Liveness" and without "Infrared"."#,
+        r#"The total "cost" is 85 €, above the maximum of 80 €."#,
+    ];
+    assert_eq!(messages, expected);
+}
+
+#[test]
+fn counts_must_agree_with_instances() {
+    let server = Server::start(&[]);
+    let model = server.upload(example());
+    let mut request = json!({"selected": ["System", "Camera", "Zoom", "Format", "RAW", "Algorithm", "PCA"], "counts": {"Camera": 2},
+        "instances": {"Camera": [{"selected": ["Zoom"]}, {"selected": []}]}});
+    assert_eq!(model.ask("validate", &request).expect(200)["valid"], true);
+    request["counts"]["Zoom"] = json!(2);
+    assert_eq!(
+        model.ask("validate", &request).expect(200)["violations"][0]["message"],
+        r#"The selection has 2 of "Zoom", but its instances have 1."#
+    );
+    request["instances"]["Camera"][1]["selected"] = json!(["RAW"]);
+    assert_eq!(
+        model.ask("validate", &request).problem(422, "invalid_request", "is not below")["pointer"],
+        "/instances/Camera/1"
+    );
+}

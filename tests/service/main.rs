@@ -1,0 +1,15 @@
+//! Drives the real binary: over HTTP, on real databases, and on the command line.
+
+mod access;
+mod command_line;
+mod configuring;
+mod formats;
+mod harness;
+mod limits;
+mod oracle;
+mod overload;
+mod properties;
+mod routes;
+mod solving;
+mod storage;
+mod tables;

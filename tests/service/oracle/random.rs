@@ -1,0 +1,105 @@
+//! Small random models with every kind of group, cardinality and constraint.
+
+use fastrand::Rng;
+
+use super::{Amount, Feature, Formula, Group, Model};
+
+#[derive(Clone, Copy)]
+pub struct Mix {
+    pub has_cardinality: bool,
+    pub has_arithmetic: bool,
+    pub has_odd_names: bool,
+}
+
+impl Mix {
+    pub fn of(seed: u64) -> Mix {
+        Mix { has_cardinality: seed % 3 == 1, has_arithmetic: seed % 4 == 2, has_odd_names: false }
+    }
+}
+
+pub fn pick<T: Copy>(random: &mut Rng, options: &[T]) -> T {
+    options[random.usize(..options.len())]
+}
+
+pub fn model(random: &mut Rng, mix: Mix) -> Model {
+    loop {
+        let mut model = Model::default();
+        let size = random.usize(1..=18);
+        grow(&mut model, None, size, random, mix);
+        if model.size(0) <= 3_000.0 {
+            model.features[0].tenths.iter_mut().for_each(|tenths| *tenths = tenths.or(Some(0)));
+            let depths: Vec<usize> = (0..random.usize(..=5)).map(|_| random.usize(1..=3)).collect();
+            model.constraints = depths.into_iter().map(|depth| formula(&model, depth, random, mix)).collect();
+            return model;
+        }
+    }
+}
+
+fn name(index: usize, random: &mut Rng, mix: Mix) -> String {
+    const PIECES: [&str; 20] = [
+        "\"", "\\", "'", " ", ".", "\n", "\r", "\t", "\0", "é", "名", "😀", "//", "/*", "{", "&", "or", "features",
+        "<img>", "\u{feff}",
+    ];
+    let mut piece = || if mix.has_odd_names { pick(random, &PIECES) } else { "" };
+    format!("{}{}F{index}{}", piece(), piece(), piece())
+}
+
+fn grow(model: &mut Model, parent: Option<usize>, size: usize, random: &mut Rng, mix: Mix) -> usize {
+    let index = model.features.len();
+    let cardinality = (mix.has_cardinality && random.u8(..4) == 0)
+        .then(|| pick(random, &[(0, 0), (0, 1), (1, 1), (0, 2), (1, 2), (1, 2), (2, 2), (1, 3), (2, 3)]));
+    let tenths = [-10, -30, 0].map(|least| (random.u8(..5) > 0).then(|| random.i64(least..=60)));
+    model.features.push(Feature { name: name(index, random, mix), parent, groups: Vec::new(), cardinality, tenths });
+    let mut left = size - 1;
+    while left > 0 {
+        let mut members = Vec::new();
+        for _ in 0..random.usize(1..=7) {
+            if left > 0 {
+                let own = if random.bool() { 1 } else { random.usize(1..=left) };
+                left -= own;
+                members.push(grow(model, Some(index), own, random, mix));
+            }
+        }
+        let mut group = Group::new(
+            pick(random, &["mandatory", "optional", "optional", "alternative", "or", "cardinality"]),
+            members,
+        );
+        if group.kind == "cardinality" {
+            group.min = random.usize(..=group.members.len()) + usize::from(random.u8(..10) == 0);
+            group.max = group.min + random.usize(..3);
+        }
+        model.features[index].groups.push(group);
+    }
+    index
+}
+
+fn formula(model: &Model, depth: usize, random: &mut Rng, mix: Mix) -> Formula {
+    let feature = random.usize(..model.features.len());
+    if mix.has_arithmetic && random.u8(..4) == 0 {
+        let (attribute, root) = (random.usize(..3), random.bool().then_some(feature));
+        let amount = pick(
+            random,
+            &[
+                Amount::Sum(attribute, root),
+                Amount::Sum(attribute, None),
+                Amount::Average(attribute, root),
+                Amount::Own(attribute, feature),
+            ],
+        );
+        let (factor, most) =
+            (pick(random, &[1, 1, 2, -1]), if matches!(amount, Amount::Sum(_, None)) { 250 } else { 50 });
+        return Formula::Compare(
+            factor,
+            amount,
+            pick(random, &["<", "<=", "<=", "==", "!=", ">=", ">"]),
+            factor * random.i64(0..=most),
+        );
+    }
+    let inner = |random: &mut Rng| Box::new(formula(model, depth - 1, random, mix));
+    match random.u8(..8) {
+        _ if depth == 0 => Formula::Name(feature),
+        0 => Formula::Not(inner(random)),
+        1 => Formula::Binary("=>", Box::new(Formula::Name(feature)), Box::new(Formula::Not(inner(random)))),
+        _ => Formula::Binary(pick(random, &["&", "|", "|", "=>", "=>", "<=>"]), inner(random), inner(random)),
+    }
+}

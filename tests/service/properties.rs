@@ -1,0 +1,365 @@
+//! Holds every route against the oracle, on seeded random models. `FEATUREFIT_TEST_SEEDS` sets how many.
+
+use fastrand::Rng;
+use serde_json::{Value, json};
+
+use crate::harness::{Server, Stored, strings};
+use crate::oracle::random::{self, Mix, pick};
+use crate::oracle::request::{Demand, Objective, demands, meeting, tenths, to_json};
+use crate::oracle::{ATTRIBUTES, Configuration, Formula, Model};
+
+const FILTERS: [&str; 5] = ["spread", "ratio", "value", "random", "even"];
+/// With so few steps, small models are left partly compiled.
+const COMPILE_BUDGETS: [Option<&str>; 1] = [None];
+
+struct Case<'a> {
+    model: &'a Model,
+    all: &'a [Configuration],
+    stored: Stored<'a>,
+    mix: Mix,
+    k: usize,
+    is_whole: bool,
+}
+
+/// Names the case when an assertion fails.
+struct Blame(String);
+
+impl Drop for Blame {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            eprintln!("in {}", self.0);
+        }
+    }
+}
+
+fn for_each_model(first_seed: u64, has_odd_names: bool, check: impl Fn(&Server, &Case, &mut Rng)) {
+    let seeds: u64 = std::env::var("FEATUREFIT_TEST_SEEDS").map_or(120, |seeds| seeds.parse().unwrap());
+    for (round, budget) in (0..).zip(COMPILE_BUDGETS) {
+        let server = Server::start(&budget.map_or(Vec::new(), |steps| vec!["--compile-steps", steps]));
+        let mut checked = 0;
+        for seed in (first_seed + round * seeds..).take(seeds as usize) {
+            let (mut random, mix) = (Rng::with_seed(seed), Mix { has_odd_names, ..Mix::of(seed) });
+            let (model, k) = (random::model(&mut random, mix), pick(&mut random, &[1, 3, 8, 3_000]));
+            let (all, mut upload) = (model.configurations(), model.to_json());
+            upload["flatten"] = json!({"k": k, "filter": FILTERS, "seed": seed, "value": random.bool().then_some("a")});
+            let (_blame, reply) = (
+                Blame(format!("seed {seed}, budget {budget:?}: {upload}")),
+                server.post("/models", upload.to_string()),
+            );
+            if all.is_empty() {
+                reply.problem(422, "void_model", "because of");
+                continue;
+            }
+            let stored = server.stored(reply.expect(201));
+            let is_whole = stored.summary["partly_compiled"] != true;
+            check(&server, &Case { model: &model, all: &all, stored, mix, k, is_whole }, &mut random);
+            checked += 1;
+        }
+        assert!(checked > seeds / 3, "most models were void");
+    }
+}
+
+impl Case<'_> {
+    /// The valid configuration that the answer tells, with its totals checked.
+    fn configuration(&self, answer: &Value) -> &Configuration {
+        let told =
+            json!({"selected": answer["selected"], "instances": answer["instances"], "counts": answer["counts"]});
+        let selected: Vec<usize> =
+            strings(&answer["selected"]).into_iter().map(|name| self.model.index(name)).collect();
+        let alike = self
+            .all
+            .iter()
+            .filter(|known| (0..known.counts.len()).all(|at| (known.counts[at] > 0) == selected.contains(&at)));
+        let found = alike
+            .into_iter()
+            .find(|known| self.model.selection_json(known) == told)
+            .unwrap_or_else(|| panic!("not valid: {answer}"));
+        assert_eq!(ATTRIBUTES.map(|name| tenths(&answer["totals"][name])), found.tenths);
+        found
+    }
+
+    /// Every promise of an answer. Returns the optimum.
+    fn check_answer(&self, answer: &Value, objective: Objective, demands: &[Demand]) -> Option<i64> {
+        let optimum = meeting(self.all, demands).into_iter().map(|configuration| objective.merit(configuration)).max();
+        if answer["status"] == "infeasible" {
+            assert_eq!(optimum, None, "{answer}");
+            self.check_conflict(&answer["conflict"], demands);
+            return None;
+        }
+        let bound = objective.merit_of(&answer["bound"]);
+        assert!(Some(bound) >= optimum, "the bound excludes {optimum:?}: {answer}");
+        if answer["status"] != "unknown" {
+            let (found, value) = (self.configuration(answer), objective.merit_of(&answer["value"]));
+            assert!(demands.iter().all(|demand| demand.is_met(found)), "{answer}");
+            assert_eq!(value, objective.merit(found));
+            assert_eq!(answer["status"], if value == bound { "optimal" } else { "feasible" });
+            let gap = (bound - value) as f64 / bound.abs().max(value.abs()).max(1) as f64;
+            assert!((answer["gap"].as_f64().unwrap() - gap).abs() < 1e-12, "{answer}");
+        }
+        optimum
+    }
+
+    fn check_conflict(&self, conflict: &Value, demands: &[Demand]) {
+        let is_named =
+            |demand: &Demand| strings(&conflict[demand.place(self.model).0]).contains(&demand.place(self.model).1);
+        let part: Vec<Demand> = demands.iter().copied().filter(is_named).collect();
+        assert_eq!(
+            part.len(),
+            ["include", "exclude", "counts", "limits"]
+                .map(|field| strings(&conflict[field]).len())
+                .iter()
+                .sum::<usize>()
+        );
+        assert!(meeting(self.all, &part).is_empty(), "not a conflict: {conflict}");
+        assert_eq!(conflict["minimal"], true, "{conflict}");
+        for dropped in 0..part.len() {
+            assert!(
+                !meeting(self.all, &[&part[..dropped], &part[dropped + 1..]].concat()).is_empty(),
+                "not minimal: {conflict}"
+            );
+        }
+        // The constraints named, with the tree, are enough to rule the part out, and each is needed given the groups named.
+        let rules = conflict["rules"].as_array().unwrap();
+        let is_listed = |formula: &&Formula| {
+            rules.iter().any(|rule| rule["kind"] == "constraint" && rule["text"] == self.model.spell(formula))
+        };
+        let listed = Model {
+            constraints: self.model.constraints.iter().filter(is_listed).cloned().collect(),
+            ..self.model.clone()
+        };
+        assert!(meeting(&listed.configurations(), &part).is_empty(), "the rules do not explain it: {conflict}");
+    }
+}
+
+fn request(case: &Case, random: &mut Rng) -> (Value, Objective, Vec<Demand>) {
+    let (demands, objective) = (demands(case.model, case.all, random), Objective::random(random));
+    let mut request = to_json(case.model, &demands);
+    objective.add_to(&mut request);
+    (request, objective, demands)
+}
+
+#[test]
+fn auto_is_optimal_or_proves_that_nothing_fits() {
+    for_each_model(0, false, |_, case, random| {
+        for _ in 0..12 {
+            let (mut request, objective, demands) = request(case, random);
+            request["gap"] = pick(random, &[None, Some(0.0), Some(0.5)]).into();
+            let (_blame, answer) = (Blame(request.to_string()), case.stored.solve(&request));
+            let optimum = case.check_answer(&answer, objective, &demands);
+            assert_eq!(answer["status"], if optimum.is_some() { "optimal" } else { "infeasible" });
+        }
+    });
+}
+
+#[test]
+fn every_cached_algorithm_keeps_its_promises_with_every_filter() {
+    for_each_model(100_000, false, |_, case, random| {
+        for filter in FILTERS {
+            let (mut request, objective, demands) = request(case, random);
+            request["filter"] = json!(filter);
+            let [m_heu, c_heu, exact, portfolio] = ["m-heu", "c-heu", "mmkp-exact", "portfolio"].map(|algorithm| {
+                request["algorithm"] = json!(algorithm);
+                let (_blame, answer) = (Blame(request.to_string()), case.stored.solve(&request));
+                let optimum = case.check_answer(&answer, objective, &demands);
+                let value = answer["value"].is_number().then(|| objective.merit_of(&answer["value"]));
+                assert!(
+                    algorithm != "mmkp-exact"
+                        || case.k < 3_000
+                        || !case.is_whole
+                        || case.mix.has_arithmetic
+                        || value == optimum,
+                    "{answer}"
+                );
+                value
+            });
+            assert!(exact >= m_heu.max(c_heu) && portfolio >= m_heu.max(c_heu), "{request}");
+        }
+    });
+}
+
+#[test]
+fn mmkp_exact_is_optimal_for_the_items_that_are_listed() {
+    for_each_model(200_000, false, |_, case, random| {
+        let (filter, mut after, mut sets) = (pick(random, &FILTERS), json!("0"), Vec::<Vec<[i64; 3]>>::new());
+        while let Some(cursor) = after.as_str() {
+            let page = case.stored.get(&format!("/mmkp?filter={filter}&limit=50&after={cursor}")).expect(200);
+            for item in page["items"].as_array().unwrap() {
+                sets.resize(item["set"].as_u64().unwrap() as usize + 1, Vec::new());
+                sets.last_mut().unwrap().push(ATTRIBUTES.map(|name| tenths(&item["totals"][name])));
+            }
+            after = page["next"].clone();
+        }
+        assert!(sets.iter().all(|set| (1..=case.k).contains(&set.len())));
+        if case.mix.has_arithmetic {
+            return;
+        }
+        let add = |sums: Vec<[i64; 3]>, set: &Vec<[i64; 3]>| {
+            sums.iter().flat_map(|sum| set.iter().map(|item| [0, 1, 2].map(|at| sum[at] + item[at]))).collect()
+        };
+        let sums: Vec<[i64; 3]> = sets.iter().fold(vec![[0; 3]], add);
+        assert!(
+            sums.iter().all(|sum| case.all.iter().any(|known| known.tenths == *sum)),
+            "some items make no valid configuration"
+        );
+        assert!(case.k < 3_000 || !case.is_whole || sums.len() == case.all.len());
+        let limit = pick(random, &sums)[1];
+        let request =
+            json!({"maximize": "a", "limits": {"b": limit as f64 / 10.0}, "algorithm": "mmkp-exact", "filter": filter});
+        assert_eq!(
+            Some(tenths(&case.stored.solve(request)["value"])),
+            sums.iter().filter(|sum| sum[1] <= limit).map(|sum| sum[0]).max()
+        );
+    });
+}
+
+#[test]
+fn propagate_is_exact_or_says_that_it_is_not() {
+    for_each_model(300_000, false, |_, case, random| {
+        for _ in 0..8 {
+            let demands = demands(case.model, case.all, random);
+            let (limits, choices): (Vec<Demand>, Vec<Demand>) =
+                demands.iter().partition(|demand| matches!(demand, Demand::Limit(..)));
+            let (request, left) = (to_json(case.model, &demands), meeting(case.all, &choices));
+            let (_blame, answer) = (Blame(request.to_string()), case.stored.ask("propagate", &request).expect(200));
+            assert_eq!(answer["consistent"], !left.is_empty());
+            if left.is_empty() {
+                case.check_conflict(&answer["conflict"], &choices);
+                continue;
+            }
+            let with = |feature: usize| left.iter().filter(move |configuration| configuration.counts[feature] > 0);
+            let those = |holds: &dyn Fn(usize) -> bool| {
+                case.model.names((0..case.model.features.len()).filter(|&feature| holds(feature)))
+            };
+            let is_over = |feature: usize| {
+                limits.iter().any(|&limit| {
+                    let Demand::Limit(at, min, max) = limit else { unreachable!() };
+                    let sides = [Demand::Limit(at, min, None), Demand::Limit(at, None, max)];
+                    min.zip(max).is_some_and(|(min, max)| min > max)
+                        || sides.iter().any(|side| with(feature).all(|known| !side.is_met(known)))
+                })
+            };
+            let has_counts = choices.iter().any(|demand| matches!(demand, Demand::Count(..)));
+            let is_logic_exact = !case.mix.has_arithmetic && !has_counts;
+            let (is_complete, open) = (answer["complete"] == true, strings(&answer["open"]));
+            assert!(is_complete || !is_logic_exact || !case.is_whole);
+            let expected = [
+                ("selected", those(&|feature| with(feature).count() == left.len()), is_complete || is_logic_exact),
+                ("deselected", those(&|feature| with(feature).count() == 0), is_complete || is_logic_exact),
+                (
+                    "over_limit",
+                    those(&|feature| open.contains(&case.model.names([feature])[0]) && is_over(feature)),
+                    is_complete,
+                ),
+            ];
+            for (field, names, is_exact) in expected {
+                let told = strings(&answer[field]);
+                assert!(
+                    if is_exact { told == names } else { told.iter().all(|name| names.contains(name)) },
+                    "{field} should be {names:?}: {answer}"
+                );
+            }
+            assert_eq!(
+                open.len() + strings(&answer["selected"]).len() + strings(&answer["deselected"]).len(),
+                case.model.features.len()
+            );
+            assert_eq!(answer["count"], json!(is_complete.then(|| left.len().to_string())));
+            for (at, name) in ATTRIBUTES.iter().enumerate() {
+                let (totals, [min, max]) = (
+                    left.iter().map(|known| known.tenths[at]),
+                    ["min", "max"].map(|end| Some(tenths(&answer["ranges"][name][end]))),
+                );
+                assert!(
+                    min <= totals.clone().min()
+                        && max >= totals.clone().max()
+                        && (!is_complete || (min, max) == (totals.clone().min(), totals.max()))
+                );
+            }
+        }
+    });
+}
+
+#[test]
+fn validate_accepts_exactly_the_valid_selections() {
+    for_each_model(400_000, false, |_, case, random| {
+        let by_tree = case.model.tree_configurations();
+        for _ in 0..8 {
+            let candidate = &by_tree[random.usize(..by_tree.len())];
+            let verdict = case.stored.ask("validate", case.model.selection_json(candidate)).expect(200);
+            let broken =
+                case.model.constraints.iter().filter(|formula| !case.model.meets(formula, &candidate.roots)).count();
+            assert_eq!(
+                (&verdict["valid"], verdict["violations"].as_array().unwrap().len()),
+                (&json!(broken == 0), broken),
+                "{verdict}"
+            );
+            assert_eq!(ATTRIBUTES.map(|name| tenths(&verdict["totals"][name])), candidate.tenths);
+
+            let mut changed = candidate.clone();
+            let feature = random.usize(..changed.counts.len());
+            changed.counts[feature] = pick(random, &[0, 1, changed.counts[feature], changed.counts[feature] + 1]);
+            let selected = case.model.names((0..changed.counts.len()).filter(|&at| changed.counts[at] > 0));
+            let request = json!({"selected": selected, "counts": case.model.selection_json(&changed)["counts"]});
+            let verdict = case.stored.ask("validate", &request).expect(200);
+            assert_eq!(
+                verdict["valid"],
+                case.all.iter().any(|known| known.counts == changed.counts),
+                "{request} {verdict}"
+            );
+        }
+    });
+}
+
+#[test]
+fn a_tradeoff_is_a_front_of_optimal_points_from_end_to_end() {
+    for_each_model(500_000, false, |_, case, random| {
+        for _ in 0..3 {
+            let (mut request, objective, demands) = request(case, random);
+            let (at, sign, most) = (random.usize(..3), pick(random, &[1, -1]), pick(random, &[2, 5, 12]));
+            request["vary"] = json!({"attribute": ATTRIBUTES[at], "limit": if sign > 0 { "max" } else { "min" }});
+            request["points"] = json!(most);
+            let (_blame, answer) = (Blame(request.to_string()), case.stored.ask("tradeoff", &request).expect(200));
+            let (points, left) = (answer["points"].as_array().unwrap(), meeting(case.all, &demands));
+            assert!(points.len() <= most && points.is_empty() == left.is_empty());
+            if left.is_empty() {
+                case.check_conflict(&answer["conflict"], &demands);
+                continue;
+            }
+            let mut front: Vec<(i64, i64)> = Vec::new();
+            for point in points {
+                let limit = Some(tenths(&point["limit"]));
+                let swept = if sign > 0 { Demand::Limit(at, None, limit) } else { Demand::Limit(at, limit, None) };
+                case.check_answer(point, objective, &[&demands[..], &[swept]].concat());
+                assert_eq!(point["status"], "optimal");
+                front.push((tenths(&point["totals"][ATTRIBUTES[at]]), objective.merit_of(&point["value"])));
+            }
+            assert!(
+                front.windows(2).all(|pair| pair[0].0 < pair[1].0 && sign * pair[0].1 < sign * pair[1].1),
+                "{front:?}"
+            );
+            assert_eq!(
+                front.iter().map(|point| sign * point.0).min(),
+                left.iter().map(|known| sign * known.tenths[at]).min()
+            );
+            assert_eq!(front.iter().map(|point| point.1).max(), left.iter().map(|known| objective.merit(known)).max());
+        }
+    });
+}
+
+#[test]
+fn an_export_uploads_to_the_same_configurations_whatever_the_names() {
+    for_each_model(600_000, true, |server, case, random| {
+        for format in ["json", "uvl"] {
+            let text = case.stored.get(&format!("/export?format={format}")).text;
+            let (_blame, copy) = (Blame(text.clone()), Case { stored: server.upload(&text), ..*case });
+            assert_eq!(copy.stored.get("/export").text, case.stored.get("/export").text);
+            let count = &copy.stored.ask("propagate", "{}").expect(200)["count"];
+            assert!(count.is_null() || *count == case.all.len().to_string());
+            for _ in 0..3 {
+                let (request, objective, demands) = request(case, random);
+                let (answer, left) = (copy.stored.solve(request), meeting(case.all, &demands));
+                let value = answer["value"].is_number().then(|| objective.merit(copy.configuration(&answer)));
+                assert_eq!(value, left.iter().map(|known| objective.merit(known)).max());
+            }
+        }
+    });
+}

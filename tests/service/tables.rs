@@ -1,0 +1,79 @@
+//! Attribute tables as spreadsheets save them.
+
+use serde_json::{Value, json};
+
+use crate::harness::{Reply, Server, example, project_file, resaved};
+
+const MODEL: &[u8] = "features\n R\n  mandatory\n   A {weight 1}\n   \"Größe, XL\"".as_bytes();
+
+fn send(server: &Server, table: impl AsRef<[u8]>) -> Reply {
+    server.post_form("/models", &[("model", "m.uvl", MODEL), ("attributes", "prices.csv", table.as_ref())])
+}
+
+fn total(server: &Server, table: impl AsRef<[u8]>, attribute: &str) -> Value {
+    server.stored(send(server, table).expect(201)).solve(json!({"maximize": attribute}))["value"].clone()
+}
+
+#[test]
+fn a_table_means_the_same_however_it_was_saved() {
+    let server = Server::start(&[]);
+    let tables = [
+        "feature,cost\nA,1200.5\n\"Größe, XL\",3\n",
+        "Feature;Cost\nA;1.200,50 €\nGröße, XL;3 €\n",
+        "FEATURE\tCOST (EUR)\nA\t1 200,5\nGröße, XL\t3\n",
+        "sep=;\nname;cost\nA;1,200.50\nGröße, XL;3\n",
+        "Price list,,\nValid from,2026-01-01,\n,,\nPart,cost,note\nA,\"$1,200.50\",big\n,,\n\"Größe, XL\",$3,\nR,-,\n",
+        "A\n\n,cost,feature\n,1203,\"Größe, XL\"\n,0.5, A \n",
+        "feature;cost\nA;1.200\nGröße, XL;3,5\n",
+        "{\"A\": {\"cost\": 1203.5}}",
+    ];
+    for table in tables {
+        assert_eq!(total(&server, table, "cost"), 1203.5, "{table}");
+    }
+    for (way, bytes) in resaved(tables[1]) {
+        assert_eq!(total(&server, bytes, "cost"), 1203.5, "{way}");
+    }
+}
+
+#[test]
+fn a_table_lies_over_the_models_own_values() {
+    let server = Server::start(&[]);
+    assert_eq!(total(&server, "feature,WEIGHT\nA,\nR,2", "weight"), 3);
+    assert_eq!(total(&server, "feature,Weight\nA,5", "weight"), 5);
+    let table = std::fs::read(project_file("tests/fixtures/formats/table.csv")).unwrap();
+    let form = server.post_form("/models", &[("model", "m", example().as_bytes()), ("attributes", "t", &table)]);
+    let export = server.stored(form.expect(201)).get("/export").text;
+    assert!(
+        export.contains(r#""cost":1052.5,"cpu":4,"sku":"007""#.replace("sku", "SKU").as_str())
+            && export.contains(r#""cost":-2,"cpu":14,"memory":1536"#),
+        "{export}"
+    );
+}
+
+#[test]
+fn a_doubtful_cell_is_an_error_that_names_it() {
+    let server = Server::start(&[]);
+    let cases = [
+        ("feature;cost\nA;1,234", "invalid_model", "cell B2: \"1,234\" under \"cost\" could be 1234 or 1.234"),
+        ("feature\tcost\nR\t7\nA\t1.234", "invalid_model", "cell B3"),
+        ("feature,cost\nA,\"1,234\"", "invalid_model", "cell B2"),
+        ("feature,cost\nA,1,5", "invalid_model", "cell C2"),
+        ("feature,cost\nR,1\nA,tbd", "invalid_model", "cell B3: \"tbd\" under \"cost\" is not a number"),
+        ("feature,cost\nR,€1\nA,$2", "invalid_model", "is not in €"),
+        ("feature,cost\nA,1\n\nA,2", "invalid_model", "cell A4: \"A\" has a second row"),
+        ("feature,cost,Cost\nA,1,2", "invalid_model", "two columns"),
+        ("feature,cost\na,1\nR,2", "unknown_feature", "cell A2: there is no feature \"a\"; did you mean \"A\"?"),
+        ("part,cost\nGröße XL,1", "unknown_feature", "did you mean \"Größe, XL\""),
+        ("A,1\nR,2", "invalid_model", "header row"),
+    ];
+    for (table, code, words) in cases {
+        assert_eq!(send(&server, table).problem(422, code, words)["file"], "prices.csv");
+    }
+    send(&server, b"PK\x03\x04\x14\0xl/workbook.xml").problem(422, "invalid_model", "save the sheet as CSV");
+    assert_eq!(send(&server, "feature,cost\nA,1.234").expect(201)["warnings"][0]["code"], "decimal_point");
+    server.post_form("/models", &[("model", "m", MODEL), ("atributes", "t", b"x")]).problem(
+        422,
+        "invalid_model",
+        r#"did you mean "attributes""#,
+    );
+}
