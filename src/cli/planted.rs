@@ -51,8 +51,8 @@ pub struct Recipe {
 
 pub struct Problem {
     pub model: Model,
-    /// As JSON.
-    pub request: String,
+    /// For each resource. They are the first attributes, and `value` is the last.
+    pub limits: Vec<i64>,
     pub optimum: Option<i64>,
 }
 
@@ -104,10 +104,8 @@ pub fn generate(recipe: &Recipe) -> Result<Problem> {
     let planted = if tighter[value] == 0 || (is_nearer && looser[value] < unconstrained) { looser } else { tighter };
 
     let mut limit = |total: i64| if recipe.unplanted { total * random.i64(900..=1100) / 1000 } else { total };
-    let limits: Vec<String> =
-        (0..value).map(|at| format!("\"{}\":{}", model.attributes.names[at], limit(planted[at]))).collect();
-    let request = format!("{{\"maximize\":\"value\",\"limits\":{{{}}}}}", limits.join(","));
-    Ok(Problem { model, request, optimum: (!recipe.unplanted).then_some(planted[value]) })
+    let limits = planted[..value].iter().map(|&total| limit(total)).collect();
+    Ok(Problem { model, limits, optimum: (!recipe.unplanted).then_some(planted[value]) })
 }
 
 /// As in the paper, a feature has at most ten children, and only leaves have attributes.

@@ -51,23 +51,30 @@ impl<'a> Document<'a> {
         let mut document = Document { text, entries: Vec::new(), code: codes.1 };
         match document.scan(deepest) {
             Ok(None) => Ok(document),
-            Ok(Some(offset)) => Err(Error::limit_exceeded(format!("the JSON is nested more than {deepest} deep"))
-                .at(Source::new(text).place(offset))),
+            Ok(Some(excess)) => Err(excess),
             Err(error) => Err(Error::new(codes.0, format!("this is not valid JSON: {}", error.error_type))
                 .at(Source::new(text).place(error.index))),
         }
     }
 
-    /// Returns the offset at which the nesting gets too deep, if it does.
-    fn scan(&mut self, deepest: usize) -> std::result::Result<Option<usize>, JiterError> {
+    /// Returns the limit that is exceeded, if one is.
+    fn scan(&mut self, deepest: usize) -> std::result::Result<Option<Error>, JiterError> {
         let (mut parser, mut open) = (Jiter::new(self.text.as_bytes()), Vec::<usize>::new());
+        // Each value takes 12 bytes here. No real model has them closer together than this.
+        let most = (self.text.len() / 5).max(1 << 22);
         loop {
             let (peek, index) = (parser.peek()?, self.entries.len());
             let start = parser.current_index();
             self.entries.push(Entry { start: start as u32, end: 0, next: 0 });
             open.push(index);
+            let excess = |words: String| {
+                Some(Error::limit_exceeded(format!("the JSON {words}")).at(Source::new(self.text).place(start)))
+            };
             let mut has_more = match peek {
-                Peek::Array | Peek::Object if open.len() > deepest => return Ok(Some(start)),
+                Peek::Array | Peek::Object if open.len() > deepest => {
+                    return Ok(excess(format!("is nested more than {deepest} deep")));
+                }
+                _ if index > most => return Ok(excess(format!("has more than {most} values"))),
                 Peek::Array => parser.known_array()?.is_some(),
                 Peek::Object => parser.known_object()?.is_some() && self.key(start, parser.current_index()),
                 Peek::String => parser.known_str().map(|_| false)?,

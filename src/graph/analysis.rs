@@ -2,22 +2,35 @@
 
 use std::ops::Range;
 
+use super::Graph;
 use super::builder::{Builder, Part};
-use super::{Graph, Slots};
 
 impl Graph {
-    /// The features on every path that uses only allowed choices, each of which must lie on such a path.
-    pub fn unavoidable(&self, slots: &Slots, allowed: &[bool], feature_count: usize) -> Vec<bool> {
+    /// Which of `count` things some chosen choice selects. `thing_of` maps marks to features or variables.
+    pub fn reachable(
+        &self,
+        is_chosen: impl Fn(usize) -> bool,
+        thing_of: impl Fn(u32) -> Option<u32>,
+        count: usize,
+    ) -> Vec<bool> {
+        let mut is_seen = vec![false; count];
+        let marks = (0..self.marks.len()).filter(|&choice| is_chosen(choice)).flat_map(|choice| self.marks.get(choice));
+        marks.filter_map(|&mark| thing_of(mark)).for_each(|thing| is_seen[thing as usize] = true);
+        is_seen
+    }
+
+    /// Which things are on every path that uses only allowed choices, each of which must lie on such a path.
+    pub fn unavoidable(&self, allowed: &[bool], thing_of: impl Fn(u32) -> Option<u32>, count: usize) -> Vec<bool> {
         let shape = &self.shape;
         // A node with one allowed choice stands for that choice. Any other has a list of what all its choices share.
         let mut only: Vec<Option<u32>> = Vec::with_capacity(shape.node_count());
         let (mut shared, mut ranges) = (Vec::<u32>::new(), Vec::<Range<usize>>::with_capacity(shape.node_count()));
-        let (mut seen_at, mut pending, mut candidates) = (vec![usize::MAX; feature_count], Vec::new(), Vec::new());
+        let (mut seen_at, mut pending, mut candidates) = (vec![usize::MAX; count], Vec::new(), Vec::new());
         let mut visit =
             |first: usize, only: &[Option<u32>], ranges: &[Range<usize>], shared: &[u32], see: &mut dyn FnMut(u32)| {
                 pending.push(first);
                 while let Some(choice) = pending.pop() {
-                    self.marks.get(choice).iter().filter_map(|&mark| slots.feature_of_mark(mark)).for_each(&mut *see);
+                    self.marks.get(choice).iter().filter_map(|&mark| thing_of(mark)).for_each(&mut *see);
                     for &child in shape.children(choice) {
                         pending.extend(only[child as usize].map(|choice| choice as usize));
                         shared[ranges[child as usize].clone()].iter().copied().for_each(&mut *see);
@@ -30,15 +43,15 @@ impl Graph {
                 choices.clone().min_by_key(|&choice| self.marks.get(choice).len() + shape.children(choice).len());
             let is_open = choices.clone().nth(1).is_some();
             if let Some(smallest) = smallest.filter(|_| is_open) {
-                visit(smallest, &only, &ranges, &shared, &mut |feature| {
+                visit(smallest, &only, &ranges, &shared, &mut |thing| {
                     candidates.extend(
-                        (std::mem::replace(&mut seen_at[feature as usize], smallest) != smallest).then_some(feature),
+                        (std::mem::replace(&mut seen_at[thing as usize], smallest) != smallest).then_some(thing),
                     );
                 });
                 for choice in choices.filter(|&choice| choice != smallest) {
                     if !candidates.is_empty() {
-                        visit(choice, &only, &ranges, &shared, &mut |feature| seen_at[feature as usize] = choice);
-                        candidates.retain(|&feature| seen_at[feature as usize] == choice);
+                        visit(choice, &only, &ranges, &shared, &mut |thing| seen_at[thing as usize] = choice);
+                        candidates.retain(|&thing| seen_at[thing as usize] == choice);
                     }
                 }
             }
@@ -46,9 +59,9 @@ impl Graph {
             shared.append(&mut candidates);
             only.push(smallest.filter(|_| !is_open).map(|choice| choice as u32));
         }
-        let mut is_unavoidable = vec![false; feature_count];
-        visit(shape.choices(shape.root()).start, &only, &ranges, &shared, &mut |feature| {
-            is_unavoidable[feature as usize] = true
+        let mut is_unavoidable = vec![false; count];
+        visit(shape.choices(shape.root()).start, &only, &ranges, &shared, &mut |thing| {
+            is_unavoidable[thing as usize] = true
         });
         is_unavoidable
     }

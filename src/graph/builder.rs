@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::{Graph, Shape};
 use crate::model::{Lists, NONE};
 
@@ -9,7 +11,7 @@ use crate::model::{Lists, NONE};
 const LARGEST_COPY: usize = 3;
 
 /// A product: these marks, and any path of each of these nodes.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Part {
     pub marks: Vec<u32>,
     pub nodes: Vec<u32>,
@@ -48,7 +50,7 @@ impl Part {
     }
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Builder {
     shape: Shape,
     marks: Lists<u32>,

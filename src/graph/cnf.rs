@@ -64,6 +64,8 @@ pub struct Cnf {
     /// For each clause. `None` defines a gate, or says that a child needs its parent.
     pub rules: Vec<Option<Rule>>,
     gates: FxHashMap<Vec<Lit>, Lit>,
+    /// In order.
+    gate_variables: Vec<usize>,
 }
 
 impl Cnf {
@@ -99,7 +101,12 @@ impl Cnf {
         inputs.iter().for_each(|&input| self.add(None, [!input, gate]));
         self.add(None, inputs.iter().copied().chain([!gate]));
         self.gates.insert(inputs, gate);
+        self.gate_variables.push(gate.variable());
         gate
+    }
+
+    pub fn is_gate(&self, variable: usize) -> bool {
+        self.gate_variables.binary_search(&variable).is_ok()
     }
 
     pub fn all(&mut self, inputs: impl IntoIterator<Item = Lit>) -> Lit {

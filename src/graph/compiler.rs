@@ -25,16 +25,15 @@ pub fn compile(
     end: u64,
     meter: &Meter,
 ) -> Compilation {
-    let (count, mut ordering_steps) = (component.variables.len(), 0);
-    let order = elimination_order(count, &component.clauses, &mut ordering_steps);
+    let count = component.variables.len();
+    let Some(order) = elimination_order(count, &component.clauses, end, meter) else { return Compilation::TooHard };
     let mut ranks = vec![0; count];
     order.iter().enumerate().for_each(|(rank, &variable)| ranks[variable as usize] = rank);
     let mut clauses = Lists::default();
     for clause in component.clauses.iter() {
         clauses.push(clause.iter().map(|lit| Lit::new(ranks[lit.variable()], lit.is_positive())));
     }
-    let Some(mut propagator) = Propagator::new(count, &clauses) else { return Compilation::Unsatisfiable };
-    propagator.steps += ordering_steps;
+    let Some(propagator) = Propagator::new(count, &clauses) else { return Compilation::Unsatisfiable };
     let uses = propagator
         .long
         .iter()

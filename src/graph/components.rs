@@ -1,7 +1,6 @@
 //! Simplifies clauses and divides them into independent components.
 
-use rustc_hash::FxHashSet;
-
+use super::builder::{Builder, Part};
 use super::cnf::Lit;
 use super::meter::Meter;
 use super::propagator::Propagator;
@@ -15,6 +14,8 @@ const PROBING_EFFORT: u64 = 200;
 pub struct Component {
     pub variables: Vec<u32>,
     pub clauses: Lists<Lit>,
+    /// For each clause, its number in the larger problem.
+    pub origins: Vec<u32>,
 }
 
 pub struct Division {
@@ -26,19 +27,34 @@ pub struct Division {
     pub components: Vec<Component>,
 }
 
+impl Division {
+    /// What the fixed and the free variables add to a configuration.
+    pub fn part(&self, payloads: &[Part], builder: &mut Builder) -> Part {
+        let mut part = Part::default();
+        self.fixed.iter().filter(|lit| lit.is_positive()).for_each(|lit| part.add(&payloads[lit.variable()]));
+        let free = self.free.iter().map(|&variable| &payloads[variable as usize]);
+        free.filter(|payload| payload.size() > 0).for_each(|payload| part.add(&builder.optional(payload)));
+        part
+    }
+}
+
 /// `None` if simplifying shows that the clauses cannot all hold.
-pub fn divide(variables: usize, clauses: &Lists<Lit>, meter: &Meter) -> Option<Division> {
+pub fn divide(variables: usize, clauses: &Lists<Lit>, probes: bool, meter: &Meter) -> Option<Division> {
     let mut propagator = Propagator::new(variables, clauses)?;
-    propagator.probe(PROBING_EFFORT * clauses.items().len() as u64).then_some(())?;
-    meter.spend(propagator.steps);
-    let mut shortened = Lists::default();
-    clauses.iter().filter_map(|clause| propagator.rest(clause)).for_each(|rest| shortened.push(rest));
-    let mut seen = FxHashSet::default();
-    let open: Vec<&[Lit]> = shortened.iter().filter(|clause| seen.insert(*clause)).collect();
+    (!probes || propagator.probe(PROBING_EFFORT * clauses.items().len() as u64)).then_some(())?;
+    meter.spend(propagator.steps + 20 * (variables + clauses.items().len()) as u64);
+    let (mut shortened, mut origins) = (Lists::default(), Vec::new());
+    for (origin, rest) in
+        (0..).zip(clauses.iter()).filter_map(|(origin, clause)| Some((origin, propagator.rest(clause)?)))
+    {
+        shortened.push(rest);
+        origins.push(origin);
+    }
+    let open: Vec<(&[Lit], u32)> = shortened.iter().zip(origins).collect();
 
     let mut leaders: Vec<u32> = (0..variables as u32).collect();
     let mut is_bound = vec![false; variables];
-    for clause in &open {
+    for (clause, _) in &open {
         let first = leader(&mut leaders, clause[0].variable());
         for lit in *clause {
             is_bound[lit.variable()] = true;
@@ -62,8 +78,9 @@ pub fn divide(variables: usize, clauses: &Lists<Lit>, meter: &Meter) -> Option<D
         numbers[variable] = own.len();
         own.push(variable as u32);
     }
-    for clause in open {
+    for (clause, origin) in open {
         let component = &mut components[component_of[leader(&mut leaders, clause[0].variable())] as usize];
+        component.origins.push(origin);
         component.clauses.push(clause.iter().map(|lit| Lit::new(numbers[lit.variable()], lit.is_positive())));
     }
     components.sort_by_key(|component| component.clauses.items().len());

@@ -31,7 +31,7 @@ pub struct Encoding {
 }
 
 /// How an encoding departs from the plain one of the whole model.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub struct Focus<'a> {
     /// Features that must have variables.
     pub features: &'a [u32],
@@ -255,6 +255,10 @@ impl Encoder<'_> {
             }
         }
         for (switch, rule, row) in std::mem::take(&mut self.inequalities) {
+            // In a formula that always holds it is in no clause, and a mark would count each configuration twice.
+            if !is_used[switch.index()] && !is_used[(!switch).index()] {
+                continue;
+            }
             let mark = (self.slots.len() + self.encoding.switches.len()) as u32;
             self.encoding.switches.push(switch.variable() as u32);
             for (lit, row) in

@@ -1,8 +1,10 @@
 //! Compiles a model to an AND/OR graph whose paths are its valid configurations, and passes over that graph.
 
 mod analysis;
+mod backbone;
 mod builder;
 mod cnf;
+mod compiled;
 mod compiler;
 mod components;
 mod count;
@@ -14,6 +16,7 @@ mod rows;
 mod sat;
 mod shape;
 mod slots;
+mod tangle;
 mod terms;
 mod tree;
 
@@ -21,20 +24,18 @@ use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
-use builder::{Builder, Part};
+pub use backbone::Logic;
 pub use cnf::{Lit, Rule};
-use compiler::Compilation;
+pub use compiled::{Compiled, Remainder, compile};
 pub use encoding::{Encoding, Focus};
 pub use meter::Meter;
 pub use rows::Row;
 pub use sat::Sat;
 pub use shape::{Score, Shape};
 pub use slots::Slots;
+pub use tangle::{Built, Held, Tangle};
 
-use crate::model::{Caps, Error, Lists, Model, Result};
-
-/// A model with at most this many configurations is always solved to the end.
-const SMALL: u64 = 65_536;
+use crate::model::{Lists, Model};
 
 /// The root has one choice, whose children are the independent parts of the model.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -78,49 +79,4 @@ impl Graph {
     pub fn column(&self, amount: impl Fn(u32) -> i64) -> Vec<i64> {
         self.marks.iter().map(|marks| marks.iter().map(|&mark| amount(mark)).sum()).collect()
     }
-}
-
-/// A model's valid configurations are the paths of `graph` that meet `rows`.
-#[derive(Debug, Serialize, Deserialize)]
-pub struct Compiled {
-    pub graph: Graph,
-    pub rows: Vec<Row>,
-    /// The model is proven to have at most [`SMALL`] configurations.
-    pub is_small: bool,
-}
-
-impl Compiled {
-    /// About how many bytes it takes in memory, with this many attributes' columns made.
-    pub fn size(&self, attributes: usize) -> usize {
-        let rows: usize = self.rows.iter().map(|row| 16 * row.terms.len()).sum();
-        4 * (self.graph.shape.size() as usize + self.graph.marks.items().len())
-            + (8 + 8 * attributes) * self.graph.marks.len()
-            + rows
-    }
-}
-
-/// `None` if the model is proven to have no valid configuration.
-pub fn compile(model: &Model, slots: &Slots, caps: &Caps, focus: &Focus, meter: &Meter) -> Result<Option<Compiled>> {
-    let encoding = Encoding::new(model, slots, caps, focus)?;
-    let mut builder = Builder::default();
-    let payloads = tree::payloads(model, slots, &encoding, focus, &mut builder);
-    let Some(division) = components::divide(encoding.cnf.variables, &encoding.cnf.clauses, meter) else {
-        return Ok(None);
-    };
-    let mut root = Part::default();
-    division.fixed.iter().filter(|lit| lit.is_positive()).for_each(|lit| root.add(&payloads[lit.variable()]));
-    division.free.iter().for_each(|&variable| root.add(&builder.optional(&payloads[variable as usize])));
-    let end = meter.steps() + caps.compile_steps;
-    for component in &division.components {
-        match compiler::compile(component, &payloads, &mut builder, end, meter) {
-            Compilation::Node(node) => root.nodes.push(node),
-            Compilation::Unsatisfiable => return Ok(None),
-            Compilation::TooHard => return Err(Error::limit_exceeded("the constraints are too entangled to compile")),
-        }
-    }
-    meter.spend(20 * encoding.cnf.clauses.items().len() as u64);
-    let (graph, rows): (_, Vec<Row>) = (builder.finish(&root), encoding.rows.into_iter().map(|(_, row)| row).collect());
-    // A switch that is free to be either way doubles a configuration's paths.
-    let is_small = focus.only.is_none() && graph.has_at_most(SMALL << encoding.switches.len().min(4), &rows);
-    Ok(Some(Compiled { graph, rows, is_small }))
 }

@@ -120,6 +120,13 @@ impl Propagator {
         }
     }
 
+    /// What is left of the clauses that are not yet satisfied.
+    pub fn remainder(&self, clauses: &Lists<Lit>) -> Lists<Lit> {
+        let mut open = Lists::default();
+        clauses.iter().filter_map(|clause| self.rest(clause)).for_each(|rest| open.push(rest));
+        open
+    }
+
     /// The clause without its false literals, or `None` if it is satisfied.
     pub fn rest<'a>(&'a self, clause: &'a [Lit]) -> Option<impl Iterator<Item = Lit> + 'a> {
         let is_satisfied = clause.iter().any(|&lit| self.is_true(lit));

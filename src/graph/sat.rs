@@ -1,30 +1,43 @@
 //! A SAT solver over our clauses, with a budget.
 
 use std::cell::Cell;
+use std::time::Instant;
 
 use batsat::{Callbacks, SolverInterface, SolverOpts, Var, lbool};
 
+use super::Meter;
 use super::cnf::Lit;
+use crate::model::Stop;
 
 /// The solver polls once for each decision, so counting the polls bounds its work the same way on every run.
-#[derive(Default)]
-struct Decisions(Cell<u64>);
+struct Budget {
+    decisions: Cell<u64>,
+    deadline: Option<Instant>,
+    stop: Stop,
+}
 
-impl Callbacks for Decisions {
+impl Callbacks for Budget {
     fn stop(&self) -> bool {
-        self.0.replace(self.0.get().saturating_sub(1)) == 0
+        let left = self.decisions.get();
+        let is_over = left.is_multiple_of(256)
+            && (self.stop.is_requested() || self.deadline.is_some_and(|end| Instant::now() >= end));
+        self.decisions.set(if is_over { 0 } else { left.saturating_sub(1) });
+        is_over || left == 0
     }
 }
 
 pub struct Sat {
-    solver: batsat::Solver<Decisions>,
+    solver: batsat::Solver<Budget>,
     variables: Vec<Var>,
 }
 
 impl Sat {
     /// Each variable is tried first with the given value, or else with the value that it last had.
-    pub fn new(preferences: impl Iterator<Item = Option<bool>>) -> Sat {
-        let mut solver = batsat::Solver::new(SolverOpts::default(), Decisions::default());
+    pub fn new(preferences: impl Iterator<Item = Option<bool>>, stop: &Stop) -> Sat {
+        let mut solver = batsat::Solver::new(
+            SolverOpts::default(),
+            Budget { decisions: 0.into(), deadline: None, stop: stop.clone() },
+        );
         let variables = preferences.map(|value| solver.new_var(value.map_or(lbool::UNDEF, lbool::new), true)).collect();
         Sat { solver, variables }
     }
@@ -39,15 +52,20 @@ impl Sat {
     }
 
     /// Whether the clauses can hold together with the assumptions. `None` if that takes more than `decisions`.
-    pub fn solve(&mut self, assumptions: &[Lit], decisions: u64) -> Option<bool> {
-        self.solver.cb().0.set(decisions);
+    pub fn solve(&mut self, assumptions: &[Lit], decisions: u64, meter: &Meter) -> Option<bool> {
+        let budget = self.solver.cb_mut();
+        (budget.decisions, budget.deadline) =
+            (decisions.saturating_add(assumptions.len() as u64).into(), meter.deadline());
+        let work = |solver: &batsat::Solver<Budget>| 60 * solver.num_propagations() + 2_000 * solver.num_conflicts();
+        let before = work(&self.solver);
         let outcome = self.solver.solve_limited(&self.convert(assumptions.iter().copied()));
+        meter.spend(work(&self.solver) - before + 10 * self.variables.len() as u64);
         (outcome != lbool::UNDEF).then_some(outcome == lbool::TRUE)
     }
 
-    /// In the last solution found.
-    pub fn is_true(&self, lit: Lit) -> bool {
-        (self.solver.value_var(self.variables[lit.variable()]) == lbool::TRUE) == lit.is_positive()
+    /// The last solution found.
+    pub fn assignment(&self) -> Vec<bool> {
+        self.variables.iter().map(|&variable| self.solver.value_var(variable) == lbool::TRUE).collect()
     }
 
     /// Whether the last refutation used this assumption.

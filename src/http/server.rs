@@ -34,7 +34,7 @@ pub fn serve(settings: &Settings) -> Result<(), Box<dyn Error>> {
     std::panic::set_hook(Box::new(|panic| tracing::error!(panic = ?panic.to_string(), "a request panicked")));
     rayon::ThreadPoolBuilder::new().num_threads(settings.workers()).build_global()?;
     // Work that has yielded its turn keeps its thread, and name lookups for the database need some too.
-    let threads = settings.workers() + settings.queue_length() + 16;
+    let threads = 2 * settings.workers() + settings.queue_length() + 16;
     tokio::runtime::Builder::new_multi_thread()
         .enable_all()
         .max_blocking_threads(threads)

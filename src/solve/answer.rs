@@ -100,7 +100,7 @@ fn run_cached(
         let attempt = attempt(mmkp, query, algorithm, meter);
         progress.stopped_by = attempt.stopped_by;
         // A bound on the items holds for the model only if no item was filtered out.
-        if let Some(bound) = attempt.bound.filter(|_| mmkp.is_whole) {
+        if let Some(bound) = attempt.bound.filter(|_| mmkp.is_whole && prepared.compiled().remainder.is_none()) {
             progress.bound = progress.bound.min(bound);
         }
         if attempt.best.as_ref().map(|best| best.value) > progress.best.as_ref().map(|best| best.value) {

@@ -66,7 +66,16 @@ pub(super) fn is_feasible(
     demands: &Demands,
     meter: &Meter,
 ) -> Option<bool> {
-    let progress = ask(model, slots, compiled, &Objective::default(), demands, meter);
+    let objective = Objective::default();
+    let is_logical = demands.limits.is_empty() && demands.counts.is_empty() && compiled.rows.is_empty();
+    let query = Query::new(model, slots, &[], &objective, demands).filter(|_| compiled.remainder.is_some());
+    if let Some(query) = query.filter(|query| compiled.graph.pinned(&query.included, &query.excluded).is_some()) {
+        let verdict = query.logic(compiled, meter)?.is_consistent();
+        if is_logical || verdict == Some(false) {
+            return verdict;
+        }
+    }
+    let progress = ask(model, slots, compiled, &objective, demands, meter);
     (progress.best.is_some() || progress.bound.is_none()).then_some(progress.best.is_some())
 }
 

@@ -3,6 +3,7 @@
 mod answer;
 mod cached;
 mod conflict;
+mod entangled;
 mod lp;
 mod optimise;
 mod prepared;

@@ -19,12 +19,14 @@ pub struct Progress {
     /// Nothing is worth more. `None` proves that there is no answer.
     pub bound: Option<i128>,
     pub prices: Option<Vec<f64>>,
+    /// The marks of paths whose mean is the optimum at the best prices. Only a search for the bound gives them.
+    pub mix: Vec<Vec<u32>>,
     pub stopped_by: StoppedBy,
 }
 
 impl Progress {
     pub const INFEASIBLE: Progress =
-        Progress { best: None, bound: None, prices: None, stopped_by: StoppedBy::Exhausted };
+        Progress { best: None, bound: None, prices: None, mix: Vec::new(), stopped_by: StoppedBy::Exhausted };
 }
 
 /// What a like request has left to start from.
@@ -38,7 +40,10 @@ pub struct Start {
 pub fn optimise(compiled: &Compiled, query: &Query, aim: Aim, start: Start, meter: &Meter) -> Progress {
     let is_finished = compiled.is_small && aim.effort != Effort::Bound;
     let aim = if is_finished { Aim { gap: 0.0, effort: Effort::Unlimited } } else { aim };
-    on_graph(&compiled.graph, query, aim, start, meter)
+    match &compiled.remainder {
+        None => on_graph(&compiled.graph, query, aim, start, meter),
+        Some(remainder) => super::entangled::optimise(compiled, remainder, query, aim, start, meter),
+    }
 }
 
 /// The best of the graph's paths and the starting solution.
@@ -55,6 +60,7 @@ pub fn on_graph(graph: &Graph, query: &Query, aim: Aim, start: Start, meter: &Me
         best: found.or(start.solution),
         bound: outcome.bound,
         prices: outcome.prices,
+        mix: outcome.mix.iter().map(|path| graph.marks_on(path)).collect(),
         stopped_by: outcome.stopped_by,
     }
 }

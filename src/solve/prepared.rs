@@ -30,9 +30,7 @@ impl Prepared {
     /// Compiles and flattens the model. A model with no valid configuration is an error.
     pub fn new(model: Model, flattening: Flattening, caps: Caps, meter: &Meter) -> Result<Prepared> {
         let slots = Slots::new(&model);
-        let compiled = compile(&model, &slots, &caps, &Focus::default(), meter);
-        meter.stop.check()?;
-        let compiled = compiled?;
+        let compiled = compile(&model, &slots, &caps, &Focus::default(), meter)?;
         let nothing = Demands::default();
         let may_be_valid = |compiled: &Compiled| {
             compiled.rows.is_empty() || is_feasible(&model, &slots, compiled, &nothing, meter) != Some(false)
@@ -43,7 +41,7 @@ impl Prepared {
             let cause = if texts.is_empty() { String::new() } else { format!(", because of {}", sentence(&texts)) };
             return Err(Error::new(Code::VoidModel, format!("the model has no valid configuration{cause}")));
         };
-        let mmkp = |&filter: &Filter| flatten(&model, &slots, &compiled.graph, &flattening, filter, &meter.stop);
+        let mmkp = |&filter: &Filter| flatten(&model, &slots, compiled.valid_graph(), &flattening, filter, &meter.stop);
         let mmkps = flattening.filters.iter().map(mmkp).collect::<Result<_>>()?;
         Ok(Prepared { model, flattening, slots, derived: Derived { compiled, mmkps }, caps })
     }

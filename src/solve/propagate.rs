@@ -40,6 +40,14 @@ fn consequences(prepared: &Prepared, choices: &Demands, demands: &Demands, meter
     let (Prepared { model, slots, .. }, compiled, objective) = (prepared, prepared.compiled(), Objective::default());
     let mut query = Query::new(model, slots, &compiled.rows, &objective, choices)?;
     let graph = absorb_rows(&compiled.graph, &mut query)?;
+    let mut present = Vec::new();
+    if let Some(logic) = query.logic(compiled, meter) {
+        let backbone =
+            logic.backbone((0..model.features.len() as u32).filter(|&feature| model.is_repeated(feature)))?;
+        query.included.extend(backbone.included);
+        query.excluded.extend(backbone.excluded);
+        present = backbone.present;
+    }
     let (shape, mut allowed) = (&graph.shape, graph.pinned(&query.included, &query.excluded)?);
     if !query.rows.is_empty() && is_feasible(model, slots, compiled, choices, meter) == Some(false) {
         return None;
@@ -52,16 +60,17 @@ fn consequences(prepared: &Prepared, choices: &Demands, demands: &Demands, meter
         shape.demand(&mut allowed, vec![0; shape.choice_count()], 0).then_some(())?;
     }
 
-    let features_on = |is_on: &dyn Fn(usize) -> bool| {
-        let mut is_seen = vec![false; model.features.len()];
-        let marks =
-            (0..shape.choice_count()).filter(|&choice| is_on(choice)).flat_map(|choice| graph.marks.get(choice));
-        marks.filter_map(|&mark| slots.feature_of_mark(mark)).for_each(|feature| is_seen[feature as usize] = true);
-        is_seen
-    };
-    let mut is_forced = graph.unavoidable(slots, &allowed, model.features.len());
+    let feature_of = |mark| slots.feature_of_mark(mark);
+    let features_on = |is_on: &dyn Fn(usize) -> bool| graph.reachable(is_on, feature_of, model.features.len());
+    let mut is_forced = graph.unavoidable(&allowed, feature_of, model.features.len());
     let counted = choices.counts.iter().filter(|count| count.min > 0).map(|count| count.feature);
-    choices.include.iter().copied().chain(counted).for_each(|feature| is_forced[feature as usize] = true);
+    choices
+        .include
+        .iter()
+        .copied()
+        .chain(counted)
+        .chain(present)
+        .for_each(|feature| is_forced[feature as usize] = true);
     let state = |(is_forced, is_possible)| match (is_forced, is_possible) {
         (true, _) => State::Selected,
         (_, true) => State::Open,
@@ -91,7 +100,8 @@ fn consequences(prepared: &Prepared, choices: &Demands, demands: &Demands, meter
         }
         ranges.push((least, most));
     }
-    Some(Propagation { states, ranges, count: query.rows.is_empty().then(|| shape.count_paths(&allowed, meter)) })
+    let is_exact = query.rows.is_empty() && compiled.remainder.is_none();
+    Some(Propagation { states, ranges, count: is_exact.then(|| shape.count_paths(&allowed, meter)) })
 }
 
 fn scores(column: &[i64], sign: i64, allowed: &[bool]) -> Vec<i64> {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::request::{Count, Demands, Objective};
 use super::search::Problem;
-use crate::graph::{Graph, Row, Shape, Slots};
+use crate::graph::{Compiled, Graph, Logic, Meter, Row, Shape, Slots};
 use crate::model::Model;
 
 pub struct Query<'a> {
@@ -18,6 +18,8 @@ pub struct Query<'a> {
     /// `(attribute, sign, max)`: the total times the sign is at most `max`.
     pub limits: Vec<(usize, i64, i64)>,
     pub rows: Vec<Cow<'a, Row>>,
+    /// The features that need an instance, but in no particular slot. Each has a row too.
+    pub wanted: Vec<u32>,
 }
 
 impl<'a> Query<'a> {
@@ -30,8 +32,16 @@ impl<'a> Query<'a> {
         demands: &Demands,
     ) -> Option<Query<'a>> {
         let rows = rows.iter().map(Cow::Borrowed).collect();
-        let mut query =
-            Query { model, slots, objective, included: Vec::new(), excluded: Vec::new(), limits: Vec::new(), rows };
+        let mut query = Query {
+            model,
+            slots,
+            objective,
+            included: Vec::new(),
+            excluded: Vec::new(),
+            limits: Vec::new(),
+            rows,
+            wanted: Vec::new(),
+        };
         let included = demands.include.iter().map(|&feature| Count { feature, min: 1, max: u32::MAX });
         let excluded = demands.exclude.iter().map(|&feature| Count { feature, min: 0, max: 0 });
         let mut counts: Vec<Count> = included.chain(excluded).chain(demands.counts.iter().copied()).collect();
@@ -64,9 +74,17 @@ impl<'a> Query<'a> {
         } else if max == 0 {
             self.excluded.extend(all);
         } else {
+            self.wanted.extend((min > 0).then_some(feature));
             self.rows.extend(Row::counting(all, min as i64, max as i64).map(Cow::Owned));
         }
         Some(())
+    }
+
+    /// For a model that is only partly compiled, its entangled clauses under the pins. Limits and counts play no part.
+    pub fn logic(&self, compiled: &'a Compiled, meter: &'a Meter) -> Option<Logic<'a>> {
+        let tangle = &compiled.remainder.as_ref()?.tangle;
+        let pins = tangle.pins(&compiled.graph, &self.included, &self.excluded);
+        Some(Logic::new(tangle, self.slots, pins, self.wanted.iter().copied(), meter))
     }
 
     pub fn totals(&self, marks: &[u32]) -> Vec<i64> {

@@ -126,7 +126,7 @@ fn unsatisfiable_core(
     rules.sort_unstable();
     rules.dedup();
     let selector = |rule: &Rule| Lit::new(cnf.variables + rules.partition_point(|other| other < rule), true);
-    let mut sat = Sat::new((0..cnf.variables + rules.len()).map(|_| None));
+    let mut sat = Sat::new((0..cnf.variables + rules.len()).map(|_| None), &meter.stop);
     for (clause, rule) in cnf.clauses.iter().zip(&cnf.rules) {
         sat.add(clause.iter().copied().chain(rule.iter().map(|rule| !selector(rule))));
     }
@@ -134,12 +134,11 @@ fn unsatisfiable_core(
     query.excluded.iter().for_each(|&slot| sat.add([!encoding.lit(slot)]));
     demands.include.iter().for_each(|&feature| sat.add(slots.of(feature).iter().map(|&slot| encoding.lit(slot))));
     let assumed = |rules: &[Rule]| rules.iter().map(selector).collect::<Vec<Lit>>();
-    sat.solve(&assumed(&rules), SAT_DECISIONS).filter(|holds| !holds)?;
+    sat.solve(&assumed(&rules), SAT_DECISIONS, meter).filter(|holds| !holds)?;
     let core = rules.iter().copied().filter(|rule| sat.blames(selector(rule))).collect();
     let end = meter.steps() + 10 * SEARCH_STEPS;
     let (core, _) = shrink(core, |rest| {
-        meter.spend(50 * (cnf.variables + rules.len()) as u64);
-        (meter.steps() < end && !meter.is_interrupted()).then(|| sat.solve(&assumed(rest), SAT_DECISIONS))
+        (meter.steps() < end && !meter.is_interrupted()).then(|| sat.solve(&assumed(rest), SAT_DECISIONS, meter))
     });
     Some(core)
 }

@@ -78,19 +78,23 @@ fn display_data_is_kept_through_both_exports() {
 fn operators_bind_and_group_as_the_contract_says() {
     let server = Server::start(&[]);
     let cases = [
-        ("A | B & !C => A <=> B", "(A | B & !C => A) <=> B"),
+        ("A | B & !C => A <=> B", "A | B & !C => A <=> B"),
         ("A => B => C", "(A => B) => C"),
         ("!A.w > 1 & B", "!A.w > 1 & B"),
-        ("sum(w) - 1 - 2 * -3 / 4 <= sum(R, w)", "sum(w) - 1 - 2 * -3 / 4 <= sum(w, R)"),
+        ("sum(w) - 1 - 2 * -3 / 4 >= sum(R, w)", "sum(w) - 1 - 2 * -3 / 4 >= sum(w, R)"),
     ];
     for (written, read) in cases {
         let model =
             server.upload(format!("features\n R\n  optional\n   A {{w 2}}\n   B\n   C\nconstraints\n {written}"));
-        let spelt = model.get("/export").json["constraints"][0].clone();
-        assert_eq!(spelt, read.replace("(A | B & !C => A)", "A | B & !C => A"));
+        assert_eq!(model.get("/export").json["constraints"][0], read);
     }
     let chained = server.upload("features\n R\n  optional\n   A\n   B\n   C\nconstraints\n A => B => C");
     assert_eq!(count(&chained), "5");
+    let options: String = (0..7).map(|at| format!("   F{at} {{w 1}}\n")).collect();
+    assert_eq!(
+        count(&server.upload(format!("features\n R\n  optional\n{options}constraints\n R | sum(w) < 3"))),
+        "128"
+    );
     let rounded =
         server.upload("features\n R\n  optional\n   A {w 2.5}\nconstraints\n floor(A.w) == 2 & ceil(A.w / 2) == 2");
     assert_eq!(strings(&rounded.solve(r#"{"minimize": "w"}"#)["selected"]), ["R", "A"]);

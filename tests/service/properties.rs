@@ -10,7 +10,7 @@ use crate::oracle::{ATTRIBUTES, Configuration, Formula, Model};
 
 const FILTERS: [&str; 5] = ["spread", "ratio", "value", "random", "even"];
 /// With so few steps, small models are left partly compiled.
-const COMPILE_BUDGETS: [Option<&str>; 1] = [None];
+const COMPILE_BUDGETS: [Option<&str>; 3] = [None, Some("0"), Some("3000")];
 
 struct Case<'a> {
     model: &'a Model,
@@ -33,10 +33,10 @@ impl Drop for Blame {
 }
 
 fn for_each_model(first_seed: u64, has_odd_names: bool, check: impl Fn(&Server, &Case, &mut Rng)) {
-    let seeds: u64 = std::env::var("FEATUREFIT_TEST_SEEDS").map_or(120, |seeds| seeds.parse().unwrap());
+    let seeds: u64 = std::env::var("FEATUREFIT_TEST_SEEDS").map_or(80, |seeds| seeds.parse().unwrap());
     for (round, budget) in (0..).zip(COMPILE_BUDGETS) {
         let server = Server::start(&budget.map_or(Vec::new(), |steps| vec!["--compile-steps", steps]));
-        let mut checked = 0;
+        let (mut checked, mut partly_compiled) = (0, 0);
         for seed in (first_seed + round * seeds..).take(seeds as usize) {
             let (mut random, mix) = (Rng::with_seed(seed), Mix { has_odd_names, ..Mix::of(seed) });
             let (model, k) = (random::model(&mut random, mix), pick(&mut random, &[1, 3, 8, 3_000]));
@@ -53,9 +53,10 @@ fn for_each_model(first_seed: u64, has_odd_names: bool, check: impl Fn(&Server, 
             let stored = server.stored(reply.expect(201));
             let is_whole = stored.summary["partly_compiled"] != true;
             check(&server, &Case { model: &model, all: &all, stored, mix, k, is_whole }, &mut random);
-            checked += 1;
+            (checked, partly_compiled) = (checked + 1, partly_compiled + u64::from(!is_whole));
         }
         assert!(checked > seeds / 3, "most models were void");
+        assert!(budget != Some("0") || partly_compiled > checked / 5, "too few models were left partly compiled");
     }
 }
 

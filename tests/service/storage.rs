@@ -1,6 +1,6 @@
 //! The same tests on SQLite and on Postgres.
 //!
-//! Those on Postgres are ignored by default. `scripts/with-postgres cargo test -- --include-ignored` runs them.
+//! Those on Postgres are ignored by default. `python3 scripts/with_postgres.py cargo test -- --include-ignored` runs them.
 
 use serde_json::{Value, json};
 use sqlx::{AssertSqlSafe, Connection, PgConnection, SqliteConnection};
@@ -23,7 +23,7 @@ fn execute(url: &str, statement: &str) {
 
 fn fresh_postgres() -> String {
     let url = std::env::var("FEATUREFIT_TEST_POSTGRES")
-        .expect("FEATUREFIT_TEST_POSTGRES names no server; use scripts/with-postgres");
+        .expect("FEATUREFIT_TEST_POSTGRES names no server; use python3 scripts/with_postgres.py");
     let name = format!("featurefit_{:x}", fastrand::u64(..));
     execute(&url, &format!("CREATE DATABASE {name}"));
     format!("{}/{name}", url.rsplit_once('/').unwrap().0)

@@ -33,6 +33,8 @@ pub struct Summary<'a> {
     #[schema(value_type = HashMap<String, String>)]
     units: &'a IndexMap<String, String>,
     mmkps: Vec<MmkpSummary>,
+    /// Some constraints were too entangled to compile. Solves then take longer, and `propagate` is not `complete`.
+    partly_compiled: bool,
     warnings: Vec<Warning<'a>>,
 }
 
@@ -69,6 +71,7 @@ impl<'a> Summary<'a> {
                     items: mmkp.item_count(),
                 })
                 .collect(),
+            partly_compiled: prepared.compiled().remainder.is_some(),
             warnings: warnings(noted),
         }
     }

@@ -159,7 +159,7 @@ pub fn filter_named(name: &str) -> Result<Filter> {
 
 /// Reads, compiles and flattens an upload. Also returns its format and warnings.
 pub fn prepare(upload: Upload, caps: Caps, fetch: Fetch, stop: Stop) -> Result<(Prepared, &'static str, Vec<Warning>)> {
-    let Loaded { model, format, flatten, warnings } = formats::read(upload, caps, fetch, &stop)?;
+    let Loaded { model, format, flatten, mut warnings } = formats::read(upload, caps, fetch, &stop)?;
     let attribute =
         |(name, place): &(String, Place)| model.attributes.find(name).map_err(|error| error.at(place.clone()));
     let mut filters = Vec::new();
@@ -181,5 +181,10 @@ pub fn prepare(upload: Upload, caps: Caps, fetch: Fetch, stop: Stop) -> Result<(
         resources,
         seed: flatten.seed.unwrap_or(usual.seed),
     };
-    Ok((Prepared::new(model, flattening, caps, &Meter::new(stop))?, format, warnings))
+    let prepared = Prepared::new(model, flattening, caps, &Meter::new(stop))?;
+    if prepared.compiled().remainder.is_some() {
+        let message = "the model is only partly compiled, so solves take longer and their gaps may be wider; time_limit_ms narrows them";
+        warnings.push(Warning::new("partly_compiled", message));
+    }
+    Ok((prepared, format, warnings))
 }

@@ -61,6 +61,8 @@ pub struct Outcome {
     /// No path within the limits is worth more. `None` if there is no such path, nor a known value.
     pub bound: Option<i128>,
     pub prices: Option<Vec<f64>>,
+    /// Under [`Effort::Bound`], the paths whose mean is the relaxed optimum.
+    pub mix: Vec<Vec<u32>>,
     pub stopped_by: StoppedBy,
 }
 
@@ -83,6 +85,7 @@ pub struct Search<'a> {
     beam_steps: u64,
     beam_width: usize,
     root_prices: Option<Vec<f64>>,
+    mix: Vec<Vec<u32>>,
 }
 
 /// `known` is the value of an answer from elsewhere, and `prices` are those of a like problem.
@@ -109,6 +112,7 @@ pub fn search(
         beam_steps: 0,
         beam_width: 0,
         root_prices: None,
+        mix: Vec::new(),
     };
     let mut next =
         Some(Branch { base: problem, decisions: Vec::new(), bound: size, prices, depth: 0, rank: (size, 0) });
@@ -132,7 +136,7 @@ pub fn search(
         stopped_by = StoppedBy::Gap;
     }
     let found = search.found.zip(search.best).map(|((problem, path), value)| (value, problem.lift(path)));
-    Outcome { found, bound, prices: search.root_prices, stopped_by }
+    Outcome { found, bound, prices: search.root_prices, mix: search.mix, stopped_by }
 }
 
 /// `abs(bound - value) / max(abs(bound), abs(value))`, and 0 when both are 0.
@@ -225,6 +229,7 @@ impl Search<'_> {
         if self.dismisses(bound) {
             return None;
         } else if self.aim.effort == Effort::Bound || self.meter.is_interrupted() {
+            self.mix = priced.mix.into_iter().map(|(_, path)| problem.lift(path)).collect();
             return Some(Branch { bound, depth: branch.depth + 1, ..branch });
         }
         let losses = Losses::new(&problem, &priced.prices);
