@@ -1704,6 +1704,7 @@ components:
       - attributes
       - units
       - mmkps
+      - partly_compiled
       - warnings
       properties:
         id:
@@ -1741,6 +1742,9 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/MmkpSummary'
+        partly_compiled:
+          type: boolean
+          description: Some constraints were too entangled to compile. Solves then take longer, and `propagate` is not `complete`.
         warnings:
           type: array
           items:

@@ -96,7 +96,7 @@ pub fn read(source: &Source, draft: &mut Draft) -> Result<()> {
         match literal(word)? {
             0 => {
                 formula.extend((count != 1).then_some(Op::Or(count)));
-                draft.add_constraint(Constraint::new(formula.drain(..).collect()), || source.place_of(word))?;
+                draft.add_constraint(Constraint::new(std::mem::take(&mut formula)), || source.place_of(word))?;
                 count = 0;
             }
             _ if formula.len() > draft.caps.formula_size() => {

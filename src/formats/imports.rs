@@ -1,5 +1,6 @@
 //! The head of a UVL file, and the files that it imports.
 
+use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet};
 
 use super::lexer::{Lexer, Token};
@@ -143,11 +144,11 @@ impl<'a> Imports<'a> {
                 );
             } else if stack.len() > draft.caps.depth {
                 return Err(draft.too_deep("the chain of imports").at(place));
-            } else if !texts.contains_key(&path) {
+            } else if let Entry::Vacant(unread) = texts.entry(path.clone()) {
                 let bytes = self.take(&path, draft).map_err(|error| error.at(place))?;
                 let (text, _) = decode(bytes, room).map_err(|error| error.at(Place::in_file(&path)))?;
                 stack.push((path.clone(), wanted(&text, &path)?));
-                texts.insert(path, text);
+                unread.insert(text);
             }
         }
         Ok(texts)

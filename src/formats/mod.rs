@@ -1,6 +1,7 @@
 //! Reads an upload in any format into a model, and writes a model out again.
 
 mod cell;
+mod column;
 mod dimacs;
 mod envelope;
 mod export;

@@ -2,8 +2,49 @@
 
 use std::ops::Range;
 
-use super::Graph;
+use super::{Graph, Score, Shape};
+
+/// Columns whose ranges are found in one sweep, which shares the cost of walking the graph.
+const COLUMNS_A_SWEEP: usize = 8;
 use super::builder::{Builder, Part};
+
+impl Shape {
+    /// Each column's least and greatest total over the paths of allowed choices, each of which must lie on such a path.
+    pub fn ranges(&self, columns: &[&[i64]], allowed: &[bool]) -> Vec<(i64, i64)> {
+        let sweep = |columns: &[&[i64]]| {
+            let (width, mut ends) = (columns.len(), Vec::with_capacity(self.node_count() * columns.len()));
+            for node in 0..self.node_count() {
+                let mut range = [(i64::MAX, i64::MIN); COLUMNS_A_SWEEP];
+                for choice in self.choices(node).filter(|&choice| allowed[choice]) {
+                    let mut sums = [(0, 0); COLUMNS_A_SWEEP];
+                    sums.iter_mut().zip(columns).for_each(|(sum, column)| *sum = (column[choice], column[choice]));
+                    for &child in self.children(choice) {
+                        let below: &[(i64, i64)] = &ends[child as usize * width..][..width];
+                        sums.iter_mut()
+                            .zip(below)
+                            .for_each(|(sum, (least, most))| *sum = (sum.0 + least, sum.1 + most));
+                    }
+                    range
+                        .iter_mut()
+                        .zip(&sums[..width])
+                        .for_each(|(range, sum)| *range = (range.0.min(sum.0), range.1.max(sum.1)));
+                }
+                ends.extend_from_slice(&range[..width]);
+            }
+            ends.split_off(self.root() * width)
+        };
+        columns.chunks(COLUMNS_A_SWEEP).flat_map(sweep).collect()
+    }
+
+    /// For each choice, the greatest total of `sign` times the column over the allowed paths through it.
+    pub fn best_through(&self, column: &[i64], sign: i64, allowed: &[bool]) -> Vec<i64> {
+        let score = |(amount, &is_allowed): (&i64, &bool)| if is_allowed { sign * amount } else { i64::IMPOSSIBLE };
+        let mut scores: Vec<i64> = column.iter().zip(allowed).map(score).collect();
+        let best = self.maximise(&mut scores);
+        self.complete(&mut scores, &best);
+        scores
+    }
+}
 
 impl Graph {
     /// Which of `count` things some chosen choice selects. `thing_of` maps marks to features or variables.

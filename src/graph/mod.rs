@@ -8,6 +8,7 @@ mod compiled;
 mod compiler;
 mod components;
 mod count;
+mod counting;
 mod encoding;
 mod meter;
 mod order;
@@ -31,7 +32,8 @@ pub use encoding::{Encoding, Focus};
 pub use meter::Meter;
 pub use rows::Row;
 pub use sat::Sat;
-pub use shape::{Score, Shape};
+use shape::Score;
+pub use shape::Shape;
 pub use slots::Slots;
 pub use tangle::{Built, Held, Tangle};
 

@@ -8,7 +8,7 @@ use super::conflict::{Conflict, explain, is_feasible};
 use super::prepared::Prepared;
 use super::query::Query;
 use super::request::{Demands, Objective};
-use crate::graph::{Graph, Meter, Score};
+use crate::graph::{Graph, Meter};
 
 /// Each included feature that can be repeated may triple part of the graph. Past this size it is left to a row.
 const LARGEST_GROWTH: u64 = 2_000_000;
@@ -53,9 +53,7 @@ fn consequences(prepared: &Prepared, choices: &Demands, demands: &Demands, meter
         return None;
     }
     for row in &query.rows {
-        let mut scores = scores(&graph.column(|mark| row.factor(mark)), -1, &allowed);
-        let best = shape.maximise(&mut scores);
-        shape.complete(&mut scores, &best);
+        let scores = shape.best_through(&graph.column(|mark| row.factor(mark)), -1, &allowed);
         allowed.iter_mut().zip(scores).for_each(|(allowed, least)| *allowed &= least >= -row.max);
         shape.demand(&mut allowed, vec![0; shape.choice_count()], 0).then_some(())?;
     }
@@ -78,38 +76,23 @@ fn consequences(prepared: &Prepared, choices: &Demands, demands: &Demands, meter
     };
     let mut states: Vec<State> = is_forced.into_iter().zip(features_on(&|choice| allowed[choice])).map(state).collect();
 
-    let mut ranges = Vec::new();
-    for attribute in 0..model.attributes.len() {
-        let limit = demands.limits.iter().find(|limit| limit.attribute == attribute).map(|limit| limit.units(model));
-        let [least, most] = [-1, 1].map(|sign| {
-            let mut scores = scores(graph.attribute(model, slots, attribute), sign, &allowed);
-            let best = shape.maximise(&mut scores);
-            let needed = limit.as_ref().map(|limit| if sign < 0 { -limit.end() } else { *limit.start() });
-            if let Some(needed) = needed.filter(|&needed| needed > -model.attributes.size(attribute)) {
-                shape.complete(&mut scores, &best);
-                let over = states
-                    .iter_mut()
-                    .zip(features_on(&|choice| scores[choice] >= needed))
-                    .filter(|(state, fits)| **state == State::Open && !fits);
+    let columns: Vec<&[i64]> = (0..model.attributes.len()).map(|at| graph.attribute(model, slots, at)).collect();
+    let ranges = shape.ranges(&columns, &allowed);
+    for limit in &demands.limits {
+        let (totals, (least, most)) = (limit.units(model), ranges[limit.attribute]);
+        let sides = [(-1, -totals.end(), most > *totals.end()), (1, *totals.start(), least < *totals.start())];
+        for (sign, needed, _) in sides.into_iter().filter(|&(.., can_break)| can_break) {
+            let through = shape.best_through(columns[limit.attribute], sign, &allowed);
+            let fits = |choice: usize| through[choice] >= needed && !totals.is_empty();
+            if (0..shape.choice_count()).any(|choice| allowed[choice] && !fits(choice)) {
+                let over =
+                    states.iter_mut().zip(features_on(&fits)).filter(|(state, fits)| **state == State::Open && !fits);
                 over.for_each(|(state, _)| *state = State::OverLimit);
             }
-            sign * best[shape.root()]
-        });
-        if limit.is_some_and(|limit| limit.is_empty()) {
-            states.iter_mut().filter(|state| **state == State::Open).for_each(|state| *state = State::OverLimit);
         }
-        ranges.push((least, most));
     }
     let is_exact = query.rows.is_empty() && compiled.remainder.is_none();
     Some(Propagation { states, ranges, count: is_exact.then(|| shape.count_paths(&allowed, meter)) })
-}
-
-fn scores(column: &[i64], sign: i64, allowed: &[bool]) -> Vec<i64> {
-    column
-        .iter()
-        .zip(allowed)
-        .map(|(amount, &is_allowed)| if is_allowed { sign * amount } else { i64::IMPOSSIBLE })
-        .collect()
 }
 
 /// Moves the rows that ask for at least one of some marks from the query into the graph. `None` if no path is left.

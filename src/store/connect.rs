@@ -6,11 +6,12 @@ use std::time::Duration;
 use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::sqlite::{SqliteAutoVacuum, SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
 use sqlx::{ConnectOptions, Connection, Executor, PgPool, SqlitePool};
+use tokio::time::timeout;
 
 /// While Postgres refuses connections, sqlx retries for this long before it reports the failure.
 const ACQUIRE_TIMEOUT: Duration = Duration::from_secs(2);
 const POSTGRES_CONNECTIONS: u32 = 10;
-/// How long a write waits for another process that holds SQLite's one lock.
+/// How long a write waits for another process that holds SQLite's one lock, and the start for Postgres.
 const BUSY_TIMEOUT: Duration = Duration::from_secs(20);
 
 pub enum Pools {
@@ -52,10 +53,19 @@ async fn sqlite(url: &str) -> Result<Pools, sqlx::Error> {
 async fn postgres(url: &str) -> Result<Pools, sqlx::Error> {
     let options = PgConnectOptions::from_str(url)?.application_name("featurefit").disable_statement_logging();
     // The migrator's advisory lock lasts as long as its session, so it gets a connection of its own.
-    let mut connection = options.connect().await?;
+    let mut connection = timeout(BUSY_TIMEOUT, options.connect()).await.map_err(std::io::Error::from)??;
     sqlx::migrate!("migrations/postgres").run(&mut connection).await?;
     connection.close().await?;
-    let pool = || PgPoolOptions::new().max_connections(POSTGRES_CONNECTIONS / 2).acquire_timeout(ACQUIRE_TIMEOUT);
+    let pool = || {
+        // sqlx pings a returned connection with no time limit, so one to a server that has vanished would keep its place.
+        PgPoolOptions::new().max_connections(POSTGRES_CONNECTIONS / 2).acquire_timeout(ACQUIRE_TIMEOUT).after_release(
+            |connection, _| {
+                Box::pin(async move {
+                    timeout(ACQUIRE_TIMEOUT, connection.ping()).await.map_err(std::io::Error::from)?.map(|()| true)
+                })
+            },
+        )
+    };
     // A server may be set to acknowledge commits before they are on disk. Stricter settings are left alone.
     let durable =
         "SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'";

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use futures_util::TryStreamExt;
+use futures_util::{FutureExt, TryStreamExt};
 use sqlx::{query, query_as, query_scalar};
 use uuid::Uuid;
 
@@ -164,7 +164,8 @@ impl Database {
     }
 
     pub async fn close(&self) {
-        _ = on!(self, reader, QUICK, Ok(reader.close().await));
-        _ = on!(self, writer, QUICK, Ok(writer.close().await));
+        // The writer goes last, since SQLite's last connection folds the log into the file.
+        _ = on!(self, reader, QUICK, reader.close().map(Ok).await);
+        _ = on!(self, writer, QUICK, writer.close().map(Ok).await);
     }
 }

@@ -354,7 +354,7 @@ fn an_export_uploads_to_the_same_configurations_whatever_the_names() {
             let (_blame, copy) = (Blame(text.clone()), Case { stored: server.upload(&text), ..*case });
             assert_eq!(copy.stored.get("/export").text, case.stored.get("/export").text);
             let count = &copy.stored.ask("propagate", "{}").expect(200)["count"];
-            assert!(count.is_null() || *count == case.all.len().to_string());
+            assert!(count.as_str().is_none_or(|count| count.parse() == Ok(case.all.len())));
             for _ in 0..3 {
                 let (request, objective, demands) = request(case, random);
                 let (answer, left) = (copy.stored.solve(request), meeting(case.all, &demands));

@@ -6,13 +6,11 @@
 use std::rc::Rc;
 
 use super::Search;
-use super::ensemble::{Ensemble, factorise, whiten};
-use super::knob;
+use super::ensemble::{Ensemble, whiten};
+use super::outlook::{MOST_COUPLED, Outlook};
 use super::problem::Problem;
 use crate::model::NONE;
 
-/// The limits whose joint distribution is modelled. The others are only kept from being broken.
-const MOST_COUPLED: usize = 12;
 /// A state that ranks this much worse than the best is dropped, even if there is room for it.
 const WORST_RANK: f32 = 32.0;
 const BUCKETS: usize = 256;
@@ -47,38 +45,6 @@ struct States {
 impl States {
     fn column(&self, column: usize) -> &[f32] {
         &self.numbers[column * self.count..][..self.count]
-    }
-}
-
-/// The spread of what the undecided nodes add.
-struct Outlook {
-    /// The coupled limits, each with the room that it is expected to leave unused.
-    coupled: Vec<(usize, f64)>,
-    covariance: Vec<f64>,
-    variances: Vec<f64>,
-}
-
-impl Outlook {
-    /// Counts the node's choices in, or with a `sign` of -1 out.
-    fn include(&mut self, ensemble: &Ensemble, choices: std::ops::Range<usize>, sign: f64) {
-        let size = self.coupled.len();
-        for choice in choices {
-            let (chance, shift) = (sign * ensemble.chances[choice], &ensemble.shift(choice)[1..]);
-            self.variances.iter_mut().zip(shift).for_each(|(variance, change)| *variance += chance * change * change);
-            for (at, &(row, _)) in self.coupled.iter().enumerate() {
-                let entries = self.covariance[at * size..][..=at].iter_mut().zip(&self.coupled);
-                entries.for_each(|(entry, &(other, _))| *entry += chance * shift[row] * shift[other]);
-            }
-        }
-    }
-
-    fn factor(&self, factor: &mut Vec<f64>) {
-        let size = self.coupled.len();
-        factor.clone_from(&self.covariance);
-        (0..size).for_each(|at| {
-            factor[at * size + at] = factor[at * size + at].max(0.0) + self.coupled[at].1 * self.coupled[at].1
-        });
-        factorise(factor, size);
     }
 }
 
@@ -128,7 +94,8 @@ impl Search<'_> {
         let states = &beam.states;
         // The states' numbers are rounded, so a few of the best that seem to fit are checked.
         let seems_to_fit = |&state: &usize| {
-            (0..core.rows()).all(|row| f64::from(states.column(EXCESS + row)[state]) < 0.5 + 1e-6 * beam.reach(row))
+            (0..core.rows())
+                .all(|row| f64::from(states.column(EXCESS + row)[state]) < 0.5 + 1e-6 * core.frame.sizes[row + 1])
         };
         let mut finalists: Vec<usize> = (0..states.count).filter(seems_to_fit).collect();
         finalists.sort_by(|&a, &b| states.column(VALUE)[b].total_cmp(&states.column(VALUE)[a]));
@@ -150,14 +117,7 @@ impl<'a> Beam<'a> {
         slack: f64,
     ) -> Beam<'a> {
         let (shape, frame) = (&core.shape, &core.frame);
-        let mut priced: Vec<usize> =
-            (0..core.rows()).filter(|&row| prices[row] * frame.sizes[row + 1] > temperature).collect();
-        priced.sort_by(|&a, &b| (prices[b] * frame.sizes[b + 1]).total_cmp(&(prices[a] * frame.sizes[a + 1])));
-        let coupled: Vec<_> =
-            priced.into_iter().take(MOST_COUPLED).map(|row| (row, knob(11, 1.0) * temperature / prices[row])).collect();
-        let mut outlook =
-            Outlook { covariance: vec![0.0; coupled.len().pow(2)], coupled, variances: vec![0.0; core.rows()] };
-        outlook.include(ensemble, 0..shape.choice_count(), 1.0);
+        let outlook = Outlook::new(core, ensemble, prices, temperature);
 
         // A node's bit is used again once the node is decided.
         let (mut bits, mut free, mut bit_count) = (vec![NONE; shape.node_count()], Vec::new(), 0);
@@ -197,11 +157,6 @@ impl<'a> Beam<'a> {
             history,
             level_starts,
         }
-    }
-
-    /// The size of the numbers that a limit's excess is summed from.
-    fn reach(&self, row: usize) -> f64 {
-        self.core.frame.sizes[row + 1]
     }
 
     fn is_pending(&self, state: usize, node: usize) -> bool {
@@ -285,8 +240,7 @@ impl<'a> Beam<'a> {
                 ranks.iter_mut().zip(column).for_each(|(rank, own)| *rank += 0.5 * (own + shift) * (own + shift));
             }
             for (row, variance) in self.outlook.variances.iter().enumerate() {
-                let (shift, weight) =
-                    (entry.numbers[EXCESS + row], (knob(12, 0.5) / (variance.max(0.0) + 0.05)) as f32);
+                let (shift, weight) = (entry.numbers[EXCESS + row], (0.5 / (variance.max(0.0) + 0.05)) as f32);
                 for (rank, excess) in ranks.iter_mut().zip(states.column(EXCESS + row)) {
                     let over = if excess + shift > 0.0 { excess + shift } else { 0.0 };
                     *rank += weight * over * over;

@@ -2,8 +2,10 @@
 //!
 //! The beam search steers by these: what the undecided nodes will add is close to normally distributed.
 
-use super::knob;
 use super::problem::{Problem, add};
+
+/// In ordering the decisions, how much moving priced use counts against losing score.
+const BULK_WEIGHT: f64 = 0.25;
 
 pub struct Ensemble {
     width: usize,
@@ -65,7 +67,7 @@ impl Ensemble {
             let rank = |choice: usize| {
                 let changes = shifts[choice * width..][1..width].iter().zip(&shifts[usual * width..][1..]).zip(prices);
                 losses[choice]
-                    + knob(10, 0.25) * changes.map(|((own, usual), price)| (own - usual).abs() * price).sum::<f64>()
+                    + BULK_WEIGHT * changes.map(|((own, usual), price)| (own - usual).abs() * price).sum::<f64>()
             };
             ranks[node] = choices.clone().filter(|&choice| choice != usual).map(rank).fold(ranks[node], f64::min);
             for choice in choices.clone() {

@@ -5,26 +5,25 @@ mod branch;
 mod core;
 mod ensemble;
 mod exhaust;
+mod lanes;
 mod master;
+mod outlook;
 mod pricing;
 mod problem;
 
 use std::collections::BinaryHeap;
 use std::rc::Rc;
 
+use self::core::Core;
 use branch::{Branch, split};
 use pricing::Losses;
 pub use problem::Problem;
 
 use crate::graph::Meter;
 
-pub fn knob(index: usize, default: f64) -> f64 {
-    static KNOBS: std::sync::OnceLock<Vec<Option<f64>>> = std::sync::OnceLock::new();
-    KNOBS.get_or_init(|| (0..100).map(|i| std::env::var(format!("K{i}")).ok().and_then(|v| v.parse().ok())).collect())
-        [index]
-        .unwrap_or(default)
-}
-
+/// The work for a gap that is already narrow: these steps and these passes over the graph.
+const USUAL_STEPS: u64 = 150_000;
+const USUAL_PASSES: u64 = 100;
 /// Past this many open branches the search goes depth first, which bounds its memory.
 const MOST_BRANCHES: usize = 20_000;
 
@@ -208,13 +207,14 @@ impl Search<'_> {
             Effort::Unlimited => true,
             Effort::Usual => {
                 let gap = self.gap_to(self.open.peek().map_or(next.bound, |top| top.bound.max(next.bound)));
+                // The wider the gap, the likelier that more work finds a much better answer.
                 let patience = match gap {
-                    ..=0.003 => knob(30, 1.0),
-                    ..=0.01 => knob(31, 2.0),
+                    ..=0.003 => 1.0,
+                    ..=0.01 => 2.0,
                     f64::INFINITY => 500.0,
-                    _ => knob(32, 30.0),
+                    _ => 30.0,
                 };
-                (self.spent() as f64) < patience * (knob(33, 150_000.0) + knob(34, 100.0) * pass_steps as f64)
+                (self.spent() as f64) < patience * (USUAL_STEPS + USUAL_PASSES * pass_steps) as f64
             }
         }
     }
@@ -223,9 +223,12 @@ impl Search<'_> {
     fn explore(&mut self, branch: Branch) -> Option<Branch> {
         self.meter.spend(if branch.depth > 0 { 6 * branch.base.pass_steps() } else { 0 });
         let problem = branch.problem()?;
+        if branch.depth == 0 && self.aim.effort != Effort::Bound && self.exhaust_if_tiny(&problem) {
+            return None;
+        }
         let priced = self.price(&problem, branch.prices.as_deref());
         self.root_prices.get_or_insert_with(|| priced.prices.clone());
-        let mut bound = priced.bound.min(branch.bound);
+        let bound = priced.bound.min(branch.bound);
         if self.dismisses(bound) {
             return None;
         } else if self.aim.effort == Effort::Bound || self.meter.is_interrupted() {
@@ -234,47 +237,30 @@ impl Search<'_> {
         }
         let losses = Losses::new(&problem, &priced.prices);
         self.meter.spend(4 * problem.pass_steps());
-        let Some(split) = split(&problem, &priced, &losses) else { return None };
-        let trace = |s: &Self, what: &str| {
-            if knob(99, 0.0) > 0.0 {
-                eprintln!(
-                    "  d{} {what}: bound {:.1} best {:?} steps {} size {} split {:.1}",
-                    branch.depth,
-                    priced.bound,
-                    s.best,
-                    s.spent(),
-                    problem.shape.size(),
-                    split.size
-                )
-            }
-        };
-        trace(self, "priced");
-        self.search_core(&problem, &priced, &losses, bound);
-        trace(self, "beamed");
+        let mut core = Core::new(&problem, &priced, &losses);
+        self.narrow_beam(&mut core);
         if self.dismisses(bound) {
             return None;
         }
 
-        let mut target = self.target();
-        let within = |target: f64| problem.restrict(|choice| priced.bound - losses.of_choice[choice] >= target);
+        // A choice that loses more than the slack is in no answer worth looking for.
+        let target = self.target();
         self.drop_below(target);
-        let reduced = within(target)?;
         self.meter.spend(2 * problem.pass_steps());
-        let steps = (knob(22, 50_000.0) + knob(23, 0.0) * self.spent() as f64) as u64;
-        if reduced.shape.choice_count() as f64 <= knob(24, 150.0) {
-            let is_closed = self.exhaust(&reduced, &priced.prices, priced.bound, target, steps);
-            target = self.target().min(bound.floor() + 1.0);
-            trace(self, &format!("exhaust {is_closed} {}", reduced.shape.choice_count()));
-            if is_closed {
-                self.drop_below(target);
-                return None;
-            }
+        let reduced = problem.restrict(|choice| priced.bound - losses.of_choice[choice] >= target)?;
+        if self.exhaust_if_small(&reduced, &priced) {
+            self.drop_below(self.target().min(bound.floor() + 1.0));
+            return None;
         }
-        bound = bound.min(priced.bound);
+        self.wide_beam(&mut core);
+        if self.dismisses(bound) {
+            return None;
+        }
+        let split = split(&problem, &priced, &losses)?;
 
         // A much smaller problem becomes the base of its branches. That happens only a logarithmic number of times.
-        let own = (0..reduced.shape.choice_count() as u32)
-            .find(|&choice| reduced.choice_in(&problem, choice) == split.choice);
+        let own =
+            (0..reduced.shape.choice_count() as u32).find(|&own| reduced.choice_in(&problem, own) == split.choice);
         let (base, decisions, choice) = match own {
             Some(choice) if 2 * reduced.shape.size() <= branch.base.shape.size() => (reduced, Vec::new(), choice),
             _ => (branch.base.clone(), branch.decisions, problem.choice_in(&branch.base, split.choice)),
@@ -294,6 +280,7 @@ impl Search<'_> {
             }
         });
         self.open.push(other);
+        // Until there is an answer, the search dives for one.
         if self.best.is_none() {
             return Some(likely);
         }

@@ -3,9 +3,14 @@
 use std::rc::Rc;
 
 use super::Search;
-use super::knob;
 use super::master::Master;
 use super::problem::{Problem, dot};
+
+/// The first box around the prices, relative to their mean: after a like problem, and with nothing to go by.
+const WARM_RADIUS: f64 = 0.2;
+const COLD_RADIUS: f64 = 0.5;
+/// Pricing ends once the bound can fall by only this share of the gap allowed.
+const PRECISION: f64 = 0.03;
 
 pub struct Priced {
     pub prices: Vec<f64>,
@@ -44,9 +49,9 @@ impl Search<'_> {
         let scaled = |prices: &[f64]| -> Vec<f64> {
             prices.iter().zip(&units[1..]).map(|(price, unit)| price * unit / units[0]).collect()
         };
-        let mut trial = start.map_or_else(|| vec![knob(0, 1.0) / rows as f64; rows], scaled);
+        let mut trial = start.map_or_else(|| vec![1.0 / rows as f64; rows], scaled);
         let mean = trial.iter().sum::<f64>() / rows as f64;
-        let mut radii = vec![if start.is_some() { knob(1, 0.3) } else { knob(2, 0.5) } * mean.max(0.01); rows];
+        let mut radii = vec![if start.is_some() { WARM_RADIUS } else { COLD_RADIUS } * mean.max(0.01); rows];
         let mut best = Priced { prices: vec![0.0; rows], bound: f64::INFINITY, mix: Vec::new() };
         let (mut centre, mut lowest) = (trial.clone(), f64::INFINITY);
         let (mut master, mut paths, mut scores) = (None::<Master>, Vec::new(), Vec::new());
@@ -64,7 +69,7 @@ impl Search<'_> {
             if safe < best.bound {
                 (best.bound, best.prices) = (safe, prices);
                 (lowest, centre) = (bound / units[0], trial.clone());
-                master.iter().flat_map(Master::pressed).for_each(|row| radii[row] *= knob(3, 2.0));
+                master.iter().flat_map(Master::pressed).for_each(|row| radii[row] *= 2.0);
             }
             let excesses = totals[1..].iter().zip(&frame.maxima).map(|(total, max)| total - max);
             let column: Vec<f64> =
@@ -79,7 +84,7 @@ impl Search<'_> {
             }
             let has_cut = duals.is_empty() || column[0] - dot(&duals[1..], &column[1..]) > duals[0] + 1e-12;
             let tolerance =
-                (knob(4, 0.02) * self.tolerance(best.bound).max(1.0) / units[0]).max(1e-13 * (1.0 + lowest.abs()));
+                (PRECISION * self.tolerance(best.bound).max(1.0) / units[0]).max(1e-13 * (1.0 + lowest.abs()));
             let mut is_settled;
             loop {
                 master.boxes = centre
@@ -100,15 +105,12 @@ impl Search<'_> {
                 break;
             }
             // Stopping short of the master's prices damps their swings (Wentges, 1997).
-            let pull = if has_cut { knob(5, 0.5) } else { 0.0 };
+            let pull = if has_cut { 0.5 } else { 0.0 };
             trial = centre
                 .iter()
                 .zip(&duals[1..])
                 .map(|(centre, dual)| pull * centre + (1.0 - pull) * dual.max(0.0))
                 .collect();
-        }
-        if knob(99, 0.0) > 1.0 {
-            eprintln!("   priced {} passes, size {}", paths.len(), shape.size());
         }
         best.mix = master
             .iter()
