@@ -44,7 +44,7 @@ impl Column {
                 .find(|known| *known == name)
                 .or_else(|| draft.attribute_names().find(|known| known.to_lowercase() == name.to_lowercase()))
         };
-        let split = header.strip_suffix([')', ']']).and_then(|rest| rest.rsplit_once(['(', '[']));
+        let split = header.strip_suffix([')', ']', '）']).and_then(|rest| rest.rsplit_once(['(', '[', '（']));
         let split =
             split.filter(|(name, unit)| !name.trim().is_empty() && !unit.trim().is_empty() && known(header).is_none());
         let (name, unit) = split.map_or((header, None), |(name, unit)| (name.trim(), Some(unit.trim().to_owned())));
@@ -140,7 +140,9 @@ impl Column {
             }
             return;
         }
-        draft.units.extend(self.unit.or(self.currency.map(str::to_owned)).map(|unit| (self.name.clone(), unit)));
+        if let Some(unit) = self.unit.as_deref().or(self.currency) {
+            draft.set_unit(&self.name, unit);
+        }
         draft.caseless.extend((!self.is_known).then_some(self.name));
     }
 }

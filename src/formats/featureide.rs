@@ -134,16 +134,7 @@ fn read_attribute(
     draft: &mut Draft,
 ) -> Result<()> {
     if let Some(unit) = element.get("unit")?.filter(|unit| !unit.is_empty()) {
-        let first = draft.units.entry(name.to_owned()).or_insert_with(|| unit.to_string());
-        if *first != unit {
-            let message = format!(
-                "{} is in both {} and {}; its numbers are added as they stand",
-                shown(name),
-                shown(first),
-                shown(&unit)
-            );
-            draft.warn("mixed_units", message);
-        }
+        draft.set_unit(name, &unit);
     }
     let Some(value) = element.get("value")?.filter(|value| !value.trim().is_empty()) else { return Ok(()) };
     match (declared, Decimal::parse(value.trim())) {

@@ -30,6 +30,9 @@ pub fn read(text: &str, draft: &mut Draft) -> Result<()> {
     let table = Table { source: Source::new(text), layout };
     let mut columns = table.columns(draft)?;
     table.survey(&mut columns, draft)?;
+    if table.rows().next().is_none() {
+        draft.warn("empty_table", "the table has a header but no rows".to_owned());
+    }
     let shared_mark =
         agreed_mark(columns.iter().filter(|column| column.is_numeric()).flat_map(|column| column.marks.iter()));
     for record in table.rows() {

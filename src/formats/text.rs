@@ -44,7 +44,7 @@ pub fn gunzip(bytes: &[u8], most: usize) -> Result<Vec<u8>> {
     Ok(plain)
 }
 
-/// The text, and a warning if it is not in the encoding that it declares. Its size is taken from `room`.
+/// The text, and a warning if its encoding is in doubt. Its size is taken from `room`.
 pub fn decode(mut bytes: Vec<u8>, room: &mut usize) -> Result<(String, Option<String>)> {
     if bytes.starts_with(GZIP) {
         bytes = gunzip(&bytes, *room)?;
@@ -64,13 +64,17 @@ pub fn decode(mut bytes: Vec<u8>, room: &mut usize) -> Result<(String, Option<St
     }
     Ok(String::from_utf8(bytes).map_or_else(
         |not_utf8| {
-            let warning = declared.map(|declared| {
-                format!("the file is not {}, as it says; it was read as Windows-1252", declared.name())
-            });
+            let warning = (declared.is_some() || !looks_western(not_utf8.as_bytes()))
+                .then(|| "the file is not valid UTF-8, and was read as Windows-1252; check its names".to_owned());
             (WINDOWS_1252.decode_without_bom_handling(not_utf8.as_bytes()).0.into_owned(), warning)
         },
         |text| (text, None),
     ))
+}
+
+/// Western text has its accented letters one or two at a time, and they hardly ever spell a character in UTF-8.
+fn looks_western(bytes: &[u8]) -> bool {
+    bytes.utf8_chunks().all(|chunk| chunk.valid().is_ascii()) && bytes.split(u8::is_ascii).all(|run| run.len() < 4)
 }
 
 fn undecodable(text: &str, encoding: &'static Encoding) -> Error {

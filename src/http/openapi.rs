@@ -35,6 +35,20 @@ struct Routes;
 
 static SPEC: LazyLock<Value> = LazyLock::new(|| {
     let mut spec = serde_json::to_value(Routes::openapi()).unwrap_or_default();
+    // Whole numbers of any size are read, so a format such as int32 would promise a refusal that never comes.
+    let mut pending = vec![&mut spec];
+    while let Some(value) = pending.pop() {
+        match value {
+            Value::Object(fields) => {
+                fields.retain(|key, value| {
+                    key != "format" || !value.as_str().is_some_and(|name| name.starts_with("int"))
+                });
+                pending.extend(fields.values_mut());
+            }
+            Value::Array(items) => pending.extend(items),
+            _ => {}
+        }
+    }
     spec["components"]["securitySchemes"] = json!({"key": {"type": "http", "scheme": "bearer"}});
     for (path, item) in spec["paths"].as_object_mut().into_iter().flatten() {
         item.as_object_mut().into_iter().flatten().for_each(|(_, operation)| add_shared_parts(path, operation));

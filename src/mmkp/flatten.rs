@@ -56,10 +56,21 @@ pub fn flatten(
                 let mut random = fastrand::Rng::with_seed(
                     flattening.seed ^ ((index * turns.len() + turn) as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15),
                 );
-                let paths = set.all_paths(k).unwrap_or_else(|| match filter {
+                let mut paths = set.all_paths(k).unwrap_or_else(|| match filter {
                     Filter::Spread => spread::keep(&set, &view, share, &mut random, stop),
                     _ => product::keep(&set, &view, share, filter, &mut random, stop),
                 });
+                // As in the paper, an optional set can always be left out, whatever the filter thinks of that.
+                let mut singles = set
+                    .shape
+                    .choices(set.shape.root())
+                    .filter(|&choice| set.shape.children(choice).is_empty())
+                    .map(|choice| vec![choice as u32]);
+                let empty = singles.find(|path| marks_of(&set, path).is_empty());
+                if let Some(empty) = empty.filter(|empty| turn == 0 && k > 1 && !paths.contains(empty)) {
+                    paths.truncate(share - 1);
+                    paths.push(empty);
+                }
                 items.extend(paths.iter().map(|path| marks_of(&set, path)));
                 Ok(())
             })?;

@@ -196,6 +196,18 @@ impl Draft {
         self.display(feature).extras.insert(name.to_owned(), json);
     }
 
+    /// Keeps the first unit of an attribute, and warns of a different one.
+    pub fn set_unit(&mut self, name: &str, unit: &str) {
+        let first = self.units.entry(name.to_owned()).or_insert_with(|| unit.to_owned());
+        if first != unit {
+            let (name, first, unit) = (shown(name), shown(first), shown(unit));
+            self.warn(
+                "mixed_units",
+                format!("{name} is in both {first} and {unit}; its numbers are added as they stand"),
+            );
+        }
+    }
+
     pub fn has_extra(&self, feature: u32, name: &str) -> bool {
         self.features[feature as usize].1.as_ref().is_some_and(|display| display.extras.contains_key(name))
     }

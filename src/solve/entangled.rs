@@ -18,6 +18,8 @@ use crate::graph::{Built, Compiled, Graph, Held, Lit, Meter, Remainder, Tangle};
 const USUAL_STEPS: u64 = 80_000_000;
 /// Restrictions get one step in this many.
 const RESTRICTING_DIVISOR: u64 = 4;
+const FAIR_GAP: f64 = 0.15;
+const WIDE_GAP: f64 = 0.02;
 const HEAD_START_STEPS: u64 = 30_000_000;
 const RESTRICTION_STEPS: u64 = 1_000_000;
 const SAT_DECISIONS: u64 = 100_000;
@@ -97,15 +99,16 @@ pub fn optimise(
     let mut stopped_by = StoppedBy::Gap;
     while let Some(branch) = search.open.pop() {
         let spent = meter.steps() - first_step;
-        // Finding some answer is worth more work than improving one.
-        let allowed = if search.best.is_none() && aim.effort == Effort::Usual { 5 * steps } else { steps };
+        // A wide gap is worth more work than a narrow one.
+        let is_wide = aim.effort == Effort::Usual && search.gap_to(branch.bound) > WIDE_GAP;
+        let allowed = if is_wide { 4 * steps } else { steps };
         if search.is_within_gap(branch.bound) {
             search.set_aside = search.set_aside.max(Some(branch.bound));
         } else if meter.is_interrupted() || spent > allowed {
             stopped_by = if meter.is_interrupted() { StoppedBy::Time } else { StoppedBy::Steps };
             search.open.push(branch);
             break;
-        } else if search.wants_restriction(spent) {
+        } else if search.wants_restriction(branch.bound, spent) {
             search.restrict(branch);
         } else {
             search.explore(branch);
@@ -120,10 +123,12 @@ impl Search<'_> {
         self.best.as_ref().map(|best| best.value)
     }
 
+    fn gap_to(&self, bound: i128) -> f64 {
+        self.value().map_or(f64::INFINITY, |value| relative_gap(value as f64, bound as f64))
+    }
+
     fn is_within_gap(&self, bound: i128) -> bool {
-        self.value().is_some_and(|value| {
-            bound <= value || (self.aim.gap > 0.0 && relative_gap(value as f64, bound as f64) <= self.aim.gap)
-        })
+        Some(bound) <= self.value() || (self.aim.gap > 0.0 && self.gap_to(bound) <= self.aim.gap)
     }
 
     fn run(&self, graph: &Graph, aim: Aim) -> Progress {
@@ -195,9 +200,9 @@ impl Search<'_> {
         self.open.push(Branch { retries: branch.retries + 1, ..branch });
     }
 
-    fn wants_restriction(&self, spent: u64) -> bool {
-        // With an answer in hand, the relaxations get a head start, since they often finish the job by themselves.
-        let head_start = if self.best.is_some() { HEAD_START_STEPS.min(self.steps / 4) } else { 0 };
+    fn wants_restriction(&self, bound: i128, spent: u64) -> bool {
+        // With a fair answer in hand, the relaxations get a head start, since they often finish the job by themselves.
+        let head_start = if self.gap_to(bound) < FAIR_GAP { HEAD_START_STEPS.min(self.steps / 4) } else { 0 };
         let has_centre = self.wish.is_some() || self.best.is_some();
         self.aim.effort != Effort::Bound
             && has_centre

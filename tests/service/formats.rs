@@ -51,6 +51,13 @@ fn every_file_reads_the_same_in_any_encoding_and_line_ending() {
         let sent = server.call("POST", "/models", &[("Content-Encoding", "gzip")], &gzip(text.as_bytes()));
         assert_eq!(server.stored(sent.expect(201)).get("/export").text, clean);
     }
+    for (bytes, warnings) in [
+        (&b"features\n Gr\xf6\xdfe"[..], 0),
+        (b"features\n \"\xd6\xe5\xed\xe0\"", 1),
+        (b"features\n \"\xc3\xa9 \xe9\"", 1),
+    ] {
+        assert_eq!(server.upload(bytes).summary["warnings"].as_array().unwrap().len(), warnings);
+    }
     let declared = b"<?xml version='1.0' encoding='ISO-8859-15'?><featureModel><struct><feature name='\xa4'/></struct></featureModel>";
     assert_eq!(server.upload(declared).get("/export").json["root"]["name"], "€");
 }

@@ -174,6 +174,15 @@ fn each_filter_keeps_what_it_is_named_for() {
 }
 
 #[test]
+fn an_optional_set_keeps_its_empty_item() {
+    let server = Server::start(&[]);
+    let source = "features\n R\n  [0..1]\n   A {v 3, w 9}\n   B {v 2, w 9}\n   C {v 1, w 9}";
+    let model =
+        server.upload(json!({"source": source, "flatten": {"k": 2, "filter": "value", "value": "v"}}).to_string());
+    assert_eq!(model.solve(r#"{"maximize": "v", "limits": {"w": 1}, "algorithm": "m-heu"}"#)["value"], 0);
+}
+
+#[test]
 fn a_search_that_cannot_finish_says_what_stopped_it() {
     let (code, problem, _) = run(&["generate", "--flat", "--resources", "25", "--correlated", "--unplanted"]);
     let (server, problem) = (Server::start(&[]), serde_json::from_str::<Value>(&problem).unwrap());

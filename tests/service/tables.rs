@@ -21,6 +21,7 @@ fn a_table_means_the_same_however_it_was_saved() {
         "feature,cost\nA,1200.5\n\"Größe, XL\",3\n",
         "Feature;Cost\nA;1.200,50 €\nGröße, XL;3 €\n",
         "FEATURE\tCOST (EUR)\nA\t1 200,5\nGröße, XL\t3\n",
+        "feature,cost （€）\nA,1203.5\n",
         "sep=;\nname;cost\nA;1,200.50\nGröße, XL;3\n",
         "Price list,,\nValid from,2026-01-01,\n,,\nPart,cost,note\nA,\"$1,200.50\",big\n,,\n\"Größe, XL\",$3,\nR,-,\n",
         "A\n\n,cost,feature\n,1203,\"Größe, XL\"\n,0.5, A \n",
@@ -71,6 +72,7 @@ fn a_doubtful_cell_is_an_error_that_names_it() {
     }
     send(&server, b"PK\x03\x04\x14\0xl/workbook.xml").problem(422, "invalid_model", "save the sheet as CSV");
     assert_eq!(send(&server, "feature,cost\nA,1.234").expect(201)["warnings"][0]["code"], "decimal_point");
+    assert_eq!(send(&server, "feature,cost\n").expect(201)["warnings"][0]["code"], "empty_table");
     server.post_form("/models", &[("model", "m", MODEL), ("atributes", "t", b"x")]).problem(
         422,
         "invalid_model",

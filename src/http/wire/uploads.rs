@@ -67,7 +67,6 @@ struct Feature {
     /// Unique, case-sensitive and never trimmed.
     #[schema(min_length = 1)]
     name: String,
-    #[schema(no_recursion)]
     groups: Option<Vec<Group>>,
     /// Numbers are added up. Other values are kept for display.
     attributes: Option<HashMap<String, Value>>,
