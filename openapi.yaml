@@ -26,7 +26,6 @@ paths:
         required: false
         schema:
           type: integer
-          format: int32
           minimum: 1
       - name: after
         in: query
@@ -103,7 +102,6 @@ paths:
         required: false
         schema:
           type: integer
-          format: int32
           minimum: 1
       requestBody:
         content:
@@ -380,7 +378,6 @@ paths:
         required: false
         schema:
           type: integer
-          format: int32
           minimum: 1
       - name: after
         in: query
@@ -868,7 +865,6 @@ components:
           type:
           - integer
           - 'null'
-          format: int64
           description: 1 by default.
           minimum: 0
         max:
@@ -971,7 +967,6 @@ components:
           type:
           - integer
           - 'null'
-          format: int64
           description: What `*` means in a feature's cardinality.
           minimum: 1
     Feature:
@@ -1034,7 +1029,6 @@ components:
           type:
           - integer
           - 'null'
-          format: int64
           description: The most items in a set; 400 by default.
           minimum: 1
         filter:
@@ -1057,7 +1051,6 @@ components:
           type:
           - integer
           - 'null'
-          format: int64
           minimum: 0
       additionalProperties: false
     FormUpload:
@@ -1078,6 +1071,31 @@ components:
           items:
             type: string
           description: UVL files that the model imports, each named by its path.
+    Group:
+      type: object
+      description: How many of some features may be selected with their parent.
+      required:
+      - kind
+      - features
+      properties:
+        kind:
+          type: string
+          pattern: ^(mandatory|optional|alternative|or|cardinality)$
+        min:
+          type:
+          - integer
+          - 'null'
+          description: Only for the kind `cardinality`; 0 by default.
+          minimum: 0
+        max:
+          oneOf:
+          - $ref: '#/components/schemas/Maximum'
+          - type: 'null'
+        features:
+          type: array
+          items:
+            $ref: '#/components/schemas/Feature'
+      additionalProperties: false
     Instance:
       type: object
       description: One instance of a feature that has a cardinality.
@@ -1121,7 +1139,6 @@ components:
           type: object
           additionalProperties:
             type: integer
-            format: int32
             minimum: 0
           propertyNames:
             type: string
@@ -1201,7 +1218,6 @@ components:
           type:
           - integer
           - 'null'
-          format: int64
           description: What `*` means in a feature's cardinality.
           minimum: 1
     JsonUpload:
@@ -1229,7 +1245,6 @@ components:
     Maximum:
       oneOf:
       - type: integer
-        format: int64
         minimum: 0
       - type: string
       description: A count, or `"*"`, which is also the default.
@@ -1297,7 +1312,6 @@ components:
       properties:
         status:
           type: integer
-          format: int32
           description: The HTTP status.
           minimum: 0
         title:
@@ -1320,14 +1334,12 @@ components:
           type:
           - integer
           - 'null'
-          format: int32
           description: From 1. For an envelope's `source`, it counts in that text.
           minimum: 0
         column:
           type:
           - integer
           - 'null'
-          format: int32
           description: From 1. In an attribute table it counts cells.
           minimum: 0
         pointer:
@@ -1442,7 +1454,6 @@ components:
     Quantity:
       oneOf:
       - type: integer
-        format: int64
         minimum: 0
       - type: object
         properties:
@@ -1450,13 +1461,11 @@ components:
             type:
             - integer
             - 'null'
-            format: int64
             minimum: 0
           max:
             type:
             - integer
             - 'null'
-            format: int64
             minimum: 0
       description: How many instances of a feature there are in all. A number is exact.
     Range:
@@ -1543,7 +1552,6 @@ components:
           description: The features selected more than once.
           additionalProperties:
             type: integer
-            format: int32
             minimum: 0
           propertyNames:
             type: string
@@ -1652,7 +1660,6 @@ components:
           type:
           - integer
           - 'null'
-          format: int64
           description: Keep improving until `gap` is proven or this much time has passed. By default at most 60,000.
           minimum: 0
       additionalProperties: false
@@ -1685,8 +1692,7 @@ components:
           format: double
         steps:
           type: integer
-          format: int64
-          description: The work done, in units of about a nanosecond.
+          description: The work done, in units of a few nanoseconds.
           minimum: 0
         stopped_by:
           type: string
@@ -1835,7 +1841,6 @@ components:
           type:
           - integer
           - 'null'
-          format: int64
           description: Keep improving until `gap` is proven or this much time has passed. By default at most 60,000.
           minimum: 0
         vary:
@@ -1844,7 +1849,6 @@ components:
           type:
           - integer
           - 'null'
-          format: int32
           description: 'At most this many answers: 20 by default, and by default at most 200.'
           minimum: 2
       additionalProperties: false
@@ -1886,7 +1890,6 @@ components:
           description: How many instances a feature has in all; 1 by default. Without `instances`, any arrangement of them will do.
           additionalProperties:
             type: integer
-            format: int64
             minimum: 0
           propertyNames:
             type: string

@@ -8,6 +8,19 @@ const CURRENCIES: [&str; 34] = [
     "INR", "BRL", "Fr.", "kr.", "R$", "kr", "zł", "Kč", "€", "$", "£", "¥", "￥", "₹", "₩", "₽", "₺", "₪",
 ];
 
+/// Whether two signs or codes are known to be different currencies. `$` could be any dollar.
+pub fn are_other_currencies(one: &str, other: &str) -> bool {
+    let families = [
+        &["€", "EUR"][..],
+        &["£", "GBP"],
+        &["$", "US$", "USD", "CA$", "CAD", "AU$", "AUD"],
+        &["¥", "￥", "JPY", "CNY"],
+        &["CHF", "Fr."],
+    ];
+    let family = |sign: &str| families.iter().position(|family| family.contains(&sign));
+    family(one).zip(family(other)).is_some_and(|(one, other)| one != other)
+}
+
 /// Which sign is the decimal mark.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Mark {

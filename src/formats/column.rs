@@ -2,7 +2,7 @@
 
 use csv::StringRecord;
 
-use super::cell::{Amount, Mark};
+use super::cell::{Amount, Mark, are_other_currencies};
 use super::json_string;
 use crate::model::{Draft, Error, Result, shown};
 
@@ -109,6 +109,11 @@ impl Column {
             .ok_or_else(|| invalid("is not a number; leave the cell empty if there is none".to_owned()))?;
         if let Some(first) = self.currency.filter(|first| amount.currency.is_some_and(|own| own != *first)) {
             return Err(invalid(format!("is not in {first}, as the cells above are")));
+        }
+        if let Some(unit) =
+            self.unit.as_ref().filter(|unit| amount.currency.is_some_and(|own| are_other_currencies(own, unit)))
+        {
+            return Err(invalid(format!("is not in {unit}, as the header says")));
         }
         let value = match amount.value(if self.marks.is_empty() { shared_mark } else { agreed_mark(self.marks.iter()) })
         {

@@ -61,9 +61,18 @@ pub fn read(source: &Source, draft: &mut Draft) -> Result<()> {
     let declared =
         lines.clone().find_map(header).map(|counts| counts.into_iter().map(parse_count).collect::<Option<Vec<u32>>>());
     let mut names: HashMap<u32, &str> = HashMap::new();
-    names.extend(
-        lines.filter_map(comment).filter_map(named).filter(|&(number, _)| (number as usize) <= draft.caps.features),
-    );
+    let most = draft.caps.features;
+    for (number, name) in lines.filter_map(comment).filter_map(named).filter(|&(number, _)| (number as usize) <= most) {
+        let kept = names.entry(number).or_insert(name);
+        if *kept != name {
+            // A remark may begin with a number too, and has more words than a name.
+            *kept = [*kept, name].into_iter().min_by_key(|name| name.split_whitespace().count()).unwrap_or(name);
+            draft.warn(
+                "named_twice",
+                format!("two comments begin with {number}; that variable is named {}", shown(kept)),
+            );
+        }
+    }
     let mut variables = used.max(declared.iter().flatten().flatten().next().copied().unwrap_or(0));
     if variables as usize >= draft.caps.features {
         return Err(Error::limit_exceeded(format!("the model has more than {} features", draft.caps.features)));

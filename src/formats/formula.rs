@@ -296,6 +296,13 @@ impl<'a> Parser<'a, '_> {
                 self.refuse(format!("{function} takes an attribute's own name, not {}", shown(&attribute.join("."))))
             );
         }
+        if span == Span::All && !self.prefix.is_empty() {
+            let (prefix, name) = (shown(self.prefix.trim_end_matches('.')), shown(&attribute[0]));
+            let message = format!(
+                "in the import {prefix}, {function} of {name} is over the whole model; name a feature to narrow it"
+            );
+            self.draft.warn("sum_in_import", message);
+        }
         let aggregate = Aggregate { attribute: self.draft.attribute(&attribute[0]), span }.into();
         Ok(if function == "sum" { Op::Total(aggregate) } else { Op::Average(aggregate) })
     }

@@ -23,7 +23,9 @@ pub fn read(text: &str, draft: &mut Draft) -> Result<()> {
         .filter(|line| !line.trim_start().starts_with(":g"))
         .filter_map(|line| label_and_id(line).1)
         .collect();
-    let mut reader = TreeReader { draft, ids, repeats: HashMap::new(), open: Vec::new() };
+    let label = |line| label_and_id(str::trim_start(line).split_once([' ', '\t']).map_or("", |(_, rest)| rest)).0;
+    let labels = lines(tree).map(label).collect();
+    let mut reader = TreeReader { draft, ids, labels, repeats: HashMap::new(), open: Vec::new() };
     for line in lines(tree) {
         reader.line(line).map_err(|error| error.at(source.place_of(line.trim_start())))?;
     }
@@ -92,6 +94,7 @@ enum Owner {
 struct TreeReader<'a> {
     draft: &'a mut Draft,
     ids: HashSet<Cow<'a, str>>,
+    labels: HashSet<Cow<'a, str>>,
     /// For each label that several features without ids have, the last number given to one.
     repeats: HashMap<String, u32>,
     /// Each with its indentation.
@@ -164,7 +167,8 @@ impl TreeReader<'_> {
 
     fn unique(&mut self, label: &str) -> String {
         let mut name = label.to_owned();
-        while self.ids.contains(name.as_str()) || self.draft.lookup(&name).is_some() {
+        let is_reserved = |name: &str| self.ids.contains(name) || (name != label && self.labels.contains(name));
+        while is_reserved(&name) || self.draft.lookup(&name).is_some() {
             let number = self.repeats.entry(label.to_owned()).or_insert(1);
             *number += 1;
             name = format!("{label}_{number}");

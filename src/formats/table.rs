@@ -162,11 +162,27 @@ impl Table<'_> {
     /// Checks the rows, and learns what each column holds.
     fn survey(&self, columns: &mut [Column], draft: &Draft) -> Result<()> {
         let mut is_given = vec![false; draft.feature_count()];
+        let usual_width = self.rows().map(|record| record.len()).min().unwrap_or(0).max(self.layout.header.len());
         for record in self.rows() {
             let feature = self.feature(&record, draft)?;
             if std::mem::replace(&mut is_given[feature as usize], true) {
                 let error = Error::invalid_model(format!("{} has a second row", shown(draft.name_of(feature))));
                 return Err(self.at_cell(error, &record, self.layout.name_column));
+            }
+            // An unquoted 1,234 moves the cells after it, which goes unseen if the last is empty.
+            let is_split = |&at: &usize| {
+                record[at].ends_with(|last: char| last.is_ascii_digit())
+                    && record[at + 1].starts_with(|first: char| first.is_ascii_digit())
+            };
+            let may_be_shifted = self.layout.separator == b',' && record.len() > usual_width;
+            if let Some(at) = (0..record.len() - 1)
+                .filter(|_| may_be_shifted)
+                .find(|at| *at != self.layout.name_column && is_split(at))
+            {
+                let error = Error::invalid_model(
+                    "the row has more cells than the others; a number with a comma in it must be in quotes",
+                );
+                return Err(self.at_cell(error, &record, at));
             }
             for (index, text) in filled(&record).filter(|&(index, _)| index != self.layout.name_column) {
                 let Ok(at) = columns.binary_search_by_key(&index, |column| column.index) else {

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use crate::model::Stop;
 
-/// About 50 µs of work.
+/// About 0.1 ms of work.
 const POLL_STEPS: u64 = 30_000;
 
 /// Budgets are in steps and never in time, so that the same input gives the same result on every machine.

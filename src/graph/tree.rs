@@ -13,10 +13,20 @@ pub fn payloads(model: &Model, slots: &Slots, encoding: &Encoding, focus: &Focus
     for slot in (0..slots.len() as u32).rev() {
         let mut part = Part::mark(slot);
         let mut take = |slot: u32| std::mem::take(&mut parts[slot as usize]);
-        if let Some((next, is_required)) = slots.next_instance(model, slot).filter(|(next, _)| is_free(next)) {
-            part.absorb(if is_required { take(next) } else { builder.optional(&take(next)) });
-        }
         let feature = slots.feature(slot);
+        // The first instance, or the last that a constraint touches, takes in all the later ones.
+        if !is_free(&slot) || slots.needs(slot).is_none_or(|needed| slots.feature(needed) != feature) {
+            let mut optional = Vec::new();
+            let later =
+                std::iter::successors(slots.next_instance(model, slot), |&(at, _)| slots.next_instance(model, at));
+            for (instance, is_required) in later.take_while(|(instance, _)| is_free(instance)) {
+                if is_required { part.absorb(take(instance)) } else { optional.push(take(instance)) }
+            }
+            if !optional.is_empty() {
+                let some = first_few(builder, optional);
+                part.absorb(builder.optional(&some));
+            }
+        }
         for (index, group) in model.feature(feature).groups.clone().zip(model.groups_of(feature)) {
             let free = slots.members(slot, group).filter(is_free);
             if matches!(group.kind, GroupKind::Mandatory | GroupKind::Optional) {
@@ -62,25 +72,39 @@ fn between(builder: &mut Builder, mut members: Vec<Part>, Bounds { min, max }: B
     product
 }
 
-/// Joins halves pairwise, so the depth is logarithmic: some of the left and any of the right, or some of the right alone.
+/// Joins neighbours until one is left. The depth is logarithmic, so that branching on a node halves the choices.
+fn pairwise<T: Clone + Default>(mut level: Vec<T>, mut join: impl FnMut(&T, &T) -> T) -> T {
+    while level.len() > 1 {
+        level = level
+            .chunks(2)
+            .map(|pair| if let [left, right] = pair { join(left, right) } else { pair[0].clone() })
+            .collect();
+    }
+    level.pop().unwrap_or_default()
+}
+
+/// Some of the left half and any of the right, or some of the right alone.
 fn at_least_one(builder: &mut Builder, members: Vec<Part>) -> Part {
     let some_and_any = |member: Part| {
         let some = builder.shared(member);
         let any = builder.optional(&some);
         (some, any)
     };
-    let mut level: Vec<(Part, Part)> = members.into_iter().map(some_and_any).collect();
-    while level.len() > 1 {
-        let join = |pair: &[(Part, Part)]| match pair {
-            [(left_some, left_any), (right_some, right_any)] => {
-                let some = builder.node([&left_some.with(right_any), right_some]);
-                (Part::node(some), builder.shared(left_any.with(right_any)))
-            }
-            _ => pair[0].clone(),
-        };
-        level = level.chunks(2).map(join).collect();
-    }
-    level.pop().unwrap_or_default().0
+    let singles: Vec<(Part, Part)> = members.into_iter().map(some_and_any).collect();
+    let (some, _) = pairwise(singles, |(left_some, left_any), (right_some, right_any)| {
+        (Part::node(builder.node([&left_some.with(right_any), right_some])), builder.shared(left_any.with(right_any)))
+    });
+    some
+}
+
+/// The first one or more of the instances: some of the left half, or all of it and some of the right.
+fn first_few(builder: &mut Builder, instances: Vec<Part>) -> Part {
+    let singles =
+        instances.into_iter().map(|instance| builder.shared(instance)).map(|all| (all.clone(), all)).collect();
+    let (some, _) = pairwise(singles, |(left_some, left_all): &(Part, Part), (right_some, right_all)| {
+        (Part::node(builder.node([left_some, &left_all.with(right_some)])), builder.shared(left_all.with(right_all)))
+    });
+    some
 }
 
 /// One node for each member and each number of members taken before it that can still meet the bounds.

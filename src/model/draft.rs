@@ -1,6 +1,6 @@
 //! What the readers fill in, and the checks that turn it into a [`Model`].
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use indexmap::{IndexMap, IndexSet};
 
@@ -281,6 +281,8 @@ impl Draft {
     fn settle_attributes(&mut self, model: &mut Model) -> Result<()> {
         let mut values = std::mem::take(&mut self.values);
         let mut has_numbers = vec![false; self.attributes.len()];
+        let had_numbers: HashSet<String> =
+            self.attributes.iter().filter(|(_, is_numeric)| **is_numeric).map(|(name, _)| name.clone()).collect();
         values.retain(|&(feature, (attribute, _))| {
             let name = self.attribute_name(attribute);
             let is_replaced =
@@ -303,8 +305,16 @@ impl Draft {
             let name = shown(self.attribute_name(attribute));
             self.warn("rounded", format!("values of {name} were rounded at the ninth decimal place"));
         }
+        let mut spellings = HashMap::new();
+        for name in &model.attributes.names {
+            if let Some(other) = spellings.insert(name.to_lowercase(), name) {
+                let message =
+                    format!("{} and {} differ only in letter case, and are two attributes", shown(other), shown(name));
+                self.warn("similar_attributes", message);
+            }
+        }
         for (name, feature) in text_attributes(model) {
-            if model.attributes.names.iter().any(|numeric| numeric == name) {
+            if had_numbers.contains(name) {
                 let (name, feature) = (shown(name), shown(model.name_of(feature)));
                 self.warn("not_a_number", format!("{name} is not a number for {feature}, so it adds 0 there"));
             }

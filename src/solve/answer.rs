@@ -14,7 +14,7 @@ use crate::graph::Meter;
 use crate::mmkp::{Filter, Mmkp};
 use crate::model::{Code, Configuration, Decimal, Error, Model, Result, Warning, violations};
 
-/// What a request for less than the default gap may spend when it has no time limit: a few tenths of a second.
+/// What a request for less than the default gap may spend when it has no time limit: under a second.
 const THOROUGH_STEPS: u64 = 200_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

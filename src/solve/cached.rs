@@ -13,7 +13,7 @@ use crate::graph::Shape;
 use crate::mmkp::{Knapsack, Mmkp, c_heu, m_heu};
 
 /// What `mmkp-exact` may spend when it has no time limit: a few seconds.
-const EXACT_STEPS: u64 = 2_000_000_000;
+const EXACT_STEPS: u64 = 1_000_000_000;
 
 pub struct Attempt {
     pub best: Option<Solution>,

@@ -4,12 +4,17 @@ use std::collections::BTreeMap;
 
 use indexmap::IndexSet;
 
-use super::conflict::ask;
+use super::optimise::{Progress, Start, optimise};
 use super::prepared::Prepared;
+use super::query::Query;
 use super::request::{Count, Demands, Limit, Objective};
 use super::rules::{describe, rule_of};
+use super::search::{Aim, Effort};
 use crate::graph::Meter;
 use crate::model::{Configuration, Error, Model, Result, Violation, listed, shown, violations};
+
+/// What the search for a valid arrangement of counts may take: about a second.
+const ARRANGING_STEPS: u64 = 300_000_000;
 
 /// What the whole configuration selects, or one instance below itself.
 #[derive(Clone, Default)]
@@ -34,7 +39,10 @@ pub fn validate(
     limits: &[Limit],
     meter: &Meter,
 ) -> Result<Verdict> {
-    selections[0].counts.extend(counts.iter().copied());
+    // A selected feature with a count of 0 stays selected, so that the contradiction is reported.
+    let stand = |&&(feature, count): &&(u32, u32)| count > 0 || !selections[0].counts.contains_key(&feature);
+    let standing: Vec<(u32, u32)> = counts.iter().filter(stand).copied().collect();
+    selections[0].counts.extend(standing);
     selections[0].counts.retain(|_, count| *count > 0);
     let (model, stated) = (&prepared.model, selections[0].counts.clone());
     let is_spelt_out = selections.len() > 1;
@@ -50,7 +58,11 @@ pub fn validate(
             })
         };
         let demands = Demands { counts: (0..model.features.len() as u32).map(exactly).collect(), ..Demands::default() };
-        let progress = ask(model, &prepared.slots, prepared.compiled(), &Objective::default(), &demands, meter);
+        let (compiled, objective) = (prepared.compiled(), Objective::default());
+        let aim = Aim { gap: 0.0, effort: Effort::Steps(ARRANGING_STEPS) };
+        let query = Query::new(model, &prepared.slots, &compiled.rows, &objective, &demands);
+        let progress =
+            query.map_or(Progress::INFEASIBLE, |query| optimise(compiled, &query, aim, Start::default(), meter));
         if let Some(solution) = progress.best {
             configuration = prepared.slots.configuration(model, &solution.marks);
             broken = violations(model, &configuration);
@@ -65,13 +77,19 @@ pub fn validate(
         .into_iter()
         .map(|violation| in_words(model, violation, &actual))
         .collect();
+    if is_guess {
+        let note = " That is with the counts shared out evenly among the instances; no other way is valid either.";
+        violations.iter_mut().for_each(|(message, _)| message.push_str(note));
+    }
     let missing = stated.keys().filter(|feature| !actual.contains_key(feature)).map(|&feature| (feature, 1));
     for (feature, count) in BTreeMap::from_iter(missing.chain(counts.iter().copied())) {
         let held = actual.get(&feature).copied().unwrap_or(0);
         if held != count {
             let name = shown(model.name_of(feature));
-            violations
-                .push((format!("The selection has {count} of {name}, but its instances have {held}."), vec![feature]));
+            violations.push((
+                format!("The count of {name} is given as {count}, but the selection has {held}."),
+                vec![feature],
+            ));
         }
     }
     for limit in limits.iter().filter(|limit| !limit.units(model).contains(&totals[limit.attribute])) {

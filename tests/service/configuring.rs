@@ -71,8 +71,10 @@ fn counts_must_agree_with_instances() {
     request["counts"]["Zoom"] = json!(2);
     assert_eq!(
         model.ask("validate", &request).expect(200)["violations"][0]["message"],
-        r#"The selection has 2 of "Zoom", but its instances have 1."#
+        r#"The count of "Zoom" is given as 2, but the selection has 1."#
     );
+    let denied = json!({"selected": request["selected"], "counts": {"Zoom": 0}});
+    assert_eq!(model.ask("validate", denied).expect(200)["valid"], false);
     request["instances"]["Camera"][1]["selected"] = json!(["RAW"]);
     assert_eq!(
         model.ask("validate", &request).problem(422, "invalid_request", "is not below")["pointer"],

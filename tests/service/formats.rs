@@ -247,6 +247,10 @@ fn what_is_tolerated_comes_with_a_warning() {
             "2",
         ),
         ("features\n R {w 1}\n  optional\n   A {w '2'}".to_owned(), "not_a_number", "2"),
+        ("c 1 A\nc 1 clause follows\np cnf 1 1\n1 0".to_owned(), "named_twice", "1"),
+        (json!({"source": "features\n R {w 1}", "attributes": {"R": {"w": "5"}}}).to_string(), "not_a_number", "1"),
+        (json!({"source": "features\n R {w 1}", "attributes": {"R": {"W": 5}}}).to_string(), "similar_attributes", "1"),
+        (json!({"source": "imports\n P\nfeatures\n P.P", "imports": {"P.uvl": "features\n P {w 1}\nconstraints\n sum(w) < 2"}}).to_string(), "sum_in_import", "1"),
         (fixture("mmkp.txt"), "limits_not_built_in", "9"),
     ];
     for (text, code, configurations) in cases {
@@ -257,6 +261,8 @@ fn what_is_tolerated_comes_with_a_warning() {
             "{text}"
         );
     }
+    let renamed = server.upload(sxfm("\t:m X\n\t:m X\n\t:m X_2")).ask("propagate", "{}").expect(200);
+    assert_eq!(strings(&renamed["selected"]), ["R", "X", "X_3", "X_2"]);
     assert_eq!(count(&server.upload(sxfm("\t:g [1,1]\n\t\t:m A\n\t\t:o B"))), "2");
     assert_eq!(
         server.upload(fixture("mmkp.txt")).solve(r#"{"maximize": "value", "limits": {"r0": 7, "r1": 6}}"#)["value"],

@@ -98,6 +98,12 @@ fn a_model_of_65536_configurations_is_decided_even_when_prices_cannot_help() {
         .upload(flat_model(&items))
         .solve(json!({"maximize": "v", "limits": {"x": {"min": odd, "max": odd}}, "gap": 0.9}));
     assert_eq!(answer["status"], "infeasible");
+
+    let members: String = (1..=30_000).map(|at| format!("   F{at} {{v {}, w {}}}\n", 3 * at, 2 * at)).collect();
+    let answer = server
+        .upload(format!("features\n R\n  alternative\n{members}"))
+        .solve(r#"{"maximize": "v", "limits": {"w": 30001}}"#);
+    assert_eq!((&answer["status"], &answer["value"]), (&json!("optimal"), &json!(45_000)));
 }
 
 #[test]
@@ -207,4 +213,24 @@ fn large_groups_and_long_chains_are_solved() {
     assert_eq!(chain.solve(r#"{"maximize": "v", "limits": {"w": 100}}"#)["value"], 5050);
     let copies = server.upload("features\n R\n  mandatory\n   Disk cardinality [1..20000] {v 2, w 3}");
     assert_eq!(copies.solve(r#"{"maximize": "v", "limits": {"w": 1000}}"#)["counts"]["Disk"], 333);
+}
+
+#[test]
+fn thousands_of_instances_take_few_steps() {
+    let server = Server::start(&[]);
+    let one = server.upload("features\n R\n  optional\n   A cardinality [0..20000] {w 2, v 5}");
+    let answer = one.solve(r#"{"maximize": "v", "limits": {"w": 3333}}"#);
+    assert!(
+        answer["value"] == 1666 * 5 && answer["stats"]["steps"].as_u64() < Some(200_000_000),
+        "{}",
+        answer["stats"]
+    );
+
+    // Only 1,001 of its 25 million paths are valid, so it is solved to the end.
+    let features =
+        "features\n R\n  optional\n   A cardinality [0..5000] {w 3, v 5}\n   B cardinality [0..5000] {w 5, v 9}";
+    let answer = server
+        .upload(format!("{features}\nconstraints\n A.w == B.w"))
+        .solve(r#"{"maximize": "v", "limits": {"w": 10001}}"#);
+    assert_eq!((&answer["status"], &answer["counts"]), (&json!("optimal"), &json!({"A": 1665, "B": 999})));
 }

@@ -58,6 +58,8 @@ fn a_doubtful_cell_is_an_error_that_names_it() {
         ("feature;cost\nA;1,234", "invalid_model", "cell B2: \"1,234\" under \"cost\" could be 1234 or 1.234"),
         ("feature\tcost\nR\t7\nA\t1.234", "invalid_model", "cell B3"),
         ("feature,cost\nA,\"1,234\"", "invalid_model", "cell B2"),
+        ("feature,cost,weight\nA,1,234,\nR,2,5", "invalid_model", "cell B2: the row has more cells"),
+        ("feature,cost (€)\nA,$5", "invalid_model", "as the header says"),
         ("feature,cost\nA,1,5", "invalid_model", "cell C2"),
         ("feature,cost\nR,1\nA,tbd", "invalid_model", "cell B3: \"tbd\" under \"cost\" is not a number"),
         ("feature,cost\nR,€1\nA,$2", "invalid_model", "is not in €"),

@@ -62,7 +62,7 @@ struct Stats {
     #[schema(required)]
     filter: Option<&'static str>,
     elapsed_ms: f64,
-    /// The work done, in units of about a nanosecond.
+    /// The work done, in units of a few nanoseconds.
     steps: u64,
     #[schema(pattern = "^(gap|exhausted|steps|time)$")]
     stopped_by: &'static str,

@@ -77,6 +77,9 @@ impl Search<'_> {
 
     /// The factors were set by sweeps over real and generated models. Halving or doubling any one changes little.
     fn search_core(&mut self, core: &mut Core, width: usize) {
+        if self.meter.is_interrupted() {
+            return;
+        }
         let (slack, rows) = (core.priced.bound - self.target_at(0.0), core.rows as f64);
         let reach = (width as f64 / NARROW as f64).sqrt().sqrt();
         let threshold = core.least((24.0 + 4.0 * rows) * reach * core.caution).min(slack).max(core.tie);

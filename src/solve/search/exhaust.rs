@@ -5,15 +5,17 @@
 
 use std::rc::Rc;
 
-use super::Search;
 use super::ensemble::Ensemble;
 use super::lanes::Lanes;
 use super::pricing::Priced;
 use super::problem::Problem;
+use super::{Effort, Search};
 
 /// Up to these many choices, a problem is tried for these many steps: before it is priced, and after.
 const TINY: (usize, u64) = (48, 6_000);
 const SMALL: (usize, u64) = (200, 50_000);
+const FEW_PATHS: u64 = 1 << 16;
+const STEPS_A_PATH: u64 = 200;
 const TINY_LANES: usize = 8;
 const SMALL_LANES: usize = 32;
 /// Polling the clock at every node would cost more than the node.
@@ -42,14 +44,23 @@ impl Search<'_> {
 
     /// Whether every path that reaches the target was found or ruled out.
     pub(super) fn exhaust_if_small(&mut self, problem: &Rc<Problem>, priced: &Priced) -> bool {
-        if problem.shape.choice_count() > SMALL.0 {
+        // Where there must be an end, listing few paths is sure to reach it, while branching may peel off one at a time.
+        let paths = (self.aim.effort == Effort::Unlimited).then(|| problem.shape.path_counts()[problem.shape.root()]);
+        let few_paths = paths.filter(|&paths| paths <= FEW_PATHS);
+        if problem.shape.choice_count() > SMALL.0 && few_paths.is_none() {
             return false;
         }
         let slack = (priced.bound - self.target()).max(1.0);
         let ensemble = Ensemble::new(problem, &priced.prices, 0.3 * slack);
         let lanes = Lanes::<SMALL_LANES>::around(problem, &ensemble, &priced.prices, slack, self.target());
         self.meter.spend(50 * problem.pass_steps());
-        self.exhaust(problem, &ensemble.order, &ensemble.is_certain, lanes, SMALL.1)
+        self.exhaust(
+            problem,
+            &ensemble.order,
+            &ensemble.is_certain,
+            lanes,
+            SMALL.1 + STEPS_A_PATH * few_paths.unwrap_or(0),
+        )
     }
 
     /// Whether the search ended within `steps`. Each find raises the target.

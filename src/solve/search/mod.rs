@@ -241,6 +241,8 @@ impl Search<'_> {
         self.narrow_beam(&mut core);
         if self.dismisses(bound) {
             return None;
+        } else if self.meter.is_interrupted() {
+            return Some(Branch { bound, depth: branch.depth + 1, ..branch });
         }
 
         // A choice that loses more than the slack is in no answer worth looking for.
