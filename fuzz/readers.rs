@@ -26,7 +26,9 @@ fn read(model: &[u8], table: Option<&[u8]>, caps: Caps) -> model::Result<Loaded>
 }
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let Ok(loaded) = (if *IS_TABLE { read(EXAMPLE, Some(bytes), CAPS) } else { read(bytes, None, CAPS) }) else { return };
+    let Ok(loaded) = (if *IS_TABLE { read(EXAMPLE, Some(bytes), CAPS) } else { read(bytes, None, CAPS) }) else {
+        return;
+    };
     for export in [formats::to_json, formats::to_uvl] {
         let text = export(&loaded.model);
         let again = read(text.as_bytes(), None, Caps::DEFAULT).unwrap_or_else(|error| panic!("{error} in\n{text}"));

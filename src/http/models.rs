@@ -126,7 +126,7 @@ pub async fn mmkp(State(service): Shared, uri: Uri) -> Result<Response> {
     let parameters = Parameters::new(&uri, &["filter", "limit", "after"])?;
     let limit = parameters.whole("limit", 1)?.unwrap_or(PAGE).min(LARGEST_PAGE) as usize;
     let first = parameters.whole("after", 0)?.map_or(0, |after| after.try_into().unwrap_or(usize::MAX));
-    let filter = parameters.get("filter").filter(|name| !name.is_empty()).map(wire::filter_named).transpose()?;
+    let filter = parameters.get("filter").map(wire::filter_named).transpose()?;
     let page =
         service.workers.run(move |_| wire::to_json(&ItemPage::new(&prepared, prepared.mmkp(filter)?, first, limit)));
     page.await.map(json_response)

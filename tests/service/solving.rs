@@ -177,6 +177,7 @@ fn each_filter_keeps_what_it_is_named_for() {
         let page = model.get(&format!("/mmkp?filter={filter}&after=1")).expect(200);
         assert_eq!([0, 1].map(|at| strings(&page["items"][at]["selected"])[0]), kept, "{filter}");
     }
+    assert_eq!(model.get("/mmkp?filter=").expect(422)["code"], "invalid_request");
 }
 
 #[test]
