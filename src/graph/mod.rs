@@ -59,7 +59,11 @@ impl Graph {
     pub fn attribute(&self, model: &Model, slots: &Slots, attribute: usize) -> &[i64] {
         let amount = |mark| slots.feature_of_mark(mark).and_then(|feature| model.attributes.get(feature, attribute));
         let columns = self.attributes.get_or_init(|| vec![OnceLock::new(); model.attributes.len()]);
-        columns[attribute].get_or_init(|| self.column(|mark| amount(mark).unwrap_or(0)))
+        columns[attribute].get_or_init(|| {
+            // Choices name slots in no order. Reading the model in order first saves two cache misses for each.
+            let amounts: Vec<i64> = (0..slots.len() as u32).map(|slot| amount(slot).unwrap_or(0)).collect();
+            self.column(|mark| amounts.get(mark as usize).copied().unwrap_or(0))
+        })
     }
 
     /// Which choices lie on a path with all the `included` marks and none of the `excluded`. `None` if no path does.

@@ -38,8 +38,13 @@ impl Service {
         self.metrics.cache_loads.inc();
         let (parts, caps) = (self.database.parts(id).await?.ok_or_else(|| not_found(&id.to_string()))?, self.caps);
         let decoded = self.workers.run(move |_| {
-            let (model, flattening) = decode_model(&parts.model)?;
-            Ok(match decode_derived(&parts) {
+            // Not on the flattening pool, where an upload could keep it waiting.
+            let (model, derived) = std::thread::scope(|scope| {
+                let derived = scope.spawn(|| decode_derived(&parts));
+                (decode_model(&parts.model), derived.join().unwrap_or_else(|_| Err("cannot be decoded".to_owned())))
+            });
+            let (model, flattening) = model?;
+            Ok(match derived {
                 Ok(derived) => Ok(Prepared::restore(model, flattening, derived, caps)),
                 Err(fault) => Err((model, flattening, parts.model, fault)),
             })

@@ -6,7 +6,7 @@
 
 use std::borrow::Cow;
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -26,10 +26,11 @@ pub struct Parts {
 
 type Own<'a> = (Option<Bounds>, Cow<'a, Option<Box<Display>>>);
 
+/// `Names` is any sequence of strings. A set is read as a list first, so that its table is sized once.
 #[derive(Serialize, Deserialize)]
-struct ModelV1<'a> {
+struct ModelV1<'a, Names> {
     name: Cow<'a, Option<String>>,
-    names: Cow<'a, IndexSet<Box<str>>>,
+    names: Names,
     features: Vec<Own<'a>>,
     groups: Cow<'a, [Group]>,
     constraints: Cow<'a, [Constraint]>,
@@ -61,7 +62,7 @@ fn open<T: DeserializeOwned>(version: u32, bytes: &[u8]) -> std::result::Result<
 pub fn encode_model(model: &Model, flattening: &Flattening) -> Result<Vec<u8>> {
     let stored = ModelV1 {
         name: Cow::Borrowed(&model.name),
-        names: Cow::Borrowed(&model.names),
+        names: &model.names,
         features: model.features.iter().map(|feature| (feature.cardinality, Cow::Borrowed(&feature.display))).collect(),
         groups: Cow::Borrowed(&model.groups),
         constraints: Cow::Borrowed(&model.constraints),
@@ -73,7 +74,7 @@ pub fn encode_model(model: &Model, flattening: &Flattening) -> Result<Vec<u8>> {
 }
 
 pub fn decode_model(bytes: &[u8]) -> Result<(Model, Flattening)> {
-    let stored: ModelV1 =
+    let stored: ModelV1<Vec<Box<str>>> =
         open(MODEL_VERSION, bytes).map_err(|fault| Error::new(Code::Internal, format!("the stored model {fault}")))?;
     let own = stored.features.into_iter().map(|(cardinality, display)| (cardinality, display.into_owned())).collect();
     let model = Model {
@@ -81,7 +82,7 @@ pub fn decode_model(bytes: &[u8]) -> Result<(Model, Flattening)> {
         constraints: stored.constraints.into_owned(),
         attributes: stored.attributes.into_owned(),
         units: stored.units.into_owned(),
-        ..Model::assemble(stored.names.into_owned(), own, stored.groups.into_owned())
+        ..Model::assemble(stored.names.into_iter().collect(), own, stored.groups.into_owned())
     };
     Ok((model, stored.flattening.into_owned()))
 }
