@@ -9,6 +9,9 @@ use crate::model::{Lists, NONE};
 
 /// A part that several choices use is copied up to this size, and becomes a shared node past it.
 const LARGEST_COPY: usize = 3;
+/// Nodes up to this height are ordered in blocks of this many, so that a pass finds their children in the processor's cache.
+const BLOCK_HEIGHT: u32 = 8;
+const BLOCK_NODES: usize = 1 << 14;
 
 /// A product: these marks, and any path of each of these nodes.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -111,7 +114,9 @@ impl Builder {
             let below = children.clone().map(|&child| heights[child as usize]).max().unwrap_or(0);
             heights[node] = below + u32::from(!is_merged(node));
             if !is_merged(node) {
-                order.push((heights[node], shape.choices(node).len() as u32, children.count() as u32, node as u32));
+                let block = if heights[node] <= BLOCK_HEIGHT { (node / BLOCK_NODES) as u32 } else { u32::MAX };
+                let form = (heights[node], shape.choices(node).len() as u32, children.count() as u32);
+                order.push((block, form, node as u32));
             }
         }
         order.sort_unstable();

@@ -33,7 +33,7 @@ pub use meter::Meter;
 pub use rows::Row;
 pub use sat::Sat;
 use shape::Score;
-pub use shape::Shape;
+pub use shape::{Shape, Winners};
 pub use slots::Slots;
 pub use tangle::{Built, Held, Tangle};
 

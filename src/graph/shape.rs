@@ -16,6 +16,13 @@ pub struct Shape {
     children: Lists<u32>,
 }
 
+/// For each node, its first best choice and that choice's score.
+#[derive(Default)]
+pub struct Winners {
+    pub choices: Vec<u32>,
+    pub scores: Vec<f64>,
+}
+
 impl Default for Shape {
     fn default() -> Shape {
         Shape { first_choices: vec![0], children: Lists::default() }
@@ -94,6 +101,25 @@ impl Shape {
             best.push(top);
         }
         best
+    }
+
+    /// The upward pass for when only the best path matters. It stores nothing for a choice, so it moves less memory.
+    #[inline]
+    pub fn elect(&self, mut own_scores: impl Iterator<Item = f64>, winners: &mut Winners) {
+        winners.choices.resize(self.node_count(), 0);
+        winners.scores.resize(self.node_count(), 0.0);
+        let (picks, best, mut children) = (&mut winners.choices[..], &mut winners.scores[..], self.children.iter());
+        for (node, ends) in self.first_choices.windows(2).enumerate() {
+            let (mut pick, mut top) = (ends[0], f64::IMPOSSIBLE);
+            for choice in ends[0]..ends[1] {
+                let (Some(own), Some(children)) = (own_scores.next(), children.next()) else { break };
+                let score = children.iter().fold(own, |sum, &child| sum + best[child as usize]);
+                // Which choice wins is as good as random, so a branch would be mispredicted.
+                pick = std::hint::select_unpredictable(score > top, choice, pick);
+                top = if score > top { score } else { top };
+            }
+            (picks[node], best[node]) = (pick, top);
+        }
     }
 
     /// The downward pass, after [`Shape::maximise`]. Each choice's score becomes that of the best whole path through it.

@@ -9,6 +9,8 @@ use super::search::Problem;
 use crate::graph::{Compiled, Graph, Logic, Meter, Row, Shape, Slots};
 use crate::model::Model;
 
+const BLOCK_PARTS: usize = 512;
+
 pub struct Query<'a> {
     pub model: &'a Model,
     pub slots: &'a Slots,
@@ -119,15 +121,18 @@ impl<'a> Query<'a> {
         marks: impl ExactSizeIterator<Item = &'m [u32]> + Clone,
         totals: impl Fn(usize) -> Totals,
     ) -> Vec<f64> {
-        let width = self.width();
-        let mut amounts = vec![0.0; marks.len() * width];
-        let objective = self.objective.factors.iter().map(|&(attribute, factor)| (0, attribute, factor as f64));
-        let limits = (1..).zip(&self.limits).map(|(column, &(attribute, sign, _))| (column, attribute, sign as f64));
-        for (column, attribute, factor) in objective.chain(limits) {
-            amounts
-                .chunks_exact_mut(width)
-                .zip(totals(attribute))
-                .for_each(|(part, total)| part[column] += factor * total as f64);
+        let (width, length) = (self.width(), marks.len() * self.width());
+        let objective = self.objective.factors.iter().map(|&(attribute, factor)| (0, totals(attribute), factor as f64));
+        let limits =
+            (1..).zip(&self.limits).map(|(column, &(limited, sign, _))| (column, totals(limited), sign as f64));
+        let (mut sources, mut amounts): (Vec<_>, _) = (objective.chain(limits).collect(), Vec::with_capacity(length));
+        // Block by block, so that a large table is not fetched from memory again for each column.
+        for start in (0..length).step_by(BLOCK_PARTS * width) {
+            amounts.resize(length.min(start + BLOCK_PARTS * width), 0.0);
+            for (column, totals, factor) in &mut sources {
+                let parts = amounts[start..].chunks_exact_mut(width);
+                parts.zip(totals).for_each(|(part, total)| part[*column] += *factor * total as f64);
+            }
         }
         for (column, row) in (1 + self.limits.len()..).zip(&self.rows) {
             for (part, marks) in amounts.chunks_exact_mut(width).zip(marks.clone()) {

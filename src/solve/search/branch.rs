@@ -3,7 +3,8 @@
 use std::cmp::Ordering;
 use std::rc::Rc;
 
-use super::pricing::{Losses, Priced};
+use super::losses::Losses;
+use super::pricing::Priced;
 use super::problem::{Problem, add};
 
 /// Only the open decisions nearest the root are sized up.

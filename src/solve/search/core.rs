@@ -3,7 +3,8 @@
 use std::rc::Rc;
 
 use super::Search;
-use super::pricing::{Losses, Priced};
+use super::losses::Losses;
+use super::pricing::Priced;
 use super::problem::Problem;
 
 const NARROW: usize = 16;

@@ -3,9 +3,11 @@
 mod beam;
 mod branch;
 mod core;
+mod descent;
 mod ensemble;
 mod exhaust;
 mod lanes;
+mod losses;
 mod master;
 mod outlook;
 mod pricing;
@@ -16,7 +18,7 @@ use std::rc::Rc;
 
 use self::core::Core;
 use branch::{Branch, split};
-use pricing::Losses;
+use losses::Losses;
 pub use problem::Problem;
 
 use crate::graph::Meter;

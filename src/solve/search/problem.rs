@@ -3,7 +3,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use crate::graph::Shape;
+use crate::graph::{Shape, Winners};
 use crate::model::NONE;
 
 /// Whole numbers up to this size are added exactly in an `f64`.
@@ -77,6 +77,27 @@ pub fn add(sum: &mut [f64], factor: f64, amounts: &[f64]) {
     sum.iter_mut().zip(amounts).for_each(|(sum, amount)| *sum += factor * amount);
 }
 
+/// Runs `$body` on the choices' own scores. A width known at compile time lets the inner loop unroll.
+macro_rules! with_scores {
+    ($problem:expr, $weight:expr, $prices:expr, |$scores:ident| $body:expr) => {
+        with_scores!($problem, $weight, $prices, |$scores| $body, 2 3 4 5 6)
+    };
+    ($problem:expr, $weight:expr, $prices:expr, |$scores:ident| $body:expr, $($width:literal)*) => {
+        let weights: Vec<f64> = std::iter::once($weight).chain($prices.iter().map(|price| -price)).collect();
+        match weights.len() {
+            $($width => {
+                let weights: [f64; $width] = std::array::from_fn(|column| weights[column]);
+                let $scores = $problem.amounts.as_chunks::<$width>().0.iter().map(move |choice| dot(choice, &weights));
+                $body
+            })*
+            width => {
+                let $scores = $problem.amounts.chunks_exact(width).map(|choice| dot(choice, &weights));
+                $body
+            }
+        }
+    };
+}
+
 impl Problem {
     pub fn new(shape: Arc<Shape>, amounts: Vec<f64>, maxima: Vec<f64>, sizes: Vec<f64>) -> Problem {
         // A sum of n terms is off by at most n half-ulps of the sum of their sizes. Some tests chain three such sums.
@@ -115,21 +136,13 @@ impl Problem {
 
     /// For each choice, `weight` times its value, less its use at these prices.
     pub fn score(&self, weight: f64, prices: &[f64], scores: &mut Vec<f64>) {
-        fn fixed<const WIDTH: usize>(amounts: &[f64], weights: &[f64], scores: &mut Vec<f64>) {
-            let weights: [f64; WIDTH] = std::array::from_fn(|column| weights[column]);
-            scores.extend(amounts.as_chunks::<WIDTH>().0.iter().map(|choice| dot(choice, &weights)));
-        }
-        let weights: Vec<f64> = std::iter::once(weight).chain(prices.iter().map(|price| -price)).collect();
         scores.clear();
-        // A width known at compile time lets the inner loop unroll.
-        match weights.len() {
-            2 => fixed::<2>(&self.amounts, &weights, scores),
-            3 => fixed::<3>(&self.amounts, &weights, scores),
-            4 => fixed::<4>(&self.amounts, &weights, scores),
-            5 => fixed::<5>(&self.amounts, &weights, scores),
-            6 => fixed::<6>(&self.amounts, &weights, scores),
-            width => scores.extend(self.amounts.chunks_exact(width).map(|choice| dot(choice, &weights))),
-        }
+        with_scores!(self, weight, prices, |own| scores.extend(own));
+    }
+
+    /// Finds each node's best choice at these prices.
+    pub fn elect(&self, prices: &[f64], winners: &mut Winners) {
+        with_scores!(self, 1.0, prices, |own| self.shape.elect(own, winners));
     }
 
     /// The choice's number in `ancestor`, a problem that this one was cut from.
