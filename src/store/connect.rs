@@ -47,7 +47,7 @@ async fn sqlite(url: &str) -> Result<Pools, sqlx::Error> {
     let writing = options.clone().auto_vacuum(SqliteAutoVacuum::Full).journal_mode(SqliteJournalMode::Wal);
     let writer = pool(1).acquire_timeout(BUSY_TIMEOUT).connect_with(writing).await?;
     sqlx::migrate!("migrations/sqlite").run(&writer).await?;
-    Ok(Pools::Sqlite { reader: pool(4).acquire_timeout(BUSY_TIMEOUT).connect_lazy_with(options), writer })
+    Ok(Pools::Sqlite { reader: pool(4).acquire_timeout(BUSY_TIMEOUT).connect_with(options).await?, writer })
 }
 
 async fn postgres(url: &str) -> Result<Pools, sqlx::Error> {
@@ -71,5 +71,5 @@ async fn postgres(url: &str) -> Result<Pools, sqlx::Error> {
         "SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'";
     let writer = pool()
         .after_connect(move |connection, _| Box::pin(async move { connection.execute(durable).await.map(|_| ()) }));
-    Ok(Pools::Postgres { reader: pool().connect_lazy_with(options.clone()), writer: writer.connect_lazy_with(options) })
+    Ok(Pools::Postgres { reader: pool().connect_with(options.clone()).await?, writer: writer.connect_lazy_with(options) })
 }

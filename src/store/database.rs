@@ -107,9 +107,9 @@ impl Database {
                 None::<Parts>,
             );
             while let Some((part, bytes)) = rows.try_next().await? {
-                let parts = parts.get_or_insert_default();
-                if part.as_deref() == Some("model") { &mut parts.model } else { &mut parts.derived }
-                    .append(&mut bytes.unwrap_or_default());
+                let (parts, mut bytes) = (parts.get_or_insert_default(), bytes.unwrap_or_default());
+                let whole = if part.as_deref() == Some("model") { &mut parts.model } else { &mut parts.derived };
+                if whole.is_empty() { *whole = bytes } else { whole.append(&mut bytes) }
             }
             Ok(parts)
         })
