@@ -47,7 +47,9 @@ async fn sqlite(url: &str) -> Result<Pools, sqlx::Error> {
     let writing = options.clone().auto_vacuum(SqliteAutoVacuum::Full).journal_mode(SqliteJournalMode::Wal);
     let writer = pool(1).acquire_timeout(BUSY_TIMEOUT).connect_with(writing).await?;
     sqlx::migrate!("migrations/sqlite").run(&writer).await?;
-    Ok(Pools::Sqlite { reader: pool(4).acquire_timeout(BUSY_TIMEOUT).connect_with(options).await?, writer })
+    // A model is read once and then held in memory, so SQLite need not keep its pages.
+    let reading = options.pragma("cache_size", "-256").row_buffer_size(2);
+    Ok(Pools::Sqlite { reader: pool(4).acquire_timeout(BUSY_TIMEOUT).connect_with(reading).await?, writer })
 }
 
 async fn postgres(url: &str) -> Result<Pools, sqlx::Error> {
@@ -71,5 +73,8 @@ async fn postgres(url: &str) -> Result<Pools, sqlx::Error> {
         "SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'";
     let writer = pool()
         .after_connect(move |connection, _| Box::pin(async move { connection.execute(durable).await.map(|_| ()) }));
-    Ok(Pools::Postgres { reader: pool().connect_with(options.clone()).await?, writer: writer.connect_lazy_with(options) })
+    Ok(Pools::Postgres {
+        reader: pool().connect_with(options.clone()).await?,
+        writer: writer.connect_lazy_with(options),
+    })
 }

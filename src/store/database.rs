@@ -3,14 +3,15 @@
 use std::time::Duration;
 
 use futures_util::{FutureExt, TryStreamExt};
-use sqlx::{query, query_as, query_scalar};
+use sqlx::{Row, query, query_as, query_scalar};
 use uuid::Uuid;
 
 use super::connect::{Pools, connect};
 use super::encoding::Parts;
 use crate::model::{Code, Error, Result};
 
-const CHUNK_BYTES: usize = 4 << 20;
+/// The drivers copy a chunk several times. Small ones pass through the same memory, which saves its page faults.
+const CHUNK_BYTES: usize = 256 << 10;
 /// sqlx puts no time limit on a query, so a database that hangs would hold its callers for ever.
 const QUICK: Duration = Duration::from_secs(5);
 const BULK: Duration = Duration::from_secs(120);
@@ -102,14 +103,12 @@ impl Database {
         const SELECT: &str =
             "SELECT part, bytes FROM models LEFT JOIN chunks ON model_id = id WHERE id = $1 ORDER BY part, position";
         on!(self, reader, BULK, {
-            let (mut rows, mut parts) = (
-                query_as::<_, (Option<String>, Option<Vec<u8>>)>(SELECT).bind(id.to_string()).fetch(reader),
-                None::<Parts>,
-            );
-            while let Some((part, bytes)) = rows.try_next().await? {
-                let (parts, mut bytes) = (parts.get_or_insert_default(), bytes.unwrap_or_default());
-                let whole = if part.as_deref() == Some("model") { &mut parts.model } else { &mut parts.derived };
-                if whole.is_empty() { *whole = bytes } else { whole.append(&mut bytes) }
+            let (mut rows, mut parts) = (query(SELECT).bind(id.to_string()).fetch(reader), None::<Parts>);
+            while let Some(row) = rows.try_next().await? {
+                let (part, bytes): (Option<&str>, Option<&[u8]>) = (row.try_get(0)?, row.try_get(1)?);
+                let parts = parts.get_or_insert_default();
+                let whole = if part == Some("model") { &mut parts.model } else { &mut parts.derived };
+                whole.extend_from_slice(bytes.unwrap_or_default());
             }
             Ok(parts)
         })
