@@ -15,7 +15,7 @@ mod planted;
 mod solve;
 
 use divan::Bencher;
-use graph::{Focus, Meter, Slots};
+use graph::{Focus, Meter, Slots, Winners};
 use mmkp::{Filter, Flattening};
 use model::{Caps, Constraint, Decimal, Op, Stop};
 use planted::{Problem, Recipe};
@@ -82,7 +82,8 @@ fn pricing_pass(bencher: Bencher, features: usize) {
     let graph = &prepared.compiled().graph;
     let [used, value] = [0, 4].map(|attribute| graph.attribute(&prepared.model, &prepared.slots, attribute));
     let scores: Vec<f64> = value.iter().zip(used).map(|(value, used)| (value - used) as f64).collect();
-    bencher.with_inputs(|| scores.clone()).bench_local_refs(|scores| graph.shape.maximise(scores));
+    let mut winners = Winners::default();
+    bencher.bench_local(|| graph.shape.elect(scores.iter().copied(), divan::black_box(&mut winners)));
 }
 
 #[divan::bench(args = SIZES, sample_count = 20)]
