@@ -278,7 +278,8 @@ impl Drafts {
             winner[0] >= loser[0] && winner[1..].iter().zip(&loser[1..]).all(|(a, b)| a <= b)
         };
         for rival in last.saturating_sub(if is_exact { RIVALS } else { 0 })..last {
-            if self.entries[rival].origin == NONE || self.children(rival) != self.children(last) {
+            // Not `!=`: that calls `memcmp`, which is very slow on some processors if the list was never allocated.
+            if self.entries[rival].origin == NONE || self.children(rival).iter().ne(self.children(last)) {
                 continue;
             } else if beats(self.amounts(rival), self.amounts(last)) {
                 self.entries.pop();
