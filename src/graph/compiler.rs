@@ -7,6 +7,7 @@ use super::cnf::Lit;
 use super::components::Component;
 use super::meter::Meter;
 use super::order::elimination_order;
+use super::pieces::{Piece, Splitter};
 use super::propagator::Propagator;
 use crate::model::{Lists, NONE};
 
@@ -34,18 +35,10 @@ pub fn compile(
         clauses.push(clause.iter().map(|lit| Lit::new(ranks[lit.variable()], lit.is_positive())));
     }
     let Some(propagator) = Propagator::new(count, &clauses) else { return Compilation::Unsatisfiable };
-    let uses = propagator
-        .long
-        .iter()
-        .zip(0..)
-        .flat_map(|(lits, clause)| lits.iter().map(move |lit| (lit.variable() as u32, clause)));
     let nodes_before = builder.node_count();
     let mut compiler = Compiler {
         payloads: order.iter().map(|&variable| &payloads[component.variables[variable as usize] as usize]).collect(),
-        occurrences: Lists::grouped(count, uses),
-        variable_visits: vec![0; count],
-        clause_visits: vec![0; propagator.long.len()],
-        visit: 0,
+        splitter: Splitter::new(count, &propagator),
         free_nodes: vec![NONE; count],
         cache: FxHashMap::default(),
         propagator,
@@ -56,14 +49,6 @@ pub fn compile(
         builder.truncate(nodes_before);
     }
     outcome
-}
-
-/// A connected rest of the clauses. These two lists, both in order, determine it.
-#[derive(Default, PartialEq, Eq, Hash)]
-struct Piece {
-    variables: Vec<u32>,
-    /// The long clauses that have lost a literal and are not yet satisfied.
-    shortened: Vec<u32>,
 }
 
 /// A piece whose last variable is being tried both ways.
@@ -80,11 +65,7 @@ struct Compiler<'a> {
     propagator: Propagator,
     payloads: Vec<&'a Part>,
     builder: &'a mut Builder,
-    /// For each variable, its long clauses.
-    occurrences: Lists<u32>,
-    variable_visits: Vec<u64>,
-    clause_visits: Vec<u64>,
-    visit: u64,
+    splitter: Splitter,
     free_nodes: Vec<u32>,
     /// `None` for a piece with no solution.
     cache: FxHashMap<Piece, Option<u32>>,
@@ -138,62 +119,12 @@ impl Compiler<'_> {
         let selected = self.propagator.trail[before..].iter().filter(|lit| lit.is_positive());
         selected.for_each(|lit| part.add(self.payloads[lit.variable()]));
 
-        let (first_visit, mut pieces, mut queue) = (self.visit + 1, Vec::<Piece>::new(), Vec::new());
-        for &variable in &piece.variables {
-            let at = variable as usize;
-            if !self.propagator.is_open(at) {
-                continue;
-            } else if self.variable_visits[at] < first_visit {
-                self.visit = first_visit + pieces.len() as u64;
-                let shortened = self.explore(variable, first_visit, &mut queue);
-                if queue.len() == 1 {
-                    part.nodes.extend(self.free_node(at));
-                    continue;
-                }
-                pieces.push(Piece { variables: Vec::with_capacity(queue.len()), shortened });
-            }
-            pieces[(self.variable_visits[at] - first_visit) as usize].variables.push(variable);
-        }
+        let (pieces, free) = self.splitter.split(&piece.variables, &self.propagator);
+        free.into_iter().for_each(|variable| part.nodes.extend(self.free_node(variable as usize)));
         // The constant stands for allocating and hashing.
-        self.propagator.steps += (40 + 20 * pieces.len() + piece.variables.len() + 4 * part.size()) as u64;
+        self.propagator.steps += std::mem::take(&mut self.splitter.steps)
+            + (40 + 20 * pieces.len() + piece.variables.len() + 4 * part.size()) as u64;
         Some((part, pieces))
-    }
-
-    /// Fills `queue` with the variables connected to `start`, and returns their shortened clauses.
-    fn explore(&mut self, start: u32, first_visit: u64, queue: &mut Vec<u32>) -> Vec<u32> {
-        let (propagator, visits, visit) = (&self.propagator, &mut self.variable_visits, self.visit);
-        let (mut shortened, mut steps, mut next) = (Vec::new(), 0, 0);
-        let mut reach = |queue: &mut Vec<u32>, variable: usize| {
-            if propagator.is_open(variable) && visits[variable] < first_visit {
-                visits[variable] = visit;
-                queue.push(variable as u32);
-            }
-        };
-        queue.clear();
-        reach(queue, start as usize);
-        while let Some(&variable) = queue.get(next) {
-            next += 1;
-            for index in [2 * variable as usize, 2 * variable as usize + 1] {
-                steps += 1 + propagator.implied.get(index).len();
-                propagator.implied.get(index).iter().for_each(|lit| reach(queue, lit.variable()));
-            }
-            for &clause in self.occurrences.get(variable as usize) {
-                steps += 1;
-                if std::mem::replace(&mut self.clause_visits[clause as usize], visit) >= first_visit {
-                    continue;
-                }
-                let lits = propagator.long.get(clause as usize);
-                steps += lits.len();
-                if let Some(rest) = propagator.rest(lits)
-                    && rest.inspect(|lit| reach(queue, lit.variable())).count() < lits.len()
-                {
-                    shortened.push(clause);
-                }
-            }
-        }
-        self.propagator.steps += steps as u64;
-        shortened.sort_unstable();
-        shortened
     }
 
     /// The node for a variable that may be either way, unless that makes no difference.

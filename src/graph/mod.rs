@@ -12,6 +12,7 @@ mod counting;
 mod encoding;
 mod meter;
 mod order;
+mod pieces;
 mod propagator;
 mod rows;
 mod sat;
