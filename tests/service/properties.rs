@@ -342,6 +342,10 @@ fn a_tradeoff_is_a_front_of_optimal_points_from_end_to_end() {
                 left.iter().map(|known| sign * known.tenths[at]).min()
             );
             assert_eq!(front.iter().map(|point| point.1).max(), left.iter().map(|known| objective.merit(known)).max());
+            let is_matched =
+                |total: i64, merit| front.iter().any(|point| sign * point.0 <= sign * total && point.1 >= merit);
+            let is_whole = left.iter().all(|known| is_matched(known.tenths[at], objective.merit(known)));
+            assert!(is_whole || points.len() == most, "points are left over, but the front has more: {front:?}");
         }
     });
 }
