@@ -6,7 +6,7 @@ use std::collections::{HashMap, HashSet};
 use super::lexer::{Lexer, Token};
 use super::text::{Source, decode};
 use super::{Fetch, File};
-use crate::model::{Draft, Error, Place, Result, hint, shown};
+use crate::model::{Draft, Error, Place, Result, hint, listed, shown};
 
 const LEVELS: [&str; 3] = ["Boolean", "Arithmetic", "Type"];
 const SUBLEVELS: [&str; 5] =
@@ -152,6 +152,16 @@ impl<'a> Imports<'a> {
             }
         }
         Ok(texts)
+    }
+
+    /// A file that nothing imports may be a table that was sent as the wrong part.
+    pub fn warn_of_unused(&self, draft: &mut Draft) {
+        let mut names: Vec<&str> = self.files.keys().map(String::as_str).collect();
+        names.sort_unstable();
+        if !names.is_empty() {
+            let message = format!("the model does not import {}, so that was not read", listed(names));
+            draft.warn("unused_import", message);
+        }
     }
 
     fn take(&mut self, path: &str, draft: &mut Draft) -> Result<Vec<u8>> {

@@ -73,6 +73,7 @@ pub fn read(upload: Upload, caps: Caps, fetch: Fetch, stop: &Stop) -> Result<Loa
     encoding_warning.into_iter().for_each(|message| reader.draft.warn("encoding", message));
     let format = reader.read(&text, true)?;
     drop(text);
+    reader.imports.warn_of_unused(&mut reader.draft);
     if let Some(File { name, bytes }) = upload.attributes {
         let place = Place::in_file(if name.is_empty() { "attributes" } else { &name });
         let read = decode(bytes, &mut reader.room).and_then(|(text, _)| table::read(&text, &mut reader.draft));

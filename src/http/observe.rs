@@ -31,7 +31,7 @@ pub async fn observe(State(service): Shared, request: Request, next: Next) -> Re
     service.metrics.count_request(route, &method, status, elapsed);
     if status >= 400 || route.starts_with("/models") {
         let elapsed_ms = elapsed.as_micros() as f64 / 1000.0;
-        span.in_scope(|| tracing::info!(%method, path = ?uri.path(), status, elapsed_ms, "answered"));
+        span.in_scope(|| tracing::info!(%method, path = uri.path(), status, elapsed_ms, "answered"));
     }
     let headers = response.headers_mut();
     headers.extend(HeaderValue::try_from(id).ok().map(|id| (REQUEST_ID, id)));

@@ -29,7 +29,7 @@ pub fn serve(settings: &Settings) -> Result<(), Box<dyn Error>> {
         .with_ansi(std::io::stderr().is_terminal());
     match settings.log_format {
         LogFormat::Text => logs.init(),
-        LogFormat::Json => logs.json().flatten_event(true).init(),
+        LogFormat::Json => logs.json().flatten_event(true).with_span_list(false).init(),
     }
     std::panic::set_hook(Box::new(|panic| tracing::error!(panic = ?panic.to_string(), "a request panicked")));
     rayon::ThreadPoolBuilder::new().num_threads(settings.workers()).build_global()?;

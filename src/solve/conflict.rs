@@ -96,14 +96,14 @@ pub fn explain(prepared: &Prepared, demands: &Demands, meter: &Meter) -> Conflic
     let part = gather(&part);
     let rules: Vec<RuleText> =
         clashing_rules(model, slots, caps, &part, meter).into_iter().map(|rule| describe(model, rule)).collect();
-    let mut message = format!("No valid configuration {}", wishes(model, &part));
-    if !rules.is_empty() {
-        message += &format!(", because of {}", sentence(&rules));
-    }
-    message.push('.');
-    for index in 0..part.limits.len().min(4) {
-        message.extend(distance(prepared, &part, index, meter));
-    }
+    // Many rules can stand behind a limit, so the way out comes before them.
+    let ways: String = (0..part.limits.len().min(4)).filter_map(|at| distance(prepared, &part, at, meter)).collect();
+    let what = format!("No valid configuration {}", wishes(model, &part));
+    let message = match (rules.is_empty(), ways.is_empty()) {
+        (true, _) => format!("{what}.{ways}"),
+        (false, true) => format!("{what}, because of {}.", sentence(&rules)),
+        (false, false) => format!("{what}.{ways} That is because of {}.", sentence(&rules)),
+    };
     Conflict { part, is_minimal, rules, message }
 }
 

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use futures_util::{FutureExt, TryStreamExt};
+use sqlx::migrate::MigrateError;
 use sqlx::{Row, query, query_as, query_scalar};
 use uuid::Uuid;
 
@@ -55,7 +56,12 @@ async fn within<T>(limit: Duration, work: impl Future<Output = sqlx::Result<T>>)
 
 impl Database {
     pub async fn open(url: &str) -> sqlx::Result<Database> {
-        connect(url).await.map(Database)
+        connect(url).await.map(Database).map_err(|error| match error {
+            sqlx::Error::Migrate(cause) if matches!(*cause, MigrateError::VersionMissing(_)) => {
+                sqlx::Error::Configuration("a newer release has migrated this database; run that release".into())
+            }
+            other => other,
+        })
     }
 
     /// Every transaction here starts with a write, so SQLite never has to upgrade a lock, which can fail at once.

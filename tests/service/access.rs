@@ -27,7 +27,9 @@ fn each_key_opens_only_its_routes_and_is_never_logged() {
 
 #[test]
 fn only_the_services_own_and_listed_origins_may_call() {
-    for flags in [&[][..], &["--cors-origins", "https://Shop.example/"]] {
+    for flags in
+        [&[][..], &["--cors-origins", "https://Shop.example/"], &["--cors-origins", "https://shop.example:443"]]
+    {
         let server = Server::start(flags);
         let from = |origin: &str, method: &str| {
             server.call(

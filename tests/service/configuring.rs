@@ -29,13 +29,25 @@ fn a_conflict_says_how_far_a_limit_must_move() {
     // A camera at 45, and PCA at 40.
     assert!(
         message(r#"{"maximize": "cpu", "limits": {"cost": 80.5, "staff": 9}}"#)
-            .ends_with(r#"The maximum of "cost" must rise by 4.5, to 85."#)
+            .contains(r#"at most 80.5. The maximum of "cost" must rise by 4.5, to 85. That is because of"#)
     );
     assert!(
         message(r#"{"maximize": "cpu", "limits": {"staff": {"min": 5}}}"#)
-            .ends_with(r#"The minimum of "staff" must fall by 2, to 3."#)
+            .contains(r#"The minimum of "staff" must fall by 2, to 3."#)
     );
     assert!(message(r#"{"maximize": "cpu", "counts": {"Camera": 4}}"#).contains(r#""Camera" comes 1 to 3 times"#));
+}
+
+#[test]
+fn a_tradeoff_spends_its_points_where_the_value_changes() {
+    let server = Server::start(&[]);
+    let model = server.upload("features\n R\n  optional\n   A {v 4, w 2}\n   B {v 3, w 8}\n   Ballast {w 10000}");
+    let curve = |extra: &str| {
+        let answer = model.ask("tradeoff", format!(r#"{{"maximize": "v", "vary": "w"{extra}}}"#)).expect(200);
+        json!(Vec::from_iter(answer["points"].as_array().unwrap().iter().map(|point| &point["totals"])))
+    };
+    assert_eq!(curve(""), json!([{"v": 0, "w": 0}, {"v": 4, "w": 2}, {"v": 7, "w": 10}]));
+    assert_eq!(curve(r#", "points": 2"#), json!([{"v": 0, "w": 0}, {"v": 7, "w": 10}]));
 }
 
 #[test]

@@ -118,5 +118,7 @@ fn requests_have_ids_metrics_and_json_logs() {
     assert_eq!(server.call("GET", "/models", &[("X-Request-Id", "order-17")], b"").header("x-request-id"), "order-17");
     assert_eq!(server.call("GET", "/models", &[("X-Request-Id", "a \"b\"")], b"").header("x-request-id").len(), 32);
     crate::harness::eventually(|| server.log.lock().unwrap().contains("order-17"));
-    assert!(server.log.lock().unwrap().lines().all(|line| serde_json::from_str::<serde_json::Value>(line).is_ok()));
+    let lines: Vec<serde_json::Value> =
+        server.log.lock().unwrap().lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    assert!(lines.iter().any(|line| line["span"]["request_id"] == "order-17" && line["path"] == "/models"));
 }

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use sqlx::{AssertSqlSafe, Connection, PgConnection, SqliteConnection};
 use tempfile::TempDir;
 
-use crate::harness::{Server, eventually, example, flat_model, project_file, sqlite_url, strings};
+use crate::harness::{Server, eventually, example, flat_model, project_file, run, sqlite_url, strings};
 
 const REQUEST: &str = r#"{"maximize": "accuracy", "limits": {"cpu": 114, "cost": 330}}"#;
 
@@ -169,4 +169,14 @@ fn the_database_of_the_first_release_opens_whole() {
             model.get(&format!("/mmkp?filter={filter}")).expect(200);
         }
     }
+}
+
+#[test]
+fn a_database_of_a_newer_release_is_refused_in_words() {
+    let folder = TempDir::new().unwrap();
+    let url = sqlite_url(&folder);
+    drop(Server::on(&url, &[]));
+    execute(&url, "UPDATE _sqlx_migrations SET version = 999 WHERE version = 1");
+    let (code, _, error) = run(&["serve", "--listen", "127.0.0.1:0", "--database-url", &url]);
+    assert!(code != 0 && error.contains("a newer release has migrated this database"), "{error}");
 }

@@ -81,3 +81,11 @@ fn a_doubtful_cell_is_an_error_that_names_it() {
         r#"did you mean "attributes""#,
     );
 }
+
+#[test]
+fn a_table_sent_as_an_import_is_not_passed_over_in_silence() {
+    let parts: [(&str, &str, &[u8]); 2] =
+        [("model", "m.uvl", b"features\n R"), ("import", "prices.txt", b"name,cost\nR,1")];
+    let warnings = &Server::start(&[]).post_form("/models", &parts).expect(201)["warnings"];
+    assert_eq!(warnings[0]["message"], r#"the model does not import "prices.txt", so that was not read"#);
+}
