@@ -1,8 +1,9 @@
-//! Calls the service: asks for a key when one is needed, and keeps late replies from overwriting newer ones.
+//! Calls the service: asks for a key if needed, waits out overload, and keeps late replies from overwriting newer ones.
 
-import { complain, find, part } from "./dom.js";
+import { complain, find, messageOf, part } from "./dom.js";
 
 const KEY = "featurefit-key";
+const RETRIES = 2;
 
 /** @type {Promise<boolean> | null} */
 let asking = null;
@@ -30,21 +31,28 @@ function askForKey(reason) {
 /**
  * @param {string} path
  * @param {RequestInit} [options]
+ * @param {number} [retries] After a 503. An upload gets none, since it may have been stored all the same.
  * @returns {Promise<string>} The reply's text. A problem is thrown with its detail.
  */
-export async function call(path, options) {
+export async function call(path, options, retries = options?.method ? 0 : RETRIES) {
   for (;;) {
     const key = sessionStorage.getItem(KEY);
     const response = await fetch(path, { ...options, headers: key ? { Authorization: `Bearer ${key}` } : {} });
     const text = await response.text();
     if (response.ok) return text;
+    if (response.status === 503 && retries-- > 0) {
+      const seconds = Number(response.headers.get("Retry-After")) || 1;
+      await new Promise((resolve) => setTimeout(resolve, 1000 * seconds));
+      continue;
+    }
     const isProblem = response.headers.get("Content-Type") === "application/problem+json";
     const detail = isProblem ? JSON.parse(text).detail : `The service answered ${response.status}.`;
     const needsKey = response.status === 401 || (response.status === 403 && key);
     const reason = key
       ? `That key was refused: ${detail}.`
       : "This service asks for a key. It is kept until the tab closes.";
-    if (!needsKey || (key === sessionStorage.getItem(KEY) && !(await askForKey(reason)))) throw new Error(detail);
+    if (!needsKey) throw new Error(detail);
+    if (key === sessionStorage.getItem(KEY) && !(await askForKey(reason))) throw new Error("That needs a key.");
   }
 }
 
@@ -57,8 +65,14 @@ export const modelPath = (id) => `models/${encodeURIComponent(id)}`;
  * @param {object} request
  * @param {AbortSignal} [signal]
  */
-export function ask(id, route, request, signal) {
-  return call(`${modelPath(id)}/${route}`, { method: "POST", body: JSON.stringify(request), signal });
+export async function ask(id, route, request, signal) {
+  try {
+    return await call(`${modelPath(id)}/${route}`, { method: "POST", body: JSON.stringify(request), signal }, RETRIES);
+  } catch (error) {
+    // The user never sees the request, so a place in it means nothing.
+    const [, cause] = /^\/.*?line \d+, column \d+: (.*)/s.exec(messageOf(error)) ?? [];
+    throw cause ? new Error(cause) : error;
+  }
 }
 
 /**
@@ -74,8 +88,9 @@ export class Latest {
    * @template Reply
    * @param {(signal: AbortSignal) => Promise<Reply>} send
    * @param {(reply: Reply, isNewest: boolean) => void} show
+   * @param {(error: unknown) => void} [fail] Only the newest request's failure is shown.
    */
-  async run(send, show) {
+  async run(send, show, fail = complain) {
     const controller = new AbortController();
     this.#running.splice(1).forEach((outdated) => outdated.abort());
     this.#running.push(controller);
@@ -85,7 +100,7 @@ export class Latest {
       this.#running.splice(0, this.#running.indexOf(controller)).forEach((older) => older.abort());
       show(reply, this.#running.length === 1);
     } catch (error) {
-      if (this.#running.at(-1) === controller) complain(error);
+      if (this.#running.at(-1) === controller) fail(error);
     } finally {
       this.#running = this.#running.filter((other) => other !== controller);
     }

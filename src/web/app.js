@@ -2,7 +2,7 @@
 
 import { Latest, ask, call, modelPath } from "./api.js";
 import { Chart } from "./chart.js";
-import { complain, find, make, notify, own, part } from "./dom.js";
+import { complain, find, make, messageOf, notify, own, part } from "./dom.js";
 import { offerDownloads } from "./downloads.js";
 import { flatten } from "./features.js";
 import { buildGoal, isBenefit } from "./goal.js";
@@ -14,6 +14,7 @@ import { Tree } from "./tree.js";
 /**
  * @typedef {import("./state.js").State} State
  * @typedef {import("./features.js").Feature} Feature
+ * @typedef {import("./types.js").Propagation} Propagation
  * @typedef {import("./types.js").Summary} Summary
  */
 
@@ -35,25 +36,29 @@ class Configurator {
   /**
    * @param {Summary} summary
    * @param {Feature[]} features
-   * @param {Record<string, import("./types.js").Range>} ranges
+   * @param {Propagation} unchosen What holds before any choice.
    * @param {State} state
    */
-  constructor(summary, features, ranges, state) {
+  constructor(summary, features, unchosen, state) {
     this.summary = summary;
     this.features = features;
-    this.ranges = ranges;
+    this.unchosen = unchosen;
+    this.ranges = unchosen.ranges ?? {};
     this.#facts = { state, verdicts: new Map(), best: new Map() };
     this.tree = new Tree(features, {
       choose: (feature) => this.#choose(feature),
       exclude: ({ name }) =>
-        this.change((next) => next.exclude.delete(name) || [next.exclude.add(name), next.include.delete(name)]),
+        this.change((next) => {
+          if (!next.exclude.delete(name)) next.exclude.add(name);
+          [next.include, next.counts].forEach((names) => names.delete(name));
+        }),
       count: ({ name }, count) =>
         this.change((next) => (count === null ? next.counts.delete(name) : next.counts.set(name, count))),
       explain: (feature) => this.#explain(feature),
     });
-    this.showGoal = buildGoal(summary, ranges, this.change);
+    this.showGoal = buildGoal(summary, features, this.ranges, this.change);
     this.chart = new Chart(summary, (point, attribute, side) => {
-      this.change((next) => next.limits.set(attribute, { side, value: point.limit }));
+      this.change((next) => next.limits.set(attribute, { side, value: own(point.totals, attribute) ?? 0 }));
       this.#solves.cancel();
       this.#showAnswer(JSON.stringify(point), this.#facts.state, true);
     });
@@ -112,12 +117,15 @@ class Configurator {
       this.#solves.run(
         (signal) => ask(state.model, "solve", request(state), signal),
         (text, isNewest) => this.#showAnswer(text, state, isNewest),
+        (error) => this.#showFailure(error),
       );
     }
   }
 
-  /** @param {import("./types.js").Propagation} propagation */
-  #showPropagation({ selected, deselected, over_limit, count, conflict }) {
+  /** @param {Propagation} propagation */
+  #showPropagation(propagation) {
+    const { count, conflict } = propagation;
+    const { selected, deselected, over_limit } = conflict ? this.unchosen : propagation;
     const verdicts = (this.#facts.verdicts = new Map());
     for (const [verdict, names] of Object.entries({ selected, deselected, over: over_limit })) {
       names?.forEach((name) => verdicts.set(name, verdict));
@@ -125,7 +133,7 @@ class Configurator {
     this.tree.show(this.#facts);
     showCount(count);
     if (this.#facts.state.objective) return;
-    if (conflict) showConflict(conflict, this.change);
+    if (conflict) showConflict(conflict, this.features, this.change);
     else
       showMessage("This model has no numbers to optimise. Drop a CSV table on the page, with a row for each feature.");
   }
@@ -140,11 +148,19 @@ class Configurator {
     const answer = JSON.parse(json);
     this.#facts.best = new Map(answer.selected?.map((name) => [name, own(answer.counts, name) ?? 1]));
     this.tree.show(this.#facts);
-    if (answer.conflict) showConflict(answer.conflict, this.change);
+    if (answer.conflict) showConflict(answer.conflict, this.features, this.change);
     else if (answer.selected) showAnswer(answer, state, this.summary.units, this.ranges);
     else showMessage("No product was found within these limits, though there may be one. Try loosening them.");
     offerDownloads({ json, counts: this.#facts.best }, this.features, this.summary.attributes);
     part("result").ariaBusy = String(!isNewest);
+  }
+
+  /** @param {unknown} error */
+  #showFailure(error) {
+    this.#facts.best = new Map();
+    this.tree.show(this.#facts);
+    showMessage(`There is no answer: ${messageOf(error)}`);
+    part("result").ariaBusy = "false";
   }
 
   /** @param {Feature} feature */
@@ -229,16 +245,21 @@ function followAddress() {
         ask(state.model, "propagate", {}, signal),
       ]),
     (texts) => {
-      const [summary, model, { ranges }] = texts.map((text) => JSON.parse(text));
+      const [summary, model, unchosen] = texts.map((text) => JSON.parse(text));
       [part("workspace").hidden, part("welcome").hidden] = [false, true];
       showHeading(summary);
-      current = new Configurator(summary, flatten(model.root, summary.units), ranges, state);
+      current = new Configurator(summary, flatten(model.root, summary.units), unchosen, state);
       listModels(summary).catch(complain);
+    },
+    (error) => {
+      complain(error);
+      listModels(null).catch(complain);
     },
   );
 }
 
 wireLibrary(() => current?.summary.id ?? "");
+part("ticker").onclick = () => part("outcome").scrollIntoView();
 window.onhashchange = followAddress;
 document.onkeydown = (event) => {
   const isTyping =

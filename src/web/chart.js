@@ -1,17 +1,16 @@
 //! The trade-off chart: the objective against one attribute's total.
 
 import { Latest, ask } from "./api.js";
-import { amount, find, make, own, part } from "./dom.js";
+import { amount, find, make, messageOf, own, part } from "./dom.js";
 import { isBenefit } from "./goal.js";
 import { edited, encode, request } from "./state.js";
 
 /**
  * @typedef {import("./state.js").State} State
- * @typedef {import("./types.js").Point} Point
+ * @typedef {import("./types.js").Answer} Point
  */
 
 const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [420, 220, 62, 410, 22, 182];
-const TIME_LIMIT_MS = 3000;
 
 /**
  * @param {string} tag
@@ -98,7 +97,7 @@ export class Chart {
     if (!this.#state) return;
     const [state, attribute] = [this.#unlimited(this.#state), this.#vary.value];
     const side = this.#state.limits.get(attribute)?.side ?? (isBenefit(attribute) ? "min" : "max");
-    const body = { ...request(state), vary: { attribute, limit: side }, time_limit_ms: TIME_LIMIT_MS };
+    const body = { ...request(state), vary: { attribute, limit: side } };
     this.clear("Solving…");
     this.#basis = encode(state);
     this.#requests.run(
@@ -108,6 +107,7 @@ export class Chart {
         if (points.length > 0) this.#plot(points, state.objective, attribute, side);
         else this.clear(conflict?.message ?? "No product was found.");
       },
+      (error) => this.clear(`The chart could not be drawn: ${messageOf(error)}`),
     );
   }
 

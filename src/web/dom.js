@@ -55,8 +55,7 @@ export function notify(message, isProgress = false) {
 }
 
 /** @param {unknown} error */
-export function complain(error) {
-  if (!(error instanceof DOMException && error.name === "AbortError")) {
-    notify(error instanceof Error ? error.message : String(error));
-  }
-}
+export const messageOf = (error) => (error instanceof Error ? error.message : String(error));
+
+/** @param {unknown} error */
+export const complain = (error) => notify(messageOf(error));

@@ -17,14 +17,29 @@ const SLIDER_STEPS = 500;
 export const isBenefit = (attribute) => /accura|valu|qualit|perform|score|secur|benefit|profit|util/i.test(attribute);
 
 /**
+ * The finest decimal place that an attribute uses. A slider has no need of smaller steps.
+ * @param {import("./features.js").Feature[]} features
+ * @param {string} name
+ */
+function finestPlace(features, name) {
+  let places = 0;
+  for (const { json } of features) {
+    const value = own(json.attributes, name);
+    while (typeof value === "number" && places < 9 && Number(value.toFixed(places)) !== value) places += 1;
+  }
+  return 10 ** -places;
+}
+
+/**
  * The round number at a slider's position. Both ends of the range can be reached.
  * @param {Range} range
+ * @param {number} steps
  * @param {number} position
  */
-function valueAt({ min, max }, position) {
-  if (position <= 0 || position >= SLIDER_STEPS || min === max) return position <= 0 ? min : max;
-  const grain = 10 ** Math.floor(Math.log10((max - min) / SLIDER_STEPS));
-  const rounded = Math.round((min + ((max - min) * position) / SLIDER_STEPS) / grain) * grain;
+function valueAt({ min, max }, steps, position) {
+  if (position <= 0 || position >= steps || min === max) return position <= 0 ? min : max;
+  const grain = 10 ** Math.floor(Math.log10((max - min) / steps));
+  const rounded = Math.round((min + ((max - min) * position) / steps) / grain) * grain;
   return Math.min(max, Math.max(min, Number(rounded.toPrecision(12))));
 }
 
@@ -32,9 +47,11 @@ function valueAt({ min, max }, position) {
  * @param {string} name
  * @param {string | undefined} unit
  * @param {Range} range
+ * @param {number} finest
  * @param {Change} change
  */
-function limitRow(name, unit, range, change) {
+function limitRow(name, unit, range, finest, change) {
+  const steps = Math.max(1, Math.min(SLIDER_STEPS, Math.round((range.max - range.min) / finest)));
   const options = [new Option("at most", "max"), new Option("at least", "min")];
   const side = make("select", { ariaLabel: `Kind of limit on ${name}` }, ...options);
   side.value = isBenefit(name) ? "min" : "max";
@@ -42,7 +59,7 @@ function limitRow(name, unit, range, change) {
   const slider = make("input", {
     type: "range",
     min: "0",
-    max: String(SLIDER_STEPS),
+    max: String(steps),
     ariaLabel: `Slide the limit on ${name}`,
     title: span,
   });
@@ -60,14 +77,16 @@ function limitRow(name, unit, range, change) {
     make("span", { className: "muted" }, unit ? ` ${unit}` : ""),
   );
   const element = make("div", { className: "limit" }, label, side, slider, field);
+  let gestures = 0;
   /** @param {number} value Not a number for no limit. */
   const set = (value) =>
     change((state) => {
       if (Number.isFinite(value)) state.limits.set(name, { side: side.value === "min" ? "min" : "max", value });
       else state.limits.delete(name);
-    }, `limit ${name}`);
-  slider.oninput = () => set(valueAt(range, slider.valueAsNumber));
-  field.oninput = side.onchange = () => set(field.valueAsNumber);
+    }, `limit ${name} ${gestures}`);
+  slider.oninput = () => set(valueAt(range, steps, slider.valueAsNumber));
+  field.oninput = side.oninput = () => set(field.valueAsNumber);
+  element.onchange = () => (gestures += 1);
 
   /** @param {State} state */
   function show(state) {
@@ -77,8 +96,8 @@ function limitRow(name, unit, range, change) {
     // Rewriting a field that already says this would disturb typing.
     if (!Object.is(field.valueAsNumber, limit?.value ?? NaN)) field.value = String(limit?.value ?? "");
     const value = limit?.value ?? (side.value === "min" ? range.min : range.max);
-    if (valueAt(range, slider.valueAsNumber) !== value) {
-      slider.value = String(((value - range.min) / (range.max - range.min || 1)) * SLIDER_STEPS);
+    if (valueAt(range, steps, slider.valueAsNumber) !== value) {
+      slider.value = String(((value - range.min) / (range.max - range.min || 1)) * steps);
     }
     slider.ariaValueText = limit ? amount(value, unit) : "no limit";
   }
@@ -87,11 +106,12 @@ function limitRow(name, unit, range, change) {
 
 /**
  * @param {import("./types.js").Summary} summary
+ * @param {import("./features.js").Feature[]} features
  * @param {Record<string, Range>} ranges
  * @param {Change} change
  * @returns {(state: State) => void} Shows a state in the controls.
  */
-export function buildGoal({ attributes, units }, ranges, change) {
+export function buildGoal({ attributes, units }, features, ranges, change) {
   const [direction, objective] = [find("direction", HTMLSelectElement), find("objective", HTMLSelectElement)];
   objective.replaceChildren(...attributes.map((name) => new Option(name, name)));
   direction.onchange = objective.onchange = () =>
@@ -99,7 +119,9 @@ export function buildGoal({ attributes, units }, ranges, change) {
       state.direction = direction.value === "minimize" ? "minimize" : "maximize";
       state.objective = objective.value;
     });
-  const rows = attributes.map((name) => limitRow(name, own(units, name), ranges[name], change));
+  const rows = attributes.map((name) =>
+    limitRow(name, own(units, name), ranges[name], finestPlace(features, name), change),
+  );
   part("limits").replaceChildren(...rows.map((row) => row.element));
   part("goal").hidden = attributes.length === 0;
   return (state) => {

@@ -1,7 +1,8 @@
 //! Getting a model: the stored ones, files that are dropped or chosen, and the example.
 
-import { call, modelPath } from "./api.js";
-import { complain, find, notify, part } from "./dom.js";
+import { call } from "./api.js";
+import { complain, find, part } from "./dom.js";
+import { upload } from "./upload.js";
 
 /** @typedef {import("./types.js").Summary} Summary */
 
@@ -28,43 +29,12 @@ export async function listModels(current) {
   picker.value = current?.id ?? "";
 }
 
-/**
- * Of several model files, the one that no other imports.
- * @param {File[]} files
- */
-async function mainFile(files) {
-  if (files.length < 2) return files[0];
-  const heads = await Promise.all(
-    files.map(async (file) => (await file.slice(0, 65_536).text()).split(/^features/m)[0]),
-  );
-  const imported = new Set(
-    heads.flatMap((head) => head.split(/^imports/m)[1]?.match(/[^\s."]+(?="?[ \t]*(as\s|$))/gm) ?? []),
-  );
-  return files.find((file) => !imported.has(file.name.replace(/\.uvl$/, ""))) ?? files[0];
-}
-
-/**
- * A table that comes alone is laid over the open model, which makes a new model.
- * @param {File[]} files
- * @param {string} openId
- * @returns {Promise<string>} The new model's id.
- */
-async function upload(files, openId) {
-  const tables = files.filter((file) => /\.(csv|tsv|xlsx?|ods)(\.gz)?$/i.test(file.name));
-  const sources = files.filter((file) => !tables.includes(file));
-  const main = await mainFile(sources);
-  if (!main && !openId) throw new Error("A table needs a model. Drop them together, or open the model first.");
-  const form = new FormData();
-  form.append("model", main ?? new Blob([await call(`${modelPath(openId)}/export`)]));
-  for (const file of sources) if (file !== main) form.append("import", file);
-  for (const file of tables) form.append("attributes", file);
-  const query = main ? `?${new URLSearchParams({ name: main.name.replace(/\.\w+(\.gz)?$/, "") })}` : "";
-  return JSON.parse(await call(`models${query}`, { method: "POST", body: form })).id;
-}
-
 /** Uses a stored copy if there is one, so that a key that may not upload can open it too. */
 async function example() {
-  const stored = JSON.parse(await call("models?name=Face+recognition&limit=1")).models[0];
+  /** @type {{models: Summary[]}} */
+  const { models } = JSON.parse(await call("models?name=Face+recognition&limit=200"));
+  // A copy with someone's table laid over it has the same name, but is JSON.
+  const stored = models.find(({ format }) => format === "uvl");
   return (stored ?? JSON.parse(await call("models", { method: "POST", body: await call("assets/example.uvl") }))).id;
 }
 
@@ -77,9 +47,7 @@ export function wireLibrary(openId) {
   };
   /** @param {FileList | null | undefined} list */
   const send = (list) => {
-    if (!list?.length) return;
-    notify("Uploading…", true);
-    upload([...list], openId()).then(open, complain);
+    if (list?.length) upload([...list], openId());
   };
   picker.onchange = () => open(picker.value);
   part("example").onclick = () => example().then(open, complain);

@@ -27,4 +27,5 @@ pub const FILES: &[(&str, &str, &str)] = &[
     script!("state.js"),
     script!("tree.js"),
     script!("tree-row.js"),
+    script!("upload.js"),
 ];

@@ -81,9 +81,10 @@ export function showAnswer({ value, gap, totals, selected }, state, units, range
 
 /**
  * @param {import("./types.js").Conflict} conflict
+ * @param {import("./features.js").Feature[]} features
  * @param {import("./state.js").Change} change
  */
-export function showConflict(conflict, change) {
+export function showConflict(conflict, features, change) {
   /** @type {["include" | "exclude" | "counts" | "limits", string][]} */
   const kinds = [
     ["include", "Drop"],
@@ -92,16 +93,22 @@ export function showConflict(conflict, change) {
     ["limits", "Drop the limit on"],
   ];
   const buttons = kinds.flatMap(([kind, verb]) =>
-    conflict[kind].map((name) =>
-      make("button", { onclick: () => change((state) => state[kind].delete(name)) }, `${verb} ${name}`),
-    ),
+    conflict[kind].map((name) => {
+      const feature = kind === "limits" ? undefined : features.find((other) => other.name === name);
+      const onclick = () => {
+        // The button is about to go, and the keyboard's place with it.
+        part("outcome").focus({ preventScroll: true });
+        change((state) => state[kind].delete(name));
+      };
+      return make("button", { onclick }, `${verb} ${feature?.title ?? name}`);
+    }),
   );
   const parts = [
     make("strong", {}, "These choices conflict"),
-    make("p", {}, conflict.message),
     make("div", { className: "tools" }, ...buttons),
+    make("p", {}, conflict.message),
   ];
-  present("These choices conflict; see “Best product”", [make("div", { className: "conflict" }, ...parts)], false);
+  present("These choices conflict", [make("div", { className: "conflict" }, ...parts)], false);
 }
 
 /** @param {number} power */

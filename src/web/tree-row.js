@@ -37,6 +37,12 @@ export class Row {
       type: feature.group?.kind === "alternative" ? "radio" : "checkbox",
       onclick: () => actions.choose(feature),
     });
+    // A browser ignores Space on a radio button that is already chosen.
+    this.input.onkeyup = (event) => {
+      if (event.key !== " " || this.input.type !== "radio") return;
+      event.preventDefault();
+      actions.choose(feature);
+    };
     this.badge = make("span", { className: "badge" });
     this.reason = make("button", { className: "reason", title: "Why?", onclick: () => actions.explain(feature) });
     this.quantity = make("input", {
@@ -53,12 +59,8 @@ export class Row {
     };
     this.exclude = make("button", { className: "exclude", title: "Rule out", ariaLabel: `Rule out ${title}` }, "✕");
     this.exclude.onclick = () => actions.exclude(feature);
-    const words = make(
-      "span",
-      { className: "words" },
-      make("span", { className: "name" }, title),
-      make("span", { className: "muted" }, details),
-    );
+    this.details = make("span", { className: "muted" });
+    const words = make("span", { className: "words" }, make("span", { className: "name" }, title), this.details);
     const label = make("label", { title: [feature.name, details].join("\n") }, this.input, words);
     const controls = [this.twisty, label, this.badge, this.reason, ...(most > 1 ? [this.quantity] : []), this.exclude];
     this.element = make(
@@ -73,9 +75,11 @@ export class Row {
    * @param {Facts} facts
    * @param {boolean | null} isOpen Null if there is nothing to open.
    * @param {boolean} isActive Only the active row is reached with the Tab key.
+   * @param {string} folded What a closed row hides of the choices or the best product.
    */
-  update({ state, verdicts, best }, isOpen, isActive) {
-    const { name, title } = this.feature;
+  update({ state, verdicts, best }, isOpen, isActive, folded) {
+    const { name, title, details } = this.feature;
+    this.details.textContent = [folded, details].filter(Boolean).join(" · ");
     const [verdict, count, copies] = [verdicts.get(name), state.counts.get(name), best.get(name)];
     const isExcluded = state.exclude.has(name) || count === 0;
     const isChosen = state.include.has(name) || Boolean(count);
@@ -93,7 +97,9 @@ export class Row {
     this.input.checked = isChosen || isForced;
     const badge = copies && copies > 1 ? `best ×${copies}` : copies && !this.input.checked ? "best" : "";
     Object.assign(this.badge, { textContent: badge, hidden: !badge });
-    const reason = verdict && !isChosen && !isExcluded ? REASONS[verdict] : "";
+    const hasMinimum = [...state.limits.values()].some(({ side }) => side === "min");
+    const reasons = hasMinimum ? { ...REASONS, over: "outside the limits" } : REASONS;
+    const reason = verdict && !isChosen && !isExcluded ? reasons[verdict] : "";
     Object.assign(this.reason, { textContent: reason, hidden: !reason, ariaLabel: `Why is ${title} ${reason}?` });
     if (document.activeElement !== this.quantity) this.quantity.value = String(count ?? "");
     this.exclude.ariaPressed = String(state.exclude.has(name));

@@ -9,6 +9,7 @@ const ROW_HEIGHT = 42;
 const SPARE_ROWS = 6;
 /** Levels are open from the start while the tree has at most this many rows. */
 const FIRST_ROWS = 60;
+const MOST_FOLDED = 4;
 
 export class Tree {
   #box = part("tree");
@@ -41,6 +42,7 @@ export class Tree {
       depth += 1;
     for (const feature of features) if (feature.depth >= depth) this.#closed.add(feature);
     [this.#search.value, this.#view.value] = ["", "all"];
+    part("about").hidden = true;
     this.#box.replaceChildren(this.#sheet, this.#empty);
     this.#box.onscroll = window.onresize = () => this.#draw();
     this.#box.onkeydown = (event) => this.#move(event);
@@ -64,13 +66,13 @@ export class Tree {
 
   /** Works out which features have a row. A filter shows each match with its ancestors. */
   #list() {
-    const [words, view, facts] = [this.#search.value.trim().toLowerCase(), this.#view.value, this.#facts];
+    const [words, view, facts] = [this.#search.value.toLowerCase().match(/\S+/g), this.#view.value, this.#facts];
     /** @param {Feature} feature */
     const matches = ({ name, title, json }) =>
       (view !== "best" || facts?.best.has(name)) &&
       (view !== "chosen" ||
         [facts?.state.include, facts?.state.exclude, facts?.state.counts].some((names) => names?.has(name))) &&
-      (!words || `${name}\n${title}\n${json.description ?? ""}`.toLowerCase().includes(words));
+      (!words || words.every((word) => `${name} ${title} ${json.description ?? ""}`.toLowerCase().includes(word)));
     const kept = new Set();
     for (const match of this.#isFiltered ? this.#features.filter(matches) : []) {
       for (let /** @type {Feature | null} */ at = match; at && !kept.has(at); at = at.parent) kept.add(at);
@@ -109,10 +111,25 @@ export class Tree {
       /** @type {Row} */
       const row = this.#rows.get(feature) ?? this.#add(feature, following);
       const canFold = !this.#isFiltered && feature.end > feature.index + 1;
-      row.update(this.#facts, canFold ? !this.#closed.has(feature) : null, feature === this.#active);
+      const isOpen = canFold ? !this.#closed.has(feature) : null;
+      row.update(this.#facts, isOpen, feature === this.#active, isOpen === false ? this.#folded(feature) : "");
       Object.assign(row.element.style, { top: `${place * ROW_HEIGHT}px`, height: `${ROW_HEIGHT}px` });
       following = row.element;
     }
+  }
+
+  /**
+   * The user's choices below a feature, or else the best product's parts there.
+   * @param {Feature} feature
+   */
+  #folded({ index, end }) {
+    const [below, facts] = [this.#features.slice(index + 1, end).filter(({ json }) => !json.hidden), this.#facts];
+    const chosen = below.filter(({ name }) => facts?.state.include.has(name) || facts?.state.counts.get(name));
+    const parts =
+      chosen.length > 0 ? chosen : below.filter((at) => at.end === at.index + 1 && facts?.best.has(at.name));
+    const titles = parts.slice(0, MOST_FOLDED).map(({ title }) => title);
+    if (parts.length > MOST_FOLDED) titles.push(`${parts.length - MOST_FOLDED} more`);
+    return parts.length > 0 ? `${chosen.length > 0 ? "chosen" : "best"}: ${titles.join(", ")}` : "";
   }
 
   /**
@@ -121,6 +138,13 @@ export class Tree {
    */
   #add(feature, following) {
     const row = new Row(feature, this.#actions, () => this.#fold(feature, !this.#closed.has(feature)));
+    // A phone has no tooltips to show what a row cuts off.
+    const tell = () => {
+      part("about").textContent = `${feature.title}: ${feature.details}`;
+      part("about").hidden = !feature.details || row.details.scrollWidth <= row.details.clientWidth;
+    };
+    row.element.addEventListener("click", tell);
+    row.element.addEventListener("keyup", tell);
     row.element.addEventListener("focusin", () => {
       if (this.#active === feature) return;
       this.#active = feature;

@@ -2,8 +2,8 @@
 
 /**
  * @typedef {{code: string, message: string}} Warning
- * @typedef {{id: string, name: string | null, created_at: string, features: number, attributes: string[],
- *   units: Record<string, string>, warnings: Warning[]}} Summary
+ * @typedef {{id: string, name: string | null, format: string, created_at: string, features: number,
+ *   attributes: string[], units: Record<string, string>, warnings: Warning[]}} Summary
  * @typedef {{min: number, max: number}} Range
  * @typedef {{name: string, label?: string, description?: string, hidden?: boolean, cardinality?: Range,
  *   attributes?: Record<string, unknown>, groups?: GroupJson[]}} FeatureJson
@@ -13,7 +13,6 @@
  *   over_limit: string[] | null, ranges: Record<string, Range> | null, count: string | null}} Propagation
  * @typedef {{status: string, value: number | null, gap: number | null, selected: string[] | null,
  *   counts: Record<string, number> | null, totals: Record<string, number> | null, conflict: Conflict | null}} Answer
- * @typedef {Answer & {limit: number}} Point
  */
 
 export {};

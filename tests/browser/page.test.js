@@ -95,7 +95,7 @@ test("a point of the trade-off shows its product, and the address shares it", as
   await page.getByRole("button", { name: "Draw" }).click();
   await page.getByRole("button", { name: "value 5 at cost 29 €" }).click();
   await best(page, "value 5");
-  await page.waitForURL(/max\.cost=/);
+  await page.waitForURL(/max\.cost=29&/);
   const shared = await open(context, { url: page.url() });
   await best(shared, "value 5");
   assert.deepEqual(await shared.locator(".row.best .name").allTextContents(), [
@@ -144,6 +144,9 @@ test("the example works by keyboard on a dark phone", async (context) => {
   await row(page, "System").getByRole("checkbox").focus();
   for (const key of ["End", "Space"]) await page.keyboard.press(key);
   await page.waitForURL(/include=PCA/);
+  await page.keyboard.press("Space");
+  await page.waitForURL((url) => !url.hash.includes("include="));
+  assert.ok((await page.getByLabel("Slide the limit on cost").boundingBox()).width > 250);
   await page.getByLabel("Slide the limit on cost").press("Home");
   await best(page, "accuracy 0.65");
   assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
@@ -162,6 +165,59 @@ test("a refused upload says why", async (context) => {
   const page = await open(context, { allowed: /422/ });
   await page.setInputFiles("#files", file("broken.uvl", "features\n R\nconstraints\n Missing"));
   await shows(page, "#notice", 'line 4, column 2: there is no feature "Missing"');
+});
+
+test("what is unsupported can be uploaded with a setting", async (context) => {
+  const page = await open(context, { allowed: /422/ });
+  const model = "features\n R\n  optional\n   A cardinality [1..*] {value 2}\nconstraints\n A.value * A.value > 1";
+  await page.setInputFiles("#files", file("star.uvl", model));
+  await page.getByLabel("Most instances").fill("4");
+  await page.getByRole("button", { name: "Upload again" }).click();
+  await page.getByRole("button", { name: "Upload without such constraints" }).click();
+  await best(page, "value 8");
+});
+
+test("a table in JSON or plain text is read, and keeps the choices", async (context) => {
+  const page = await open(context);
+  await page.setInputFiles("#files", [file("more.json", '{"Small": {"value": 20}}'), file("shop.txt", MODEL)]);
+  await best(page, "value 28");
+  await row(page, "Large").getByRole("radio").click();
+  await best(page, "value 10");
+  await page.waitForURL(/include=Large/);
+  await page.setInputFiles("#files", file("more.txt", "feature\tvalue\nLarge\t6\n"));
+  await best(page, "value 11");
+});
+
+test("overload is waited out, and a failure leaves no old product on show", async (context) => {
+  const page = await openShop(context, { allowed: /503|422/ });
+  await page.route("**/solve", (route) => route.fulfill({ status: 503, headers: { "Retry-After": "1" } }), {
+    times: 1,
+  });
+  await page.getByLabel("Limit on cost", { exact: true }).fill("35");
+  await best(page, "value 6");
+  await page.waitForURL(/max\.cost=35/);
+  await page.goto(`${page.url()}&include=Smal`);
+  await shows(page, "#result", /^There is no answer: there is no feature "Smal"/);
+  assert.equal(await page.locator(".row.best, #downloads:visible").count(), 0);
+});
+
+test("each move of a slider is undone alone, in steps of the attribute's own", async (context) => {
+  const page = await openShop(context);
+  const field = page.getByLabel("Limit on value", { exact: true });
+  for (const key of ["ArrowRight", "ArrowRight"]) await page.getByLabel("Slide the limit on value").press(key);
+  assert.equal(await field.inputValue(), "3");
+  await page.getByRole("button", { name: "Undo" }).click();
+  assert.equal(await field.inputValue(), "2");
+});
+
+test("a closed branch says what is taken in it", async (context) => {
+  const page = await openShop(context);
+  await page.getByLabel("Open or close Engine").click();
+  await row(page, "Engine").getByText("best: Large").waitFor();
+  await page.getByLabel("Search features").fill("loud large");
+  await row(page, "Large").getByRole("radio").click();
+  await page.getByLabel("Search features").fill("");
+  await row(page, "Engine").getByText("chosen: Large").waitFor();
 });
 
 test("the page asks for a key when it needs one", async (context) => {
