@@ -1,7 +1,10 @@
 //! Reads a number as a spreadsheet shows it: with a currency, thousands separators, and a decimal point or comma.
 
+use std::borrow::Cow;
+
 use crate::model::Decimal;
 
+const DASHES: [char; 3] = ['-', '–', '—'];
 /// Longer ones first.
 const CURRENCIES: [&str; 34] = [
     "US$", "CA$", "AU$", "EUR", "USD", "GBP", "CHF", "JPY", "CNY", "CAD", "AUD", "SEK", "NOK", "DKK", "PLN", "CZK",
@@ -38,12 +41,12 @@ pub struct Amount {
 impl Amount {
     /// `None` if the text is not a number either way.
     pub fn read(text: &str) -> Option<Amount> {
-        let bracketed = text.strip_prefix('(').and_then(|inner| inner.strip_suffix(')'));
-        let (mut rest, mut minuses, mut currency) =
-            (bracketed.unwrap_or(text).trim(), u32::from(bracketed.is_some()), None);
+        let text = with_zero_cents(text);
+        let (mut rest, mut minuses, mut currency) = (text.trim(), 0, None);
         // A sign may stand on either side of a currency.
         for _ in 0..2 {
-            let unsigned = rest.strip_prefix(['-', '−', '–']).or_else(|| rest.strip_suffix('-'));
+            let bracketed = rest.strip_prefix('(').and_then(|inner| inner.strip_suffix(')'));
+            let unsigned = bracketed.or_else(|| rest.strip_prefix(['-', '−', '–'])).or_else(|| rest.strip_suffix('-'));
             minuses += u32::from(unsigned.is_some());
             rest = unsigned.or_else(|| rest.strip_prefix('+')).unwrap_or(rest).trim();
             let without =
@@ -85,6 +88,21 @@ impl Amount {
     }
 }
 
+/// In `1.299,-` and `30.–` the dash stands for no cents, and is no minus.
+fn with_zero_cents(text: &str) -> Cow<'_, str> {
+    let (number, after) = text.split_at(text.rfind(|next: char| next.is_ascii_digit()).map_or(0, |last| last + 1));
+    match after.strip_prefix([',', '.']).filter(|cents| !number.is_empty() && cents.starts_with(DASHES)) {
+        Some(cents) => format!("{number}{}00{}", &after[..1], cents.trim_start_matches(DASHES)).into(),
+        None => text.into(),
+    }
+}
+
+/// Accounting formats show a dash for nothing, with the currency or without.
+pub fn is_dash(text: &str) -> bool {
+    let bare = CURRENCIES.iter().find_map(|sign| text.strip_prefix(sign).or_else(|| text.strip_suffix(sign)));
+    bare.unwrap_or(text).trim().strip_prefix(DASHES) == Some("")
+}
+
 /// The digits, if any separators among them mark thousands (or lakhs, as in 1,23,456).
 fn ungrouped(whole: &str, separator: char) -> Option<String> {
     let groups: Vec<&str> =
@@ -118,7 +136,13 @@ mod tests {
             ("-$3", "-3"),
             ("$-3", "-3"),
             ("($3.50)", "-3.5"),
+            ("$(3.00)", "-3"),
+            ("(3 €)", "-3"),
             ("−2", "-2"),
+            ("7-", "-7"),
+            ("1.299,- €", "1299"),
+            ("Fr. 30.–", "30"),
+            ("-5,--", "-5"),
             ("12,5 %", "0.125"),
             ("1,5E+03", "1500"),
             ("5 EUR", "5"),

@@ -2,7 +2,7 @@
 
 use csv::StringRecord;
 
-use super::cell::{Amount, Mark, are_other_currencies};
+use super::cell::{Amount, Mark, are_other_currencies, is_dash};
 use super::json_string;
 use crate::model::{Draft, Error, Result, shown};
 
@@ -59,9 +59,7 @@ impl Column {
         }
     }
 
-    /// Accounting formats show a dash for nothing.
     pub fn cell<'a>(&self, record: &'a StringRecord) -> Option<&'a str> {
-        let is_dash = |text: &str| matches!(text.trim_matches(['€', '$', '£', ' ']), "-" | "–" | "—");
         record.get(self.index).map(tidy).filter(|text| !text.is_empty() && !is_dash(text))
     }
 
@@ -117,6 +115,11 @@ impl Column {
         }
         let value = match amount.value(if self.marks.is_empty() { shared_mark } else { agreed_mark(self.marks.iter()) })
         {
+            Ok(value) if self.marks.is_empty() && amount.value(None).is_err() => {
+                let reading = format!("{} under {} was read as {value}", shown(text), shown(name));
+                draft.warn("decimal_mark", format!("{reading}, by the decimal mark of the other columns"));
+                value
+            }
             Ok(value) => value,
             // Where the comma separates cells, the point is nearly always the decimal mark.
             Err([with_point, _]) if separator == b',' && text.contains('.') && self.marks.is_empty() => {

@@ -11,6 +11,7 @@ mod imports;
 pub mod json;
 mod json_model;
 mod khan;
+mod layout;
 mod lexer;
 mod sxfm;
 mod table;

@@ -2,26 +2,21 @@
 
 use std::collections::HashSet;
 
-use csv::{ReaderBuilder, StringRecord};
+use csv::StringRecord;
 
-use super::cell::Amount;
+use super::cell::Mark;
 use super::column::{Column, agreed_mark, tidy};
+use super::layout::{Layout, filled, lookup, records};
 use super::text::Source;
 use super::{envelope, json_model};
 use crate::model::{Draft, Error, Place, Result, shown};
 
-/// Headers of the column of names, the plainest first.
-const NAME_HEADERS: [&str; 7] = ["feature", "features", "feature name", "feature_name", "name", "option", "id"];
-/// The header and the separator are looked for in this many rows.
-const SAMPLE_ROWS: usize = 200;
-
 pub fn read(text: &str, draft: &mut Draft) -> Result<()> {
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
-    if text.trim_start().starts_with('{') {
+    if text.trim_start_matches(|next: char| next == '[' || next.is_whitespace()).starts_with('{') {
         return json_model::overlay(envelope::parse(text, &draft.caps)?.root(), draft);
     }
-    let layouts = [b',', b';', b'\t', b'|'].into_iter().filter_map(|separator| Layout::find(text, separator, draft));
-    let layout = layouts.max_by_key(|layout| (layout.known_rows, layout.header.len())).ok_or_else(|| {
+    let layout = Layout::find(text, draft).ok_or_else(|| {
         Error::invalid_model(
             "the table needs a header row, such as \"feature,cost,memory\", above one row for each feature",
         )
@@ -35,6 +30,8 @@ pub fn read(text: &str, draft: &mut Draft) -> Result<()> {
     }
     let shared_mark =
         agreed_mark(columns.iter().filter(|column| column.is_numeric()).flat_map(|column| column.marks.iter()));
+    // Semicolons go with a decimal comma, so a point in another column is likelier a date's or a version's.
+    let shared_mark = shared_mark.filter(|&mark| mark == Mark::Comma || table.layout.separator != b';');
     for record in table.rows() {
         let feature = table.feature(&record, draft)?;
         for (column, text) in columns.iter().filter_map(|column| Some((column, column.cell(&record)?))) {
@@ -46,65 +43,6 @@ pub fn read(text: &str, draft: &mut Draft) -> Result<()> {
         column.finish(draft);
     }
     Ok(())
-}
-
-/// The rows that are not empty.
-fn records(text: &str, separator: u8) -> impl Iterator<Item = StringRecord> {
-    let reader =
-        ReaderBuilder::new().delimiter(separator).has_headers(false).flexible(true).from_reader(text.as_bytes());
-    reader.into_records().flatten().filter(|record| filled(record).next().is_some())
-}
-
-fn filled(record: &StringRecord) -> impl Iterator<Item = (usize, &str)> {
-    record.iter().map(tidy).enumerate().filter(|(_, cell)| !cell.is_empty())
-}
-
-fn lookup(cell: &str, draft: &Draft) -> Option<u32> {
-    draft.lookup(cell).or_else(|| draft.lookup(tidy(cell)))
-}
-
-struct Layout {
-    separator: u8,
-    header: StringRecord,
-    /// Rows up to and including the header.
-    skipped: usize,
-    name_column: usize,
-    known_rows: usize,
-}
-
-impl Layout {
-    /// The header is the row that labels the names, or else the fullest row of words above the first feature.
-    fn find(text: &str, separator: u8, draft: &Draft) -> Option<Layout> {
-        let rows: Vec<StringRecord> = records(text, separator).take(SAMPLE_ROWS).collect();
-        let known = |column: usize| {
-            rows.iter().filter(|row| row.get(column).is_some_and(|cell| lookup(cell, draft).is_some())).count()
-        };
-        let labelled = |row: &StringRecord| {
-            let labels = filled(row).filter_map(|(column, cell)| {
-                Some((NAME_HEADERS.iter().position(|name| cell.eq_ignore_ascii_case(name))?, column))
-            });
-            labels.take(8).min_by_key(|&(rank, column)| (known(column) == 0, rank)).map(|(_, column)| column)
-        };
-        let feature_in = |row: &StringRecord| row.iter().position(|cell| lookup(cell, draft).is_some());
-        let is_words = |row: &StringRecord| filled(row).all(|(_, cell)| Amount::read(cell).is_none());
-        // A title or a header can be a feature's name too, so the first row of data is one with a number, if any is.
-        let first =
-            (rows.iter().position(|row| feature_in(row).is_some() && !is_words(row) && labelled(row).is_none()))
-                .or_else(|| rows.iter().skip(1).position(|row| feature_in(row).is_some()).map(|at| at + 1));
-        let above = &rows[..first.unwrap_or(rows.len())];
-        let candidates =
-            above.iter().enumerate().filter(|(_, row)| row.len() > 1 && filled(row).any(|(column, _)| column > 0));
-        let (at, header) = candidates
-            .filter(|(at, row)| labelled(row).is_some() || (is_words(row) && (*at == 0 || feature_in(row).is_none())))
-            .max_by_key(|(_, row)| (labelled(row).is_some(), filled(row).count()))?;
-        let by_content = first.and_then(|first| feature_in(&rows[first]));
-        let name_column = labelled(header)
-            .filter(|&column| known(column) > 0)
-            .or(by_content)
-            .or_else(|| labelled(header))
-            .unwrap_or(0);
-        Some(Layout { separator, header: header.clone(), skipped: at + 1, name_column, known_rows: known(name_column) })
-    }
 }
 
 struct Table<'a> {
@@ -133,13 +71,34 @@ impl Table<'_> {
         let found = match lookup(cell, draft) {
             Some(feature) => Ok(feature),
             None if tidy(cell).is_empty() => Err(Error::invalid_model("the row has values but no feature's name")),
-            None => draft.find(tidy(cell)),
+            None => draft.find(tidy(cell)).map_err(|error| self.with_advice(error, record)),
         };
         found.map_err(|error| self.at_cell(error, record, self.layout.name_column))
     }
 
+    /// A title may have been taken for the header.
+    fn with_advice(&self, error: Error, record: &StringRecord) -> Error {
+        let may_be_header = self.rows().next().as_ref() == Some(record)
+            && !record.as_slice().contains(|next: char| next.is_ascii_digit());
+        let advice = if may_be_header { " (if this row is the header, write \"feature\" here)" } else { "" };
+        Error { detail: error.detail + advice, ..error }
+    }
+
+    /// A quote that is never closed draws the rows below into its cell.
+    fn holds_a_row(&self, cell: &str, draft: &Draft) -> bool {
+        cell.lines().skip(1).any(|line| {
+            let mut cells = line.split(char::from(self.layout.separator));
+            cells.clone().count() >= self.layout.header.len().saturating_sub(1).max(2)
+                && cells.nth(self.layout.name_column).is_some_and(|name| lookup(name, draft).is_some())
+        })
+    }
+
     fn columns(&self, draft: &Draft) -> Result<Vec<Column>> {
         let (header, mut columns, mut names) = (&self.layout.header, Vec::new(), HashSet::new());
+        if let Some(rival) = self.layout.rival_column {
+            let detail = "two columns hold features' names; write \"feature\" above the one that the rows are about";
+            return Err(self.at_cell(Error::invalid_model(detail), header, rival));
+        }
         for (index, text) in filled(header).filter(|&(index, _)| index != self.layout.name_column) {
             let column = Column::new(index, text, draft);
             if !names.insert(if column.is_known { column.name.clone() } else { column.name.to_lowercase() }) {
@@ -164,6 +123,10 @@ impl Table<'_> {
         let mut is_given = vec![false; draft.feature_count()];
         let usual_width = self.rows().map(|record| record.len()).min().unwrap_or(0).max(self.layout.header.len());
         for record in self.rows() {
+            if let Some(at) = record.iter().position(|cell| self.holds_a_row(cell, draft)) {
+                let error = Error::invalid_model("its quote is not closed, so it takes in the rows below");
+                return Err(self.at_cell(error, &record, at));
+            }
             let feature = self.feature(&record, draft)?;
             if std::mem::replace(&mut is_given[feature as usize], true) {
                 let error = Error::invalid_model(format!("{} has a second row", shown(draft.name_of(feature))));
@@ -186,6 +149,10 @@ impl Table<'_> {
             }
             for (index, text) in filled(&record).filter(|&(index, _)| index != self.layout.name_column) {
                 let Ok(at) = columns.binary_search_by_key(&index, |column| column.index) else {
+                    // Data frames are saved with their rows' numbers in front.
+                    if index == 0 && text.bytes().all(|byte| byte.is_ascii_digit()) {
+                        continue;
+                    }
                     let detail = format!(
                         "{} has no header above it; a value with the separator in it must be in quotes",
                         shown(text)

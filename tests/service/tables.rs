@@ -26,6 +26,15 @@ fn a_table_means_the_same_however_it_was_saved() {
         "Price list,,\nValid from,2026-01-01,\n,,\nPart,cost,note\nA,\"$1,200.50\",big\n,,\n\"Größe, XL\",$3,\nR,-,\n",
         "A\n\n,cost,feature\n,1203,\"Größe, XL\"\n,0.5, A \n",
         "feature;cost\nA;1.200\nGröße, XL;3,5\n",
+        "feature,cost,type\nA,1200.5,option\nR,3,base\n",
+        "name,type,cost\nA,Feature,1200.5\nR,Option,3\n",
+        "Thing,type,cost\nA,feature,1200.5\nR,part,3\n",
+        "R,2026\nItem,cost\nA,1203.5\n",
+        "Name,Price list\nfeature,cost\nA,1203.5\n",
+        ",feature,cost\n0,A,1200.5\n1,R,3\n",
+        "Parent,Thing,cost\nR,A,1200.5\nR,\"Größe, XL\",3\n",
+        "feature;cost\nA;1.200,- €\nGröße, XL;3,50 €\nR;-\u{a0}€\n",
+        "feature,cost,note\nA,1203.5,\"two\nlines, or so\"\n",
         "{\"A\": {\"cost\": 1203.5}}",
     ];
     for table in tables {
@@ -33,6 +42,17 @@ fn a_table_means_the_same_however_it_was_saved() {
     }
     for (way, bytes) in resaved(tables[1]) {
         assert_eq!(total(&server, bytes, "cost"), 1203.5, "{way}");
+    }
+}
+
+#[test]
+fn a_feature_may_be_called_as_a_header_is() {
+    let server = Server::start(&[]);
+    let model = b"features\n R\n  optional\n   Name\n   Feature\n   Cost";
+    for header in ["feature,cost", "Name,Cost", "Thing,cost"] {
+        let table = format!("{header}\nName,5\nFeature,1\nCost,6");
+        let form = server.post_form("/models", &[("model", "m", model), ("attributes", "t", table.as_bytes())]);
+        assert_eq!(server.stored(form.expect(201)).solve(r#"{"maximize": "cost"}"#)["value"], 12, "{header}");
     }
 }
 
@@ -67,6 +87,13 @@ fn a_doubtful_cell_is_an_error_that_names_it() {
         ("feature,cost,Cost\nA,1,2", "invalid_model", "two columns"),
         ("feature,cost\na,1\nR,2", "unknown_feature", "cell A2: there is no feature \"a\"; did you mean \"A\"?"),
         ("part,cost\nGröße XL,1", "unknown_feature", "did you mean \"Größe, XL\""),
+        ("Module,cost\nunit,EUR\nA,1", "unknown_feature", "cell A2"),
+        (",cost\nAx,n/a\nR,2", "unknown_feature", "if this row is the header"),
+        ("feature,parent,cost\nAx,R,1", "unknown_feature", "cell A2"),
+        ("Needs,Thing,cost\nR,A,1\nA,R,2", "invalid_model", "cell B1: two columns hold"),
+        ("feature,cost,note\nA,1,\"19 inch\nR,2,x", "invalid_model", "cell C2: its quote is not closed"),
+        ("feature;cost;date\nA;1.200;12.2024", "invalid_model", "could be 1.2 or 1200"),
+        ("[{\"feature\": \"A\", \"cost\": 3}]", "invalid_model", "object"),
         ("A,1\nR,2", "invalid_model", "header row"),
     ];
     for (table, code, words) in cases {
@@ -74,6 +101,7 @@ fn a_doubtful_cell_is_an_error_that_names_it() {
     }
     send(&server, b"PK\x03\x04\x14\0xl/workbook.xml").problem(422, "invalid_model", "save the sheet as CSV");
     assert_eq!(send(&server, "feature,cost\nA,1.234").expect(201)["warnings"][0]["code"], "decimal_point");
+    assert_eq!(send(&server, "name;a;b\nA;1.200;0,5").expect(201)["warnings"][0]["code"], "decimal_mark");
     assert_eq!(send(&server, "feature,cost\n").expect(201)["warnings"][0]["code"], "empty_table");
     server.post_form("/models", &[("model", "m", MODEL), ("atributes", "t", b"x")]).problem(
         422,
