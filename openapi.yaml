@@ -1761,6 +1761,7 @@ components:
       required:
       - points
       - conflict
+      - warnings
       properties:
         points:
           type: array
@@ -1771,6 +1772,11 @@ components:
           - $ref: '#/components/schemas/Conflict'
             description: Why there is no point, if that is proven.
           - type: 'null'
+        warnings:
+          type: array
+          items:
+            $ref: '#/components/schemas/Warning'
+          description: '`no_point` if none was found and none ruled out.'
     TradeoffRequest:
       type: object
       description: A solve request, and the limit to sweep. `time_limit_ms` covers the whole call.

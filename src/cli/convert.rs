@@ -7,7 +7,7 @@ use clap::{Args, ValueEnum};
 use super::inputs::{ModelFiles, RequestFlags};
 use super::{complain, write};
 use crate::formats::{self, to_json, to_uvl};
-use crate::model::{Error, Result, Stop};
+use crate::model::{Error, Result, Stop, shown};
 use crate::solve::to_lp;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -33,8 +33,13 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let by_extension = || Format::from_str(arguments.output.as_ref()?.extension()?.to_str()?, true).ok();
-    let format = arguments.to.or_else(by_extension).unwrap_or(Format::Json);
+    let extension = arguments.output.as_ref().and_then(|path| path.extension()).map(|end| end.to_string_lossy());
+    let format = match (arguments.to, extension) {
+        (None, Some(end)) => Format::from_str(&end, true).map_err(|_| {
+            Error::invalid_request(format!("{} is not a format that is written; add --to json, uvl or lp", shown(&end)))
+        })?,
+        (format, _) => format.unwrap_or(Format::Json),
+    };
     if format != Format::Lp && arguments.request != RequestFlags::default() {
         return Err(Error::invalid_request("only an LP file holds a request; add --to lp"));
     }

@@ -105,7 +105,9 @@ pub fn read(source: &Source, draft: &mut Draft) -> Result<()> {
         match literal(word)? {
             0 => {
                 formula.extend((count != 1).then_some(Op::Or(count)));
-                draft.add_constraint(Constraint::new(std::mem::take(&mut formula)), || source.place_of(word))?;
+                let text = (count == 0).then(|| "an empty clause (a 0 with nothing before it)".into());
+                let clause = Constraint { text, ..Constraint::new(std::mem::take(&mut formula)) };
+                draft.add_constraint(clause, || source.place_of(word))?;
                 count = 0;
             }
             _ if formula.len() > draft.caps.formula_size() => {

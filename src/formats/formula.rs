@@ -105,7 +105,10 @@ impl<'a> Parser<'a, '_> {
                 }
             }
         }
-        if brackets > 0 {
+        let next = self.lexer.start()?;
+        if self.lexer.source.text[next..].starts_with('=') {
+            return Err(self.lexer.error_at(next, "\"=\" is no operator; did you mean \"==\" or \"=>\"?"));
+        } else if brackets > 0 {
             return Err(self.lexer.unexpected("an operator or \")\""));
         }
         self.reduce(0)?;

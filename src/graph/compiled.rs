@@ -125,10 +125,11 @@ pub fn compile(model: &Model, slots: &Slots, caps: &Caps, focus: &Focus, meter: 
         (relaxed.unwrap_or_else(|| restricted.clone()), Some(Box::new(Remainder { tangle, restricted })))
     };
     let has_few_solutions = |remainder: &Remainder| {
-        remainder.restricted.has_at_most(3 * most, &rows) && has_at_most(&remainder.tangle, most, meter)
+        remainder.restricted.has_at_most(3 * most, &rows, meter) && has_at_most(&remainder.tangle, most, meter)
     };
-    let is_small =
-        focus.only.is_none() && (graph.has_at_most(most, &rows) || remainder.as_deref().is_some_and(has_few_solutions));
+    let is_small = focus.only.is_none()
+        && (graph.has_at_most(most, &rows, meter) || remainder.as_deref().is_some_and(has_few_solutions));
+    meter.stop.check()?;
     Ok(Some(Compiled { graph, rows, remainder, is_small }))
 }
 

@@ -5,7 +5,7 @@ use num_bigint::BigUint;
 use super::{Graph, Meter, Row, Shape};
 
 /// Enumerating to learn whether a model is small takes at most this many steps.
-const ENUMERATION_STEPS: usize = 30_000_000;
+const ENUMERATION_STEPS: usize = 300_000_000;
 
 impl Shape {
     /// For each node, its number of paths, or `u64::MAX` if there are more.
@@ -90,11 +90,11 @@ fn multiply(factors: &mut Vec<BigUint>) -> BigUint {
 
 impl Graph {
     /// Whether at most `most` paths are proven to meet the rows.
-    pub fn has_at_most(&self, most: u64, rows: &[Row]) -> bool {
+    pub fn has_at_most(&self, most: u64, rows: &[Row], meter: &Meter) -> bool {
         let shape = &self.shape;
         if shape.path_counts()[shape.root()] <= most {
             return true;
-        } else if rows.is_empty() || rows.len() * shape.choice_count() > ENUMERATION_STEPS {
+        } else if rows.is_empty() || rows.len() * shape.choice_count() > ENUMERATION_STEPS / 10 {
             return false;
         }
         // For each row, how far the least total is below the maximum, and what each choice adds to the least.
@@ -111,7 +111,10 @@ impl Graph {
             rooms.iter_mut().zip(&costs).for_each(|(room, costs)| *room -= sign * i128::from(costs[choice]));
         };
         let (mut pending, mut taken, mut count) = (vec![shape.root() as u32], Vec::<(usize, usize)>::new(), 0);
-        for _ in 0..ENUMERATION_STEPS / (rows.len() + 4) {
+        for round in 0..ENUMERATION_STEPS / (rows.len() + 4) {
+            if round % 4096 == 0 && meter.stop.is_requested() {
+                break;
+            }
             let fits = rooms.iter().all(|&room| room >= 0);
             count += u64::from(fits && pending.is_empty());
             let mut next = pending.pop_if(|_| fits).map(|node| (node as usize, shape.choices(node as usize).start));

@@ -1,5 +1,8 @@
 //! The numeric attributes of all features, as fixed-point integers.
 
+use std::sync::OnceLock;
+
+use num_integer::Integer;
 use serde::{Deserialize, Serialize};
 
 use super::{Code, Decimal, Error, Lists, Model, Result, hint, shown};
@@ -19,6 +22,9 @@ pub struct Attributes {
     sizes: Vec<i64>,
     /// For each feature, `(attribute, units)` in order of attribute. An explicit 0 is kept, since `avg` counts it.
     values: Lists<(u32, i64)>,
+    /// Made on first use.
+    #[serde(skip)]
+    divisors: OnceLock<Vec<i64>>,
 }
 
 impl Attributes {
@@ -52,6 +58,7 @@ impl Attributes {
                 scales,
                 sizes: sizes.into_iter().map(|size| size as i64).collect(),
                 values,
+                divisors: OnceLock::new(),
             }),
             Some(attribute) => Err(Error::limit_exceeded(format!(
                 "the values of {} add up to more than 10^18 units of {}, its finest decimal place; \
@@ -83,6 +90,24 @@ impl Attributes {
     /// No total is further from 0 than this.
     pub fn size(&self, attribute: usize) -> i64 {
         self.sizes[attribute]
+    }
+
+    /// Every total is a multiple of this many units, as when all prices end in 0 or 5.
+    pub fn divisor(&self, attribute: usize) -> i64 {
+        let divisors = self.divisors.get_or_init(|| {
+            let (mut divisors, mut open) = (vec![0i64; self.len()], self.len());
+            for &(attribute, units) in self.values.items() {
+                let divisor = &mut divisors[attribute as usize];
+                if *divisor != 1 && units != i64::MIN {
+                    *divisor = divisor.gcd(&units);
+                    open -= usize::from(*divisor == 1);
+                } else if open == 0 {
+                    break;
+                }
+            }
+            divisors
+        });
+        divisors[attribute].max(1)
     }
 
     pub fn decimal(&self, attribute: usize, units: i64) -> Decimal {

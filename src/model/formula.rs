@@ -126,18 +126,12 @@ impl Constraint {
 
     /// The repeated feature for each of whose instances the constraint must hold, if there is one.
     pub fn scope(&self, model: &Model) -> Option<u32> {
-        let (mut first, mut last) = (NONE, 0);
-        for op in &self.formula {
-            let Some(mut feature) = op.feature() else { continue };
-            // `A.cost` adds over the instances of A, so it is seen from outside them.
-            let adds_instances = matches!(op.aggregate(), Some(Aggregate { span: Span::Own(_), .. }));
-            if adds_instances && model.feature(feature).repeated_in == feature {
-                feature = model.feature(feature).parent;
-            }
-            if model.features.get(feature as usize)?.repeated_in == NONE {
-                return None;
-            }
-            (first, last) = (first.min(feature), last.max(feature));
+        let named = self.formula.iter().filter_map(Op::feature);
+        let (mut first, last) = (named.clone().min()?, named.max()?);
+        // With no other name, `A.cost` for each instance would say nothing. It adds over them, from outside.
+        let adds_instances = |op: &Op| matches!(op.aggregate(), Some(Aggregate { span: Span::Own(_), .. }));
+        if first == last && model.feature(first).repeated_in == first && self.formula.iter().any(adds_instances) {
+            first = model.feature(first).parent;
         }
         let innermost = |feature: u32| Some(model.features.get(feature as usize)?.repeated_in).filter(|&at| at != NONE);
         std::iter::successors(innermost(first), |&scope| innermost(model.feature(scope).parent))

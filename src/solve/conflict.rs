@@ -97,7 +97,9 @@ pub fn explain(prepared: &Prepared, demands: &Demands, meter: &Meter) -> Conflic
     let rules: Vec<RuleText> =
         clashing_rules(model, slots, caps, &part, meter).into_iter().map(|rule| describe(model, rule)).collect();
     // Many rules can stand behind a limit, so the way out comes before them.
-    let ways: String = (0..part.limits.len().min(4)).filter_map(|at| distance(prepared, &part, at, meter)).collect();
+    let ways = (0..part.limits.len().min(4)).filter_map(|at| distance(prepared, &part, at, meter));
+    let ways: String =
+        ways.zip([" The", " Or the", " Or the", " Or the"]).map(|(way, start)| start.to_owned() + &way).collect();
     let what = format!("No valid configuration {}", wishes(model, &part));
     let message = match (rules.is_empty(), ways.is_empty()) {
         (true, _) => format!("{what}.{ways}"),
@@ -137,7 +139,7 @@ fn wishes(model: &Model, part: &Demands) -> String {
     if wishes.is_empty() { "exists".to_owned() } else { wishes.join(" and ") }
 }
 
-/// A sentence on how far one limit of the conflict must move to end it.
+/// The rest of a sentence on how far one limit of the conflict must move to end it.
 fn distance(prepared: &Prepared, part: &Demands, index: usize, meter: &Meter) -> Option<String> {
     let (model, limit) = (&prepared.model, part.limits[index]);
     let name = shown(&model.attributes.names[limit.attribute]);
@@ -150,7 +152,7 @@ fn distance(prepared: &Prepared, part: &Demands, index: usize, meter: &Meter) ->
         let (to, verb) = (objective.decimal(reached), if progress.bound == Some(reached) { "must" } else { "could" });
         let (end, way) = if is_maximum { ("maximum", "rise") } else { ("minimum", "fall") };
         let by = from.distance(to).map_or_else(String::new, |by| format!(" by {by},"));
-        Some(format!(" The {end} of {name} {verb} {way}{by} to {to}."))
+        Some(format!(" {end} of {name} {verb} {way}{by} to {to}."))
     };
     limit.max.and_then(|max| moved(max, true)).or_else(|| moved(limit.min?, false))
 }

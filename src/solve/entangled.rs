@@ -75,7 +75,7 @@ pub fn optimise(
         Effort::Usual => USUAL_STEPS,
         // Each round compiles, so a search needs this many times the steps of one on a whole graph.
         Effort::Steps(steps) => 4 * steps,
-        Effort::Unlimited => u64::MAX,
+        Effort::Unlimited | Effort::Listing => u64::MAX,
     };
     let mut search = Search {
         tangle,

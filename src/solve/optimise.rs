@@ -39,11 +39,12 @@ pub struct Start {
 
 pub fn optimise(compiled: &Compiled, query: &Query, aim: Aim, start: Start, meter: &Meter) -> Progress {
     let is_finished = compiled.is_small && aim.effort != Effort::Bound;
-    let aim = if is_finished { Aim { gap: 0.0, effort: Effort::Unlimited } } else { aim };
-    match &compiled.remainder {
+    let aim = if is_finished { Aim { gap: 0.0, effort: Effort::Listing } } else { aim };
+    let progress = match &compiled.remainder {
         None => on_graph(&compiled.graph, query, aim, start, meter),
         Some(remainder) => super::entangled::optimise(compiled, remainder, query, aim, start, meter),
-    }
+    };
+    Progress { bound: progress.bound.map(|bound| query.objective.reachable(query.model, bound)), ..progress }
 }
 
 /// The best of the graph's paths and the starting solution.

@@ -56,11 +56,11 @@ impl<'a> Query<'a> {
             )?;
         }
         for limit in &demands.limits {
-            let (allowed, size) = (
-                Some(limit.units(model)).filter(|allowed| !allowed.is_empty())?,
-                model.attributes.size(limit.attribute),
-            );
-            let sides = [(limit.attribute, 1, *allowed.end()), (limit.attribute, -1, -allowed.start())];
+            let (allowed, size) = (limit.units(model), model.attributes.size(limit.attribute));
+            let reachable = |end: i64| end - end.rem_euclid(model.attributes.divisor(limit.attribute));
+            let sides =
+                [(limit.attribute, 1, reachable(*allowed.end())), (limit.attribute, -1, reachable(-allowed.start()))];
+            (sides[0].2 + sides[1].2 >= 0).then_some(())?;
             query.limits.extend(sides.into_iter().filter(|&(.., max)| max < size));
         }
         Some(query)

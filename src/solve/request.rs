@@ -134,6 +134,13 @@ impl Objective {
         self.factors.iter().map(|&(attribute, factor)| factor * i128::from(totals[attribute])).sum()
     }
 
+    /// The greatest value at or below `bound` that the attributes' divisors allow.
+    pub fn reachable(&self, model: &Model, bound: i128) -> i128 {
+        let steps =
+            self.factors.iter().map(|&(attribute, factor)| factor * i128::from(model.attributes.divisor(attribute)));
+        bound - bound.rem_euclid(steps.fold(0, |gcd: i128, step| gcd.gcd(&step)).max(1))
+    }
+
     /// A value as the caller sees it.
     pub fn decimal(&self, value: i128) -> Decimal {
         Decimal::new(value * self.step, self.scale)

@@ -97,6 +97,7 @@ fn convert_reads_imports_from_beside_the_model_and_writes_each_format() {
     )
     .unwrap();
     assert_eq!(run(&["convert", &path("main.uvl"), "-o", &path("flat.uvl")]).0, 0);
+    assert!(run(&["convert", &path("main.uvl"), "-o", &path("flat.xml")]).2.contains(r#""xml" is not a format"#));
     assert_eq!(run(&["convert", &path("flat.uvl")]).1, run(&["convert", &path("main.uvl"), "--to", "json"]).1);
     let program = run(&["convert", &path("main.uvl"), "--to", "lp", "--maximize", "v", "--limit", "w=1.5"]).1;
     for line in [

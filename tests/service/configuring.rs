@@ -35,6 +35,7 @@ fn a_conflict_says_how_far_a_limit_must_move() {
         message(r#"{"maximize": "cpu", "limits": {"staff": {"min": 5}}}"#)
             .contains(r#"The minimum of "staff" must fall by 2, to 3."#)
     );
+    assert!(message(r#"{"maximize": "cpu", "limits": {"cost": 100, "accuracy": {"min": 0.8}}}"#).contains(". Or the "));
     assert!(message(r#"{"maximize": "cpu", "counts": {"Camera": 4}}"#).contains(r#""Camera" comes 1 to 3 times"#));
 }
 
@@ -92,4 +93,27 @@ fn counts_must_agree_with_instances() {
         model.ask("validate", &request).problem(422, "invalid_request", "is not below")["pointer"],
         "/instances/Camera/1"
     );
+}
+
+#[test]
+fn a_tradeoff_that_finds_nothing_and_proves_nothing_says_so() {
+    let server = Server::start(&[]);
+    let root = json!({"name": "R", "groups": [{"kind": "alternative", "features": [
+        {"name": "A", "attributes": {"v": 9, "w": 1}}, {"name": "B", "attributes": {"v": 1, "w": 2}}]}]});
+    let model = server.upload(json!({"root": root, "flatten": {"k": 1, "filter": "value", "value": "v"}}).to_string());
+    let request = r#"{"maximize": "v", "vary": "w", "include": ["B"], "algorithm": "m-heu"}"#;
+    let answer = model.ask("tradeoff", request).expect(200);
+    assert_eq!((&answer["points"], &answer["conflict"]), (&json!([]), &json!(null)));
+    assert_eq!(answer["warnings"][0]["code"], "no_point");
+}
+
+#[test]
+fn slips_in_rules_are_named() {
+    let server = Server::start(&[]);
+    server.post("/models", "features\n R {c 1}\nconstraints\n R.c = 1").problem(
+        422,
+        "invalid_model",
+        r#"did you mean "==""#,
+    );
+    server.post("/models", "p cnf 1 2\n1 0\n0\n").problem(422, "void_model", "an empty clause");
 }

@@ -129,7 +129,7 @@ fn a_fault_in_a_file_is_refused_with_its_line_and_cause() {
         (uvl("   B cardinality [1..*]"), "unsupported", 5, "max_instances"),
         (uvl("/* never\nclosed"), "invalid_model", 5, "never closed"),
         (uvl("constraints\n A => a"), "invalid_model", 6, r#"did you mean "A""#),
-        (uvl("constraints\n A = R"), "invalid_model", 6, "an operator"),
+        (uvl("constraints\n A = R"), "invalid_model", 6, "is no operator"),
         (uvl("constraints\n (A | R"), "invalid_model", 6, "\")\""),
         (uvl("constraints\n sum(w)"), "invalid_model", 6, "compare it"),
         (uvl("constraints\n sum(w) / 0 < 1"), "invalid_model", 6, "divides by 0"),

@@ -235,3 +235,44 @@ fn thousands_of_instances_take_few_steps() {
         .solve(r#"{"maximize": "v", "limits": {"w": 10001}}"#);
     assert_eq!((&answer["status"], &answer["counts"]), (&json!("optimal"), &json!({"A": 1665, "B": 999})));
 }
+
+#[test]
+fn a_repeated_features_own_attribute_leaves_a_rule_in_each_instance() {
+    let server = Server::start(&[]);
+    let tree = "features\n R\n  mandatory\n   A cardinality [1..3] {c 10}\n    optional\n     B {c 5}\n     C {c 2}";
+    let most = |rule: &str| server.upload(format!("{tree}\nconstraints\n {rule}")).solve(r#"{"maximize": "c"}"#);
+    assert_eq!(most("A.c + B.c + C.c <= 15")["value"], 45);
+    assert_eq!(most("A.c <= 25")["value"], 34);
+}
+
+#[test]
+fn a_model_that_a_sum_keeps_small_is_solved_to_the_end() {
+    let server = Server::start(&[]);
+    let items: Vec<[i64; 2]> =
+        (1..=300).map(|at| [at * at, at * at * at].map(|n| 100_000 + n * 7919 % 900_001)).collect();
+    let lines: String =
+        items.iter().enumerate().map(|(at, [w, v])| format!("   F{at} {{n 1, w {w}, v {v}}}\n")).collect();
+    let model = server.upload(format!("features\n R\n  optional\n{lines}constraints\n sum(n) <= 2"));
+    let pairs = || {
+        (0..300).flat_map(|a| (0..a).map(move |b| (a, b))).map(|(a, b)| [0, 1].map(|at| items[a][at] + items[b][at]))
+    };
+    let answer = model.solve(r#"{"maximize": "v", "limits": {"w": 900000}}"#);
+    let best = pairs().filter(|pair| pair[0] <= 900_000).map(|pair| pair[1]).max();
+    assert_eq!((&answer["status"], &answer["value"]), (&json!("optimal"), &json!(best)));
+    assert!(pairs().all(|pair| pair[0] != 1_234_567));
+    let answer = model.solve(r#"{"maximize": "v", "limits": {"w": {"min": 1234567, "max": 1234567}}}"#);
+    assert_eq!(answer["status"], "infeasible");
+}
+
+#[test]
+fn a_common_divisor_of_the_values_tightens_limits_and_bounds() {
+    let server = Server::start(&[]);
+    let lines: String = (1..=40).map(|at| format!("   F{at} {{w {}}}\n", 5 * (at * at * 37 % 97 + 1))).collect();
+    let model = server.upload(format!("features\n R\n  optional\n{lines}"));
+    let answer = model.solve(r#"{"maximize": "w", "limits": {"w": 4999}, "gap": 0}"#);
+    assert_eq!((&answer["status"], &answer["value"]), (&json!("optimal"), &json!(4995)));
+    assert_eq!(
+        model.solve(r#"{"maximize": "w", "limits": {"w": {"min": 4996, "max": 4999}}}"#)["status"],
+        "infeasible"
+    );
+}

@@ -99,6 +99,8 @@ pub struct TradeoffAnswer<'a> {
     /// Why there is no point, if that is proven.
     #[schema(required)]
     conflict: Option<Conflict<'a>>,
+    /// `no_point` if none was found and none ruled out.
+    warnings: Vec<Warning<'a>>,
 }
 
 /// A solve answer with the limit that it was solved under.
@@ -207,7 +209,10 @@ pub fn tradeoff(prepared: &Prepared, body: &[u8], meter: &Meter) -> Result<Strin
     let points = curve.iter().map(|(limit, answer)| {
         Ok(Point { limit: Number(*limit), answer: SolveAnswer::new(model, &request, answer, started)? })
     });
+    let message = "no configuration was found and none ruled out; allow more time, or loosen the limits";
+    let no_point = Warning { code: "no_point", message };
     to_json(&TradeoffAnswer {
+        warnings: Vec::from_iter((curve.is_empty() && conflict.is_none()).then_some(no_point)),
         points: points.collect::<Result<_>>()?,
         conflict: conflict.as_ref().map(|conflict| Conflict::new(model, conflict)),
     })

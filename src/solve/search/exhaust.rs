@@ -15,6 +15,8 @@ use super::{Effort, Search};
 const TINY: (usize, u64) = (48, 6_000);
 const SMALL: (usize, u64) = (200, 50_000);
 const FEW_PATHS: u64 = 1 << 16;
+/// Paths that few others branch from are long, so a listing gets the steps of this many.
+const LISTED_PATHS: u64 = 1 << 21;
 const STEPS_A_PATH: u64 = 200;
 const TINY_LANES: usize = 8;
 const SMALL_LANES: usize = 32;
@@ -45,8 +47,12 @@ impl Search<'_> {
     /// Whether every path that reaches the target was found or ruled out.
     pub(super) fn exhaust_if_small(&mut self, problem: &Rc<Problem>, priced: &Priced) -> bool {
         // Where there must be an end, listing few paths is sure to reach it, while branching may peel off one at a time.
-        let paths = (self.aim.effort == Effort::Unlimited).then(|| problem.shape.path_counts()[problem.shape.root()]);
-        let few_paths = paths.filter(|&paths| paths <= FEW_PATHS);
+        let paths = || problem.shape.path_counts()[problem.shape.root()];
+        let few_paths = match self.aim.effort {
+            Effort::Listing if self.branches == 0 => Some(paths().min(LISTED_PATHS)),
+            Effort::Listing | Effort::Unlimited => Some(paths()).filter(|&paths| paths <= FEW_PATHS),
+            _ => None,
+        };
         if problem.shape.choice_count() > SMALL.0 && few_paths.is_none() {
             return false;
         }

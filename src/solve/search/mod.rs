@@ -54,6 +54,8 @@ pub enum Effort {
     Steps(u64),
     /// Until the gap is proven or the meter stops it.
     Unlimited,
+    /// The same, where so few paths meet the model's own limits that all could be listed.
+    Listing,
 }
 
 pub struct Outcome {
@@ -206,7 +208,7 @@ impl Search<'_> {
         match self.aim.effort {
             Effort::Bound => false,
             Effort::Steps(steps) => self.spent() < steps,
-            Effort::Unlimited => true,
+            Effort::Unlimited | Effort::Listing => true,
             Effort::Usual => {
                 let gap = self.gap_to(self.open.peek().map_or(next.bound, |top| top.bound.max(next.bound)));
                 // The wider the gap, the likelier that more work finds a much better answer.

@@ -171,20 +171,15 @@ impl Model {
         }
     }
 
-    /// `None` stands above the root.
+    /// What a scope must hold. `None` stands above the root.
     fn named(&self, formula: &Formula) -> Vec<Option<usize>> {
-        match formula {
-            Formula::Name(feature) => vec![Some(*feature)],
-            Formula::Not(inner) => self.named(inner),
-            Formula::Binary(_, left, right) => [self.named(left), self.named(right)].concat(),
-            Formula::Compare(_, Amount::Own(_, owner), ..) if self.range(*owner).1 > 1 => {
-                vec![self.features[*owner].parent]
-            }
-            Formula::Compare(_, Amount::Own(_, owner), ..) => vec![Some(*owner)],
-            Formula::Compare(_, Amount::Sum(_, root) | Amount::Average(_, root), ..) => {
-                root.iter().copied().map(Some).collect()
-            }
-        }
+        let mentions = mentions(formula);
+        let is_only = |feature: usize| mentions.iter().all(|other| other.0 == feature);
+        let seen_from = |&(feature, is_own): &(usize, bool)| {
+            let is_outside = is_own && is_only(feature) && self.range(feature).1 > 1;
+            if is_outside { self.features[feature].parent } else { Some(feature) }
+        };
+        mentions.iter().map(seen_from).collect()
     }
 
     fn holds(&self, formula: &Formula, seen: &[&Instance], all: &[&Instance]) -> bool {
@@ -336,5 +331,18 @@ impl Group {
         ];
         let (kind, min, max) = kinds.into_iter().find(|(name, ..)| *name == kind).unwrap();
         Group { kind, min, max, members }
+    }
+}
+
+/// Each feature named, and whether it is as `A.cost`.
+fn mentions(formula: &Formula) -> Vec<(usize, bool)> {
+    match formula {
+        Formula::Name(feature) => vec![(*feature, false)],
+        Formula::Not(inner) => mentions(inner),
+        Formula::Binary(_, left, right) => [mentions(left), mentions(right)].concat(),
+        Formula::Compare(_, Amount::Own(_, owner), ..) => vec![(*owner, true)],
+        Formula::Compare(_, Amount::Sum(_, root) | Amount::Average(_, root), ..) => {
+            root.iter().map(|&root| (root, false)).collect()
+        }
     }
 }
