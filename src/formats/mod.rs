@@ -77,8 +77,9 @@ pub fn read(upload: Upload, caps: Caps, fetch: Fetch, stop: &Stop) -> Result<Loa
     reader.imports.warn_of_unused(&mut reader.draft);
     if let Some(File { name, bytes }) = upload.attributes {
         let place = Place::in_file(if name.is_empty() { "attributes" } else { &name });
-        let read = decode(bytes, &mut reader.room).and_then(|(text, _)| table::read(&text, &mut reader.draft));
-        read.map_err(|error| error.at(place))?;
+        let (text, doubt) = decode(bytes, &mut reader.room).map_err(|error| error.at(place.clone()))?;
+        doubt.into_iter().for_each(|message| reader.draft.warn("encoding", format!("the table: {message}")));
+        table::read(&text, &mut reader.draft).map_err(|error| error.at(place))?;
     }
     reader.draft.name = reader.settings.name.or(reader.draft.name);
     let (model, warnings) = reader.draft.finish()?;

@@ -102,6 +102,7 @@ fn a_doubtful_cell_is_an_error_that_names_it() {
     send(&server, b"PK\x03\x04\x14\0xl/workbook.xml").problem(422, "invalid_model", "save the sheet as CSV");
     assert_eq!(send(&server, "feature,cost\nA,1.234").expect(201)["warnings"][0]["code"], "decimal_point");
     assert_eq!(send(&server, "name;a;b\nA;1.200;0,5").expect(201)["warnings"][0]["code"], "decimal_mark");
+    assert_eq!(send(&server, b"name,note\nA,\xc3\xa9 \xff").expect(201)["warnings"][0]["code"], "encoding");
     assert_eq!(send(&server, "feature,cost\n").expect(201)["warnings"][0]["code"], "empty_table");
     server.post_form("/models", &[("model", "m", MODEL), ("atributes", "t", b"x")]).problem(
         422,
