@@ -20,7 +20,7 @@ enum Format {
 
 #[derive(Args)]
 pub struct Arguments {
-    /// The format to write [default: by the output's extension, else json]
+    /// The format to write [default: the output's extension, or json if it has none]
     #[arg(long, alias = "format", value_name = "FORMAT")]
     to: Option<Format>,
     /// The file to write [default: standard output]

@@ -106,7 +106,7 @@ impl<'a> Parser<'a, '_> {
             }
         }
         let next = self.lexer.start()?;
-        if self.lexer.source.text[next..].starts_with('=') {
+        if *self.lexer.peek()? == Token::Symbol("=") {
             return Err(self.lexer.error_at(next, "\"=\" is no operator; did you mean \"==\" or \"=>\"?"));
         } else if brackets > 0 {
             return Err(self.lexer.unexpected("an operator or \")\""));

@@ -156,12 +156,17 @@ impl<'a> Imports<'a> {
 
     /// A file that nothing imports may be a table that was sent as the wrong part.
     pub fn warn_of_unused(&self, draft: &mut Draft) {
-        let mut names: Vec<&str> = self.files.keys().map(String::as_str).collect();
-        names.sort_unstable();
-        if !names.is_empty() {
-            let message = format!("the model does not import {}, so that was not read", listed(names));
+        if !self.files.is_empty() {
+            let message = format!("the model does not import {}, so that was not read", listed(self.unread()));
             draft.warn("unused_import", message);
         }
+    }
+
+    /// In order, so that a message is the same on every run.
+    fn unread(&self) -> Vec<&str> {
+        let mut names: Vec<&str> = self.files.keys().map(String::as_str).collect();
+        names.sort_unstable();
+        names
     }
 
     fn take(&mut self, path: &str, draft: &mut Draft) -> Result<Vec<u8>> {
@@ -175,12 +180,10 @@ impl<'a> Imports<'a> {
             draft.warn("import_by_name", format!("the file sent as {} was taken for {}", shown(bare), shown(path)));
             return Ok(bytes);
         }
-        let mut sent: Vec<&str> = self.files.keys().map(String::as_str).collect();
-        sent.sort_unstable();
         Err(Error::invalid_model(format!(
             "the imported file {} was not sent with the model{}",
             shown(path),
-            hint(path, sent)
+            hint(path, self.unread())
         )))
     }
 }

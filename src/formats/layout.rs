@@ -104,7 +104,8 @@ impl Layout {
 
 /// Of the rows above the first feature's, the one that labels the names, or else the fullest row of words.
 fn header_row(rows: &[Row], name_column: usize, draft: &Draft) -> Option<usize> {
-    let has_values = |row: &Row| filled(&row.record).any(|(column, _)| column != name_column);
+    let values = |row: &Row| filled(&row.record).filter(|&(column, _)| column != name_column).count();
+    let has_values = |row: &Row| values(row) > 0;
     let first_label = rows.iter().position(|row| row.rank_in(name_column).is_some() && has_values(row));
     // A title or a header can be a feature's name too.
     let is_data = |&(at, row): &(usize, &Row)| {
@@ -117,8 +118,7 @@ fn header_row(rows: &[Row], name_column: usize, draft: &Draft) -> Option<usize> 
         let has_attribute =
             filled(&row.record).take(SAMPLE_ROWS).any(|(at, cell)| Column::new(at, cell, draft).is_known);
         let is_feature = row.features.contains_key(&name_column);
-        let titles = filled(&row.record).filter(|&(column, _)| column != name_column).count();
-        (rank.unwrap_or(usize::MAX), !row.is_words, !has_attribute, is_feature, Reverse(titles))
+        (rank.unwrap_or(usize::MAX), !row.is_words, !has_attribute, is_feature, Reverse(values(row)))
     };
     let headers = candidates.filter(|(_, row)| row.is_words || row.rank_in(name_column).is_some());
     headers.min_by_key(|(_, row)| doubts(row)).map(|(at, _)| at)

@@ -131,3 +131,10 @@ fn simplified(clause: impl IntoIterator<Item = Lit>) -> Option<Vec<Lit>> {
     let always_holds = clause.first() == Some(&Lit::TRUE) || clause.windows(2).any(|pair| pair[0] == !pair[1]);
     (!always_holds).then_some(clause)
 }
+
+/// For each variable, the clauses that it is in.
+pub fn occurrences(variables: usize, clauses: &Lists<Lit>) -> Lists<u32> {
+    let numbered = clauses.iter().zip(0..);
+    let uses = numbered.flat_map(|(lits, clause)| lits.iter().map(move |lit| (lit.variable() as u32, clause)));
+    Lists::grouped(variables, uses)
+}

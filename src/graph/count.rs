@@ -6,6 +6,8 @@ use super::{Graph, Meter, Row, Shape};
 
 /// Enumerating to learn whether a model is small takes at most this many steps.
 const ENUMERATION_STEPS: usize = 300_000_000;
+/// It holds a number for each row and choice, and at most this many.
+const MOST_COSTS: usize = 30_000_000;
 
 impl Shape {
     /// For each node, its number of paths, or `u64::MAX` if there are more.
@@ -94,7 +96,7 @@ impl Graph {
         let shape = &self.shape;
         if shape.path_counts()[shape.root()] <= most {
             return true;
-        } else if rows.is_empty() || rows.len() * shape.choice_count() > ENUMERATION_STEPS / 10 {
+        } else if rows.is_empty() || rows.len() * shape.choice_count() > MOST_COSTS {
             return false;
         }
         // For each row, how far the least total is below the maximum, and what each choice adds to the least.

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::Meter;
-use super::cnf::Lit;
+use super::cnf::{Lit, occurrences};
 use crate::model::Lists;
 
 /// Past this degree, tracking the fill costs more than it tells.
@@ -23,12 +23,8 @@ struct Elimination {
 
 impl Elimination {
     fn new(variables: usize, clauses: &Lists<Lit>) -> Elimination {
-        let uses = clauses
-            .iter()
-            .zip(0u32..)
-            .flat_map(|(lits, clause)| lits.iter().map(move |lit| (lit.variable() as u32, clause)));
         let (uses, mut seen_by, mut steps) =
-            (Lists::grouped(variables, uses), vec![usize::MAX; variables], 10 * variables);
+            (occurrences(variables, clauses), vec![usize::MAX; variables], 10 * variables);
         let mut neighbours_of = |variable: usize| {
             seen_by[variable] = variable;
             let others = uses

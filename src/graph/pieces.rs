@@ -2,6 +2,7 @@
 
 use std::hint::select_unpredictable;
 
+use super::cnf::occurrences;
 use super::propagator::Propagator;
 use crate::model::{Lists, NONE};
 
@@ -37,11 +38,9 @@ impl Splitter {
             let implied = [2 * variable, 2 * variable + 1].into_iter().flat_map(|lit| propagator.implied.get(lit));
             partners.push(implied.map(|lit| lit.variable() as u32));
         }
-        let clauses = propagator.long.iter().zip(0..);
-        let uses = clauses.flat_map(|(lits, clause)| lits.iter().map(move |lit| (lit.variable() as u32, clause)));
         Splitter {
             partners,
-            occurrences: Lists::grouped(variables, uses),
+            occurrences: occurrences(variables, &propagator.long),
             labels: vec![NONE; variables],
             visits: vec![0; propagator.long.len()],
             visit: 0,

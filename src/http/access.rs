@@ -10,7 +10,7 @@ use subtle::{Choice, ConstantTimeEq};
 use tower_http::cors::{AllowOrigin, CorsLayer};
 
 use super::observe::REQUEST_ID;
-use super::settings::Settings;
+use super::settings::{DEFAULT_PORTS, Settings};
 use super::{Shared, body};
 use crate::model::{Code, Error, Result, shown};
 
@@ -58,7 +58,7 @@ impl Access {
         // A page on another origin cannot set X-Forwarded-Host without a preflight, which does not allow it.
         let hosts = [header::HOST, HeaderName::from_static("x-forwarded-host")]
             .map(|name| headers.get(name).and_then(|host| host.to_str().ok()));
-        let is_own = [("http://", ":80"), ("https://", ":443")].iter().any(|(scheme, port)| {
+        let is_own = DEFAULT_PORTS.iter().any(|(scheme, port)| {
             let names = |host: &&str| {
                 origin
                     .strip_prefix(scheme)

@@ -136,12 +136,14 @@ impl Settings {
     }
 }
 
+/// Browsers leave these out of an origin.
+pub const DEFAULT_PORTS: [(&str, &str); 2] = [("http://", ":80"), ("https://", ":443")];
+
 /// As a browser would send it. An empty one, as from an unset variable in a compose file, matches nothing.
 fn origin(text: &str) -> Result<String, String> {
     let origin = text.trim().trim_end_matches('/').to_ascii_lowercase();
-    // Browsers leave out a default port.
     let short = |(scheme, port)| origin.strip_suffix(port).filter(|rest| rest.starts_with(scheme));
-    let origin = [("http://", ":80"), ("https://", ":443")].into_iter().find_map(short).unwrap_or(&origin).to_owned();
+    let origin = DEFAULT_PORTS.into_iter().find_map(short).unwrap_or(&origin).to_owned();
     let is_origin = origin
         .split_once("://")
         .is_some_and(|(scheme, host)| !scheme.is_empty() && !host.is_empty() && !host.contains(['/', '*']));

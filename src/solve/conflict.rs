@@ -98,13 +98,13 @@ pub fn explain(prepared: &Prepared, demands: &Demands, meter: &Meter) -> Conflic
         clashing_rules(model, slots, caps, &part, meter).into_iter().map(|rule| describe(model, rule)).collect();
     // Many rules can stand behind a limit, so the way out comes before them.
     let ways = (0..part.limits.len().min(4)).filter_map(|at| distance(prepared, &part, at, meter));
-    let ways: String =
-        ways.zip([" The", " Or the", " Or the", " Or the"]).map(|(way, start)| start.to_owned() + &way).collect();
+    let ways = ways.collect::<Vec<_>>().join(" Or the ");
     let what = format!("No valid configuration {}", wishes(model, &part));
     let message = match (rules.is_empty(), ways.is_empty()) {
-        (true, _) => format!("{what}.{ways}"),
+        (true, true) => format!("{what}."),
+        (true, false) => format!("{what}. The {ways}"),
         (false, true) => format!("{what}, because of {}.", sentence(&rules)),
-        (false, false) => format!("{what}.{ways} That is because of {}.", sentence(&rules)),
+        (false, false) => format!("{what}. The {ways} That is because of {}.", sentence(&rules)),
     };
     Conflict { part, is_minimal, rules, message }
 }
@@ -152,7 +152,7 @@ fn distance(prepared: &Prepared, part: &Demands, index: usize, meter: &Meter) ->
         let (to, verb) = (objective.decimal(reached), if progress.bound == Some(reached) { "must" } else { "could" });
         let (end, way) = if is_maximum { ("maximum", "rise") } else { ("minimum", "fall") };
         let by = from.distance(to).map_or_else(String::new, |by| format!(" by {by},"));
-        Some(format!(" {end} of {name} {verb} {way}{by} to {to}."))
+        Some(format!("{end} of {name} {verb} {way}{by} to {to}."))
     };
     limit.max.and_then(|max| moved(max, true)).or_else(|| moved(limit.min?, false))
 }

@@ -33,7 +33,7 @@ fn a_conflict_says_how_far_a_limit_must_move() {
     );
     assert!(
         message(r#"{"maximize": "cpu", "limits": {"staff": {"min": 5}}}"#)
-            .contains(r#"The minimum of "staff" must fall by 2, to 3."#)
+            .ends_with(r#"The minimum of "staff" must fall by 2, to 3."#)
     );
     assert!(message(r#"{"maximize": "cpu", "limits": {"cost": 100, "accuracy": {"min": 0.8}}}"#).contains(". Or the "));
     assert!(message(r#"{"maximize": "cpu", "counts": {"Camera": 4}}"#).contains(r#""Camera" comes 1 to 3 times"#));
