@@ -5,7 +5,9 @@ services:
     ports:
       - "127.0.0.1:8080:8080"
     environment:
-      DATABASE_URL: postgres://featurefit:${POSTGRES_PASSWORD:-featurefit}@postgres/featurefit
+      DATABASE_URL: postgres://featurefit@postgres/featurefit
+      # Outside the URL, a password needs no escapes.
+      PGPASSWORD: ${POSTGRES_PASSWORD:-featurefit}
       FEATUREFIT_ADMIN_KEYS: ${FEATUREFIT_ADMIN_KEYS:-}
       FEATUREFIT_SOLVE_KEYS: ${FEATUREFIT_SOLVE_KEYS:-}
       FEATUREFIT_CORS_ORIGINS: ${FEATUREFIT_CORS_ORIGINS:-}
