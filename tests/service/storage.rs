@@ -57,8 +57,15 @@ on_both!(
 
 fn answer(server: &Server, path: &str) -> Value {
     let mut answer = server.post(&format!("{path}/solve"), REQUEST).expect(200);
+    assert_eq!(answer["value"], 0.866);
     answer["stats"].take();
     answer
+}
+
+/// A metric that is missing must not pass for 0.
+fn reading(server: &Server, name: &str) -> f64 {
+    assert!(server.get("/metrics").text.contains(&format!("\nfeaturefit_{name} ")), "there is no {name}");
+    server.metric(name)
 }
 
 /// Uploads the example on a server that is then killed.
@@ -71,7 +78,7 @@ fn stored_example(url: &str) -> (String, Value) {
 fn a_model_outlives_a_kill_and_is_loaded_once_and_not_rebuilt(url: &str) {
     let ((path, before), server) = (stored_example(url), Server::on(url, &[]));
     std::thread::scope(|scope| (0..16).for_each(|_| _ = scope.spawn(|| assert_eq!(answer(&server, &path), before))));
-    assert_eq!((server.metric("cache_loads_total"), server.metric("rebuilds_total")), (1.0, 0.0));
+    assert_eq!((server.metric("cache_loads_total"), reading(&server, "rebuilds_total")), (1.0, 0.0));
 }
 
 fn models_are_paged_newest_first_and_found_by_any_name(url: &str) {
@@ -91,7 +98,7 @@ fn models_are_paged_newest_first_and_found_by_any_name(url: &str) {
                 .iter()
                 .map(|model| ids.iter().position(|id| *id == model["id"]).unwrap())
                 .collect::<Vec<_>>(),
-            page["next"].clone(),
+            page.get("next").unwrap().clone(),
         )
     };
     let (first, next) = listed("limit=3");
@@ -132,7 +139,7 @@ fn old_or_damaged_derived_data_is_made_again(url: &str) {
         for rebuilds in [1.0, 0.0] {
             let server = Server::on(url, &[]);
             assert_eq!(
-                (answer(&server, &path), server.metric("rebuilds_total")),
+                (answer(&server, &path), reading(&server, "rebuilds_total")),
                 (before.clone(), rebuilds),
                 "{change}"
             );
@@ -148,7 +155,9 @@ fn a_model_larger_than_a_chunk_and_than_the_cache_is_served(url: &str) {
     let large = server.upload(json!({"root": {"name": "R", "description": description}}).to_string());
     assert!(large.get("/export").json["root"]["description"] == description);
     (0..8).for_each(|_| _ = server.upload(flat_model(&[[1; 3]; 500])));
-    eventually(|| (1.0..8.0).contains(&server.metric("cache_models")) && server.metric("cache_bytes") <= 1e6);
+    eventually(|| {
+        (1.0..8.0).contains(&server.metric("cache_models")) && (1.0..=1e6).contains(&server.metric("cache_bytes"))
+    });
 }
 
 /// Every later release must pass this unchanged. The file is never written again; a new format gets a file of its own.
@@ -162,6 +171,7 @@ fn the_database_of_the_first_release_opens_whole() {
     let listed = server.get("/models").expect(200);
     assert_eq!(listed["models"].as_array().unwrap().len(), expected.as_array().unwrap().len());
     for (summary, expected) in listed["models"].as_array().unwrap().iter().zip(expected.as_array().unwrap()) {
+        assert!(expected["export"].is_object() && expected["value"].is_number());
         let model = server.stored(summary.clone());
         assert_eq!((&summary["id"], &model.get("/export").json), (&expected["id"], &expected["export"]));
         assert_eq!(model.solve(&expected["request"])["value"], expected["value"]);
