@@ -788,7 +788,8 @@ paths:
     get:
       tags:
       - service
-      summary: Whether the database answers
+      summary: Whether the database answers and takes uploads
+      description: With `?for=reads`, a full or read-only database counts as ready.
       operationId: readiness
       responses:
         '200':

@@ -47,7 +47,7 @@ enum Command {
 pub fn run() -> ExitCode {
     let arguments = Arguments::parse();
     let outcome = match arguments.command.unwrap_or(Command::Serve(arguments.settings)) {
-        Command::Serve(settings) => http::serve(&settings).map(|()| 0).map_err(|error| (NO_ANSWER, error.to_string())),
+        Command::Serve(settings) => serve(&settings).map(|()| 0).map_err(|error| (NO_ANSWER, error.to_string())),
         Command::Health(arguments) => {
             health::run(&arguments).map(|()| 0).map_err(|error| (NO_ANSWER, error.to_string()))
         }
@@ -63,6 +63,12 @@ pub fn run() -> ExitCode {
         complain("error", &message);
         code
     }))
+}
+
+fn serve(settings: &Settings) -> Result<(), Box<dyn std::error::Error>> {
+    crate::store::hide_system_roots(&settings.database_url)
+        .map_err(|error| format!("cannot start again with only the roots in sslrootcert: {error}"))?;
+    http::serve(settings)
 }
 
 /// Control characters in a name could move the cursor or fake a line.

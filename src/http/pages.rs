@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use axum::Router;
 use axum::extract::State;
-use axum::http::header;
+use axum::http::{Uri, header};
 use axum::response::{IntoResponse, Response};
 use axum::routing::get;
 use uuid::Uuid;
@@ -39,10 +39,16 @@ pub async fn health() -> Response {
     json_response(r#"{"status":"ok"}"#)
 }
 
-/// Whether the database answers
+/// Whether the database answers and takes uploads
+///
+/// With `?for=reads`, a full or read-only database counts as ready.
 #[utoipa::path(get, path = "/readyz", tag = "service", responses((status = 200, description = "It does", body = Object)))]
-pub async fn readiness(State(service): Shared) -> Result<Response> {
+pub async fn readiness(State(service): Shared, uri: Uri) -> Result<Response> {
     service.database.exists(Uuid::nil()).await?;
+    // Other parameters are let through, since probes add their own to get past caches.
+    if !uri.query().unwrap_or_default().split('&').any(|pair| pair == "for=reads") {
+        service.database.check_writable().await?;
+    }
     Ok(health().await)
 }
 

@@ -3,29 +3,30 @@
 use std::str::FromStr;
 use std::time::Duration;
 
-use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::sqlite::{SqliteAutoVacuum, SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous};
-use sqlx::{ConnectOptions, Connection, Executor, PgPool, SqlitePool};
-use tokio::time::timeout;
+use sqlx::{AssertSqlSafe, ConnectOptions, Executor, PgPool, SqlitePool};
 
-/// While Postgres refuses connections, sqlx retries for this long before it reports the failure.
-const ACQUIRE_TIMEOUT: Duration = Duration::from_secs(2);
-const POSTGRES_CONNECTIONS: u32 = 10;
+use super::disk::Disk;
+use super::postgres_url::is_postgres;
+
+/// sqlx puts no time limit on a query, so a database that hangs would hold its callers for ever.
+pub const QUICK: Duration = Duration::from_secs(5);
+pub const BULK: Duration = Duration::from_secs(120);
 /// How long a write waits for another process that holds SQLite's one lock, and the start for Postgres.
-const BUSY_TIMEOUT: Duration = Duration::from_secs(20);
+pub const BUSY_TIMEOUT: Duration = Duration::from_secs(20);
 
 pub enum Pools {
     /// SQLite has one writer at a time. Writes that queue for one connection leave the others free for reads.
-    Sqlite { reader: SqlitePool, writer: SqlitePool },
+    Sqlite { reader: SqlitePool, writer: SqlitePool, disk: Option<Disk> },
     /// The same split, so that large writes cannot take the connections that reads need.
-    Postgres { reader: PgPool, writer: PgPool },
+    Postgres { reader: PgPool, writer: PgPool, is_utf8: bool },
 }
 
 pub async fn connect(url: &str) -> Result<Pools, sqlx::Error> {
     if url.starts_with("sqlite:") {
         sqlite(url).await
-    } else if url.starts_with("postgres://") || url.starts_with("postgresql://") {
-        postgres(url).await
+    } else if is_postgres(url) {
+        super::postgres::open(url).await
     } else {
         Err(sqlx::Error::Configuration("DATABASE_URL must start with sqlite:// or postgres://".into()))
     }
@@ -44,37 +45,18 @@ async fn sqlite(url: &str) -> Result<Pools, sqlx::Error> {
     let pool = |size| {
         SqlitePoolOptions::new().max_connections(size).idle_timeout(None).max_lifetime(None).test_before_acquire(false)
     };
-    let writing = options.clone().auto_vacuum(SqliteAutoVacuum::Full).journal_mode(SqliteJournalMode::Wal);
+    // On a full disk, opening needs some of the reserve.
+    Disk::of(options.get_filename()).inspect(|disk| disk.release_reserve());
+    // A full auto-vacuum would make a delete need as much free space as it frees.
+    let writing = options.clone().auto_vacuum(SqliteAutoVacuum::Incremental).journal_mode(SqliteJournalMode::Wal);
     let writer = pool(1).acquire_timeout(BUSY_TIMEOUT).connect_with(writing).await?;
     sqlx::migrate!("migrations/sqlite").run(&writer).await?;
+    let disk = Disk::of(options.get_filename());
+    if let Some(disk) = &disk {
+        writer.execute(AssertSqlSafe(format!("PRAGMA wal_autocheckpoint = {}", disk.log_pages()))).await?;
+        disk.take_reserve();
+    }
     // A model is read once and then held in memory, so SQLite need not keep its pages.
     let reading = options.pragma("cache_size", "-256").row_buffer_size(2);
-    Ok(Pools::Sqlite { reader: pool(4).acquire_timeout(BUSY_TIMEOUT).connect_with(reading).await?, writer })
-}
-
-async fn postgres(url: &str) -> Result<Pools, sqlx::Error> {
-    let options = PgConnectOptions::from_str(url)?.application_name("featurefit").disable_statement_logging();
-    // The migrator's advisory lock lasts as long as its session, so it gets a connection of its own.
-    let mut connection = timeout(BUSY_TIMEOUT, options.connect()).await.map_err(std::io::Error::from)??;
-    sqlx::migrate!("migrations/postgres").run(&mut connection).await?;
-    connection.close().await?;
-    let pool = || {
-        // sqlx pings a returned connection with no time limit, so one to a server that has vanished would keep its place.
-        PgPoolOptions::new().max_connections(POSTGRES_CONNECTIONS / 2).acquire_timeout(ACQUIRE_TIMEOUT).after_release(
-            |connection, _| {
-                Box::pin(async move {
-                    timeout(ACQUIRE_TIMEOUT, connection.ping()).await.map_err(std::io::Error::from)?.map(|()| true)
-                })
-            },
-        )
-    };
-    // A server may be set to acknowledge commits before they are on disk. Stricter settings are left alone.
-    let durable =
-        "SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'";
-    let writer = pool()
-        .after_connect(move |connection, _| Box::pin(async move { connection.execute(durable).await.map(|_| ()) }));
-    Ok(Pools::Postgres {
-        reader: pool().connect_with(options.clone()).await?,
-        writer: writer.connect_lazy_with(options),
-    })
+    Ok(Pools::Sqlite { reader: pool(4).acquire_timeout(BUSY_TIMEOUT).connect_with(reading).await?, writer, disk })
 }

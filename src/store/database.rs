@@ -1,21 +1,21 @@
 //! The few things asked of the database. The SQL is the same for SQLite and Postgres, and runs natively on each.
 
+use std::borrow::Cow;
 use std::time::Duration;
 
 use futures_util::{FutureExt, TryStreamExt};
 use sqlx::migrate::MigrateError;
-use sqlx::{Row, query, query_as, query_scalar};
+use sqlx::{AssertSqlSafe, Connection, Row, query, query_as, query_scalar};
 use uuid::Uuid;
 
-use super::connect::{Pools, connect};
+use super::connect::{BULK, Pools, QUICK, connect};
 use super::encoding::Parts;
-use crate::model::{Code, Error, Result};
+use super::fault::{Fault, is_busy};
+use super::postgres;
+use crate::model::Result;
 
 /// The drivers copy a chunk several times. Small ones pass through the same memory, which saves its page faults.
 const CHUNK_BYTES: usize = 256 << 10;
-/// sqlx puts no time limit on a query, so a database that hangs would hold its callers for ever.
-const QUICK: Duration = Duration::from_secs(5);
-const BULK: Duration = Duration::from_secs(120);
 
 pub struct Database(Pools);
 
@@ -31,8 +31,8 @@ pub struct Record {
 macro_rules! on {
     ($database:expr, $role:ident, $limit:expr, $block:expr) => {
         match &$database.0 {
-            Pools::Sqlite { $role, .. } => within($limit, async { $block }).await,
-            Pools::Postgres { $role, .. } => within($limit, async { $block }).await,
+            Pools::Sqlite { $role, .. } => within::<_, sqlx::Error>($limit, async { $block }).await,
+            Pools::Postgres { $role, .. } => within::<_, sqlx::Error>($limit, async { $block }).await,
         }
     };
 }
@@ -46,12 +46,38 @@ macro_rules! write_chunks {
     };
 }
 
-async fn within<T>(limit: Duration, work: impl Future<Output = sqlx::Result<T>>) -> Result<T> {
-    let outcome = tokio::time::timeout(limit, work).await.map_err(|_| "no answer in time".to_owned());
-    outcome.and_then(|result| result.map_err(|error| error.to_string())).map_err(|cause| {
-        tracing::warn!(?cause, "the database failed");
-        Error::new(Code::StorageUnavailable, "the database is not available")
-    })
+macro_rules! write_record {
+    ($connection:expr, $record:expr, $summary:expr) => {
+        async {
+            let id = &$record.id.to_string();
+            let mut transaction = $connection.begin().await?;
+            let insert = query("INSERT INTO models (id, name, summary) VALUES ($1, $2, $3)");
+            let name = $record.name.as_deref().map(str::as_bytes);
+            insert.bind(id).bind(name).bind($summary).execute(&mut *transaction).await?;
+            write_chunks!(transaction, id, "model", $record.parts.model);
+            write_chunks!(transaction, id, "derived", $record.parts.derived);
+            transaction.commit().await
+        }
+    };
+}
+
+async fn within<T, E: Into<Fault>>(
+    limit: Duration,
+    work: impl Future<Output = std::result::Result<T, E>>,
+) -> Result<T> {
+    match tokio::time::timeout(limit, work).await {
+        Ok(outcome) => outcome.map_err(|error| error.into().report()),
+        Err(_) => Err(Fault::TimedOut.report()),
+    }
+}
+
+/// The same JSON in ASCII, which a database of any encoding can hold.
+fn in_ascii(json: &str) -> String {
+    let escaped = |unit: u16| match u8::try_from(unit) {
+        Ok(byte) if byte.is_ascii() => char::from(byte).to_string(),
+        _ => format!("\\u{unit:04x}"),
+    };
+    json.encode_utf16().map(escaped).collect()
 }
 
 impl Database {
@@ -66,20 +92,22 @@ impl Database {
 
     /// Every transaction here starts with a write, so SQLite never has to upgrade a lock, which can fail at once.
     pub async fn insert(&self, record: &Record) -> Result<()> {
-        let id = &record.id.to_string();
-        on!(self, writer, BULK, {
-            let mut transaction = writer.begin().await?;
-            let insert = query("INSERT INTO models (id, name, summary) VALUES ($1, $2, $3)");
-            insert
-                .bind(id)
-                .bind(record.name.as_deref().map(str::as_bytes))
-                .bind(&record.summary)
-                .execute(&mut *transaction)
-                .await?;
-            write_chunks!(transaction, id, "model", record.parts.model);
-            write_chunks!(transaction, id, "derived", record.parts.derived);
-            transaction.commit().await
-        })
+        let summary = match &self.0 {
+            Pools::Postgres { is_utf8: false, .. } => Cow::from(in_ascii(&record.summary)),
+            _ => Cow::from(&record.summary),
+        };
+        let Pools::Sqlite { writer, disk: Some(disk), .. } = &self.0 else {
+            return on!(self, writer, BULK, write_record!(writer, record, &*summary).await);
+        };
+        let bytes = summary.len() + record.parts.model.len() + record.parts.derived.len();
+        let insertion = async {
+            let mut writer = writer.acquire().await?;
+            disk.admit(&mut writer, bytes as u64).await?;
+            let outcome = write_record!(writer, record, &*summary).await;
+            disk.note_write(outcome.is_err());
+            outcome.map_err(Fault::from)
+        };
+        within(BULK, insertion).await
     }
 
     pub async fn replace_derived(&self, id: Uuid, derived: &[u8]) -> Result<()> {
@@ -108,8 +136,14 @@ impl Database {
     pub async fn parts(&self, id: Uuid) -> Result<Option<Parts>> {
         const SELECT: &str =
             "SELECT part, bytes FROM models LEFT JOIN chunks ON model_id = id WHERE id = $1 ORDER BY part, position";
+        let begin = match self.0 {
+            Pools::Sqlite { .. } => "BEGIN".to_owned(),
+            Pools::Postgres { .. } => postgres::begin_bulk_read(),
+        };
         on!(self, reader, BULK, {
-            let (mut rows, mut parts) = (query(SELECT).bind(id.to_string()).fetch(reader), None::<Parts>);
+            let mut transaction = reader.begin_with(AssertSqlSafe(begin)).await?;
+            let mut rows = query(SELECT).bind(id.to_string()).fetch(&mut *transaction);
+            let mut parts = None::<Parts>;
             while let Some(row) = rows.try_next().await? {
                 let (part, bytes): (Option<&str>, Option<&[u8]>) = (row.try_get(0)?, row.try_get(1)?);
                 let parts = parts.get_or_insert_default();
@@ -159,13 +193,38 @@ impl Database {
 
     /// Whether there was such a model.
     pub async fn delete(&self, id: Uuid) -> Result<bool> {
-        on!(
-            self,
-            writer,
-            BULK,
-            Ok(query("DELETE FROM models WHERE id = $1").bind(id.to_string()).execute(writer).await?.rows_affected()
-                > 0)
-        )
+        const DELETE: &str = "DELETE FROM models WHERE id = $1";
+        let id = &id.to_string();
+        let Pools::Sqlite { writer, disk: Some(disk), .. } = &self.0 else {
+            return on!(self, writer, BULK, Ok(query(DELETE).bind(id).execute(writer).await?.rows_affected() > 0));
+        };
+        let deletion = async {
+            let mut writer = writer.acquire().await?;
+            let mut outcome = query(DELETE).bind(id).execute(&mut *writer).await;
+            // A lack of space has several codes, so any failure but a held lock gets the reserve.
+            if outcome.as_ref().is_err_and(|error| !is_busy(error)) {
+                disk.release_reserve();
+                outcome = query(DELETE).bind(id).execute(&mut *writer).await;
+            }
+            disk.note_write(outcome.is_err());
+            if outcome.is_ok()
+                && let Err(error) = disk.shrink(&mut writer).await
+            {
+                tracing::warn!(%error, "the database file could not be made smaller");
+            }
+            disk.take_reserve();
+            outcome.map(|done| done.rows_affected() > 0)
+        };
+        within(BULK, deletion).await
+    }
+
+    /// Whether an upload could be stored. The error says why not.
+    pub async fn check_writable(&self) -> Result<()> {
+        match &self.0 {
+            Pools::Sqlite { writer, disk: Some(disk), .. } => within(QUICK, disk.check_writable(writer)).await,
+            Pools::Sqlite { disk: None, .. } => Ok(()),
+            Pools::Postgres { reader, .. } => within(QUICK, postgres::check_writable(reader)).await,
+        }
     }
 
     pub async fn close(&self) {
