@@ -8,9 +8,11 @@ import shutil
 import socket
 import subprocess
 import tempfile
+import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -20,6 +22,30 @@ BINARY = os.environ.get("FEATUREFIT_BINARY", str(ROOT / "target/release/featuref
 EXAMPLE = (ROOT / "examples/face-recognition.uvl").read_bytes()
 EXAMPLE_REQUEST = {"maximize": "accuracy", "limits": {"cpu": 114, "cost": 330}}
 EXAMPLE_VALUE = 0.866
+
+
+def require(holds: bool, fault: object) -> None:
+    if not holds:
+        raise SystemExit(f"failed: {fault}")
+
+
+@contextmanager
+def repeating(calls: Sequence[Callable[[], object]]) -> Iterator[None]:
+    """Makes each call again and again on a thread of its own, until the block ends."""
+    is_over = threading.Event()
+
+    def loop(call: Callable[[], object]) -> None:
+        while not is_over.is_set():
+            call()
+
+    with ThreadPoolExecutor(len(calls)) as pool:
+        running = [pool.submit(loop, call) for call in calls]
+        try:
+            yield
+        finally:
+            is_over.set()
+        for future in running:
+            future.result()
 
 
 def free_port() -> int:
@@ -124,16 +150,36 @@ class Postgres:
     def stop(self, mode: str = "immediate") -> None:
         self.run("pg_ctl", "-m", mode, "-w", "stop")
 
+    def restart(self) -> None:
+        self.stop("fast")
+        self.start()
+
+    def psql(self) -> list[str]:
+        """The command for a session that prints bare values."""
+        return ["psql", "-XAtq", "-v", "ON_ERROR_STOP=1", self.url]
+
+    def sql(self, statement: str) -> str:
+        return subprocess.check_output([*self.psql(), "-c", statement], text=True).strip()
+
 
 @contextmanager
-def postgres() -> Iterator[Postgres]:
+def running_postgres(program: str, *arguments: str) -> Iterator[Postgres]:
+    """The program makes the server's data."""
     with tempfile.TemporaryDirectory() as folder:
         if os.geteuid() == 0:
             shutil.chown(folder, "postgres")
         server = Postgres(folder, free_port())
-        server.run("initdb", "-U", "postgres", "-A", "trust", "-E", "UTF8", "--no-sync")
+        server.run(program, *arguments, "--no-sync")
         server.start()
         try:
             yield server
         finally:
             server.stop()
+
+
+def postgres() -> AbstractContextManager[Postgres]:
+    return running_postgres("initdb", "-U", "postgres", "-A", "trust", "-E", "UTF8")
+
+
+def standby_of(primary: Postgres) -> AbstractContextManager[Postgres]:
+    return running_postgres("pg_basebackup", "-d", primary.url, "--write-recovery-conf", "--checkpoint=fast")

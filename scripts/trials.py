@@ -8,40 +8,26 @@ import statistics
 import subprocess
 import sys
 import tempfile
-import threading
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 
-from service import BINARY, EXAMPLE, EXAMPLE_REQUEST, EXAMPLE_VALUE, ROOT, Service, generate, postgres, serving
+from database_trials import connecting, full_disk, locked, standby
+from service import (
+    BINARY,
+    EXAMPLE,
+    EXAMPLE_REQUEST,
+    EXAMPLE_VALUE,
+    ROOT,
+    Service,
+    generate,
+    postgres,
+    repeating,
+    require,
+    serving,
+)
 
 MEMORY_CAP = 1 << 30
-
-
-def require(holds: bool, fault: object) -> None:
-    if not holds:
-        raise SystemExit(f"failed: {fault}")
-
-
-@contextmanager
-def repeating(calls: list[Callable[[], object]]) -> Iterator[None]:
-    """Makes each call again and again on a thread of its own, until the block ends."""
-    is_over = threading.Event()
-
-    def loop(call: Callable[[], object]) -> None:
-        while not is_over.is_set():
-            call()
-
-    with ThreadPoolExecutor(len(calls)) as pool:
-        running = [pool.submit(loop, call) for call in calls]
-        try:
-            yield
-        finally:
-            is_over.set()
-        for future in running:
-            future.result()
 
 
 def kill_during_uploads(name: str, url: str, rounds: int = 50) -> None:
@@ -89,7 +75,7 @@ def crash() -> None:
         kill_during_uploads("Postgres", database.url)
 
 
-def outage() -> None:
+def restart() -> None:
     with postgres() as database, serving(url=database.url) as one, serving(url=database.url) as other:
         paths, statuses, recoveries = [one.upload(EXAMPLE)], Counter[int](), []
 
@@ -122,7 +108,7 @@ def outage() -> None:
         for path in paths:
             require(other.call("POST", f"{path}/solve", EXAMPLE_REQUEST).body.get("value") == EXAMPLE_VALUE, path)
         require(statuses[503] > 0, "no request met the outage")
-    print(f"outage: answers by status {dict(statuses)}; ready again within {max(recoveries):.2f} s")
+    print(f"restart: answers by status {dict(statuses)}; ready again within {max(recoveries):.2f} s")
 
 
 def overload(seconds: int = 60) -> None:
@@ -213,13 +199,19 @@ def schema() -> None:
 if __name__ == "__main__":
     trials: dict[str, Callable[[], None]] = {
         "crash": crash,
-        "outage": outage,
+        "restart": restart,
+        "locked": locked,
+        "full-disk": full_disk,
+        "standby": standby,
+        "connecting": connecting,
         "overload": overload,
         "limits": limits,
         "schema": schema,
     }
+    groups = {"outage": ["restart", "locked", "full-disk", "standby", "connecting"]}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=trials, default=list(trials))
-    for trial in parser.parse_args().only:
-        trials[trial]()
-        sys.stdout.flush()
+    parser.add_argument("--only", nargs="+", choices=[*trials, *groups], default=list(trials))
+    for name in parser.parse_args().only:
+        for trial in groups.get(name, [name]):
+            trials[trial]()
+            sys.stdout.flush()
