@@ -13,7 +13,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::http::{self, Settings};
+use crate::http::{self, Log, Settings};
 
 const EXIT_CODES: &str = "Exit codes: 0 success, 1 no configuration or a failure to serve, 2 bad input";
 const NO_ANSWER: u8 = 1;
@@ -47,7 +47,7 @@ enum Command {
 pub fn run() -> ExitCode {
     let arguments = Arguments::parse();
     let outcome = match arguments.command.unwrap_or(Command::Serve(arguments.settings)) {
-        Command::Serve(settings) => serve(&settings).map(|()| 0).map_err(|error| (NO_ANSWER, error.to_string())),
+        Command::Serve(settings) => serve(&settings).map_err(|error| (NO_ANSWER, error.to_string())),
         Command::Health(arguments) => {
             health::run(&arguments).map(|()| 0).map_err(|error| (NO_ANSWER, error.to_string()))
         }
@@ -65,10 +65,14 @@ pub fn run() -> ExitCode {
     }))
 }
 
-fn serve(settings: &Settings) -> Result<(), Box<dyn std::error::Error>> {
+/// Returns the exit code. A failure goes through the log, since a direct write could wait for ever on its reader.
+fn serve(settings: &Settings) -> Result<u8, Box<dyn std::error::Error>> {
     crate::store::hide_system_roots(&settings.database_url)
         .map_err(|error| format!("cannot start again with only the roots in sslrootcert: {error}"))?;
-    http::serve(settings)
+    let log = Log::start(settings.log_format)?;
+    let Err(error) = http::serve(settings) else { return Ok(0) };
+    log.add(&complaint("error", &error.to_string()));
+    Ok(NO_ANSWER)
 }
 
 /// Control characters in a name could move the cursor or fake a line.
@@ -76,13 +80,24 @@ fn printable(text: &str) -> String {
     text.chars().flat_map(|next| if next.is_control() { next.escape_default().collect() } else { vec![next] }).collect()
 }
 
+fn complaint(kind: &str, message: &str) -> String {
+    format!("{kind}: {}\n", printable(message))
+}
+
 fn complain(kind: &str, message: &str) {
-    _ = writeln!(std::io::stderr(), "{kind}: {}", printable(message));
+    _ = std::io::stderr().write_all(complaint(kind, message).as_bytes());
+}
+
+/// Without the flush, a failure to write the last line could pass unseen.
+fn print(text: &str) -> std::io::Result<()> {
+    let mut output = std::io::stdout().lock();
+    output.write_all(text.as_bytes())?;
+    output.flush()
 }
 
 /// Writes to the file, or to standard output. A reader that stops early, such as `head`, is no error.
 fn write(path: Option<&std::path::Path>, text: &str) -> crate::model::Result<()> {
-    let written = path.map_or_else(|| std::io::stdout().write_all(text.as_bytes()), |path| std::fs::write(path, text));
+    let written = path.map_or_else(|| print(text), |path| std::fs::write(path, text));
     match written {
         Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
             let target = path.map_or("the output".into(), |path| path.to_string_lossy());

@@ -26,7 +26,8 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<u8> {
     let outcome = answer(arguments);
     if let (Err(error), true) = (&outcome, arguments.json) {
-        write(None, &(wire::to_json(&Problem::new(error))? + "\n"))?;
+        // If this fails too, the first fault is the one to report.
+        _ = write(None, &(wire::to_json(&Problem::new(error))? + "\n"));
     }
     outcome
 }

@@ -2,6 +2,7 @@
 
 mod access;
 mod body;
+mod log;
 mod metrics;
 mod models;
 mod observe;
@@ -23,6 +24,7 @@ use axum::middleware::from_fn_with_state;
 use axum::routing::{get, post};
 use tower_http::catch_panic::CatchPanicLayer;
 
+pub use log::Log;
 pub use problem::Problem;
 pub use server::serve;
 pub use settings::{CapSettings, Settings};

@@ -1,7 +1,6 @@
 //! Starts the service, accepts connections, and ends it gracefully.
 
 use std::error::Error;
-use std::io::IsTerminal;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -11,27 +10,15 @@ use hyper_util::server::graceful::GracefulShutdown;
 use hyper_util::service::TowerToHyperService;
 use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::Semaphore;
-use tracing_subscriber::EnvFilter;
 
-use super::settings::{LogFormat, Settings};
-use super::{Service, router};
+use super::settings::Settings;
+use super::{Service, log, router};
 use crate::store::Database;
 
 /// Bounds what one connection buffers, and so the size of a request's head.
 const CONNECTION_BUFFER: usize = 128 << 10;
 
 pub fn serve(settings: &Settings) -> Result<(), Box<dyn Error>> {
-    // At info, sqlx repeats Postgres's notices and this crate logs each request.
-    let filter = EnvFilter::try_from_default_env().unwrap_or_else(|_| EnvFilter::new("info,sqlx=warn"));
-    let logs = tracing_subscriber::fmt()
-        .with_env_filter(filter)
-        .with_writer(std::io::stderr)
-        .with_ansi(std::io::stderr().is_terminal());
-    match settings.log_format {
-        LogFormat::Text => logs.init(),
-        LogFormat::Json => logs.json().flatten_event(true).with_span_list(false).init(),
-    }
-    std::panic::set_hook(Box::new(|panic| tracing::error!(panic = ?panic.to_string(), "a request panicked")));
     rayon::ThreadPoolBuilder::new().num_threads(settings.workers()).build_global()?;
     // Work that has yielded its turn keeps its thread, and name lookups for the database need some too.
     let threads = 2 * settings.workers() + settings.queue_length() + 16;
@@ -43,6 +30,7 @@ pub fn serve(settings: &Settings) -> Result<(), Box<dyn Error>> {
 }
 
 async fn run(settings: &Settings) -> Result<(), Box<dyn Error>> {
+    log::survive_file_size_limit()?;
     let database = Database::open(&settings.database_url)
         .await
         .map_err(|error| format!("the database cannot be opened: {error}"))?;

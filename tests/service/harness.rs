@@ -1,6 +1,7 @@
 //! Starts the service on a free loopback port, and calls it.
 
 use std::io::{BufRead, BufReader};
+use std::net::TcpListener;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
 use std::sync::{Arc, Mutex};
@@ -44,8 +45,9 @@ impl Reply {
         self.json
     }
 
+    #[track_caller]
     pub fn header(&self, name: &str) -> &str {
-        self.headers.get(name).map_or("", |value| value.to_str().unwrap())
+        self.headers.get(name).unwrap_or_else(|| panic!("there is no header {name}: {self:?}")).to_str().unwrap()
     }
 }
 
@@ -93,6 +95,39 @@ pub fn strings(list: &Value) -> Vec<&str> {
         .collect()
 }
 
+/// A missing number fails the test, where an `Option` would compare as less than any.
+#[track_caller]
+pub fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap_or_else(|| panic!("{value} is not a number"))
+}
+
+/// Indexing gives `null` for a field that is absent, too.
+#[track_caller]
+pub fn assert_null(object: &Value, field: &str) {
+    assert_eq!(object.get(field), Some(&Value::Null), "{field} in {object}");
+}
+
+#[track_caller]
+pub fn exit_code(process: &mut Child) -> i32 {
+    eventually(|| process.try_wait().unwrap().is_some());
+    process.wait().unwrap().code().expect("a signal ended the process")
+}
+
+pub fn closed_pipe() -> Stdio {
+    std::io::pipe().unwrap().1.into()
+}
+
+#[cfg(target_os = "linux")]
+pub fn full_disk() -> Stdio {
+    std::fs::File::options().write(true).open("/dev/full").unwrap().into()
+}
+
+fn agent() -> ureq::Agent {
+    let config = ureq::Agent::config_builder().http_status_as_error(false).proxy(None);
+    // The timeout is only a guard against hanging.
+    config.max_idle_age(Duration::from_secs(2)).timeout_global(Some(Duration::from_secs(600))).build().into()
+}
+
 impl Server {
     /// On an empty SQLite file of its own.
     pub fn start(flags: &[&str]) -> Server {
@@ -118,9 +153,27 @@ impl Server {
         let log = Arc::new(Mutex::new(log));
         let sink = log.clone();
         std::thread::spawn(move || lines.for_each(|line| *sink.lock().unwrap() += &format!("{line}\n")));
-        let config =
-            ureq::Agent::config_builder().http_status_as_error(false).proxy(None).max_idle_age(Duration::from_secs(2));
-        Server { process, address, log, agent: config.build().into(), _folder: None }
+        Server { process, address, log, agent: agent(), _folder: None }
+    }
+
+    /// For a command whose log goes elsewhere, and so cannot tell the port.
+    pub fn spawn(command: &mut Command) -> Server {
+        let folder = TempDir::new().unwrap();
+        let address = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().to_string();
+        let process =
+            command.env("FEATUREFIT_LISTEN", &address).env("DATABASE_URL", sqlite_url(&folder)).spawn().unwrap();
+        let mut server = Server { process, address, log: Arc::default(), agent: agent(), _folder: Some(folder) };
+        eventually(|| {
+            assert_eq!(server.process.try_wait().unwrap(), None, "the service did not start");
+            server.try_call("GET", "/healthz", &[], b"").is_ok()
+        });
+        server
+    }
+
+    #[cfg(unix)]
+    pub fn terminate(&self) {
+        let kill = format!("kill -TERM {}", self.process.id());
+        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
     }
 
     pub fn try_call(
@@ -177,13 +230,18 @@ impl Server {
         Stored { server: self, path: format!("/models/{}", summary["id"].as_str().unwrap()), summary }
     }
 
-    /// The sum of the metric's samples whose names and labels start so.
-    pub fn metric(&self, start: &str) -> f64 {
+    /// The sum of the metric's samples whose names and labels start so, if there are any.
+    pub fn try_metric(&self, start: &str) -> Option<f64> {
         let (text, start) = (self.get("/metrics").text, format!("featurefit_{start}"));
         text.lines()
             .filter(|line| line.starts_with(&start))
             .map(|line| line.rsplit(' ').next().unwrap().parse::<f64>().unwrap())
-            .sum()
+            .reduce(|sum, sample| sum + sample)
+    }
+
+    #[track_caller]
+    pub fn metric(&self, start: &str) -> f64 {
+        self.try_metric(start).unwrap_or_else(|| panic!("there is no metric {start}"))
     }
 }
 
@@ -208,6 +266,14 @@ impl Stored<'_> {
     #[track_caller]
     pub fn solve(&self, request: impl ToString) -> Value {
         self.ask("solve", request).expect(200)
+    }
+
+    /// Two refusals would be equal texts too, so the status is checked.
+    #[track_caller]
+    pub fn export(&self, format: &str) -> String {
+        let reply = self.get(&format!("/export?format={format}"));
+        assert!(reply.status == 200 && !reply.text.is_empty(), "{reply:?}");
+        reply.text
     }
 
     pub fn get(&self, rest: &str) -> Reply {

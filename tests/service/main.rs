@@ -6,6 +6,7 @@ mod configuring;
 mod formats;
 mod harness;
 mod limits;
+mod logging;
 mod oracle;
 mod overload;
 mod properties;

@@ -63,7 +63,8 @@ fn work_that_waits_too_long_in_all_is_overloaded() {
     let work = endless(&server, 60_000);
     let streams = [begin_solve(&server, &work), begin_solve(&server, &work)];
     eventually(|| {
-        server.metric(r#"request_duration_seconds_count{route="/models/{id}/solve",method="POST",status="503"}"#) >= 1.0
+        let refusals = r#"request_duration_seconds_count{route="/models/{id}/solve",method="POST",status="503"}"#;
+        server.try_metric(refusals).is_some_and(|count| count >= 1.0)
     });
     drop(streams);
 }
@@ -74,7 +75,7 @@ fn a_sender_that_stalls_is_timed_out() {
     assert!(finish(begin(&server, "/models", 100, "feat")).starts_with("HTTP/1.1 408"));
     let mut silent = TcpStream::connect(&server.address).unwrap();
     silent.write_all(b"GET /healthz HT").unwrap();
-    assert!(!finish(silent).contains("200"));
+    assert_eq!(finish(silent), "", "half a head is hung up on");
 }
 
 #[test]
@@ -94,13 +95,7 @@ fn bodies_in_memory_are_bounded_and_uploads_do_not_lock_out_solves() {
 fn sigterm_finishes_what_is_running() {
     let mut server = Server::start(&[]);
     let running = begin_solve(&server, &endless(&server, 1_500));
-    assert!(
-        std::process::Command::new("sh")
-            .args(["-c", &format!("kill -TERM {}", server.process.id())])
-            .status()
-            .unwrap()
-            .success()
-    );
+    server.terminate();
     assert!(finish(running).contains(r#""stopped_by":"time""#));
     assert!(server.process.wait().unwrap().success());
 }
