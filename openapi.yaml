@@ -1071,6 +1071,7 @@ components:
           type: array
           items:
             type: string
+            format: binary
           description: UVL files that the model imports, each named by its path.
     Group:
       type: object

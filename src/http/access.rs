@@ -56,8 +56,11 @@ impl Access {
             return Ok(());
         };
         // A page on another origin cannot set X-Forwarded-Host without a preflight, which does not allow it.
-        let hosts = [header::HOST, HeaderName::from_static("x-forwarded-host")]
-            .map(|name| headers.get(name).and_then(|host| host.to_str().ok()));
+        let text = |name: HeaderName| headers.get(name).and_then(|value| value.to_str().ok());
+        // Each proxy adds the host that it was asked for, so the first is the browser's.
+        let forwarded = text(HeaderName::from_static("x-forwarded-host"))
+            .and_then(|list| list.split(',').map(str::trim).find(|host| !host.is_empty()));
+        let hosts = [text(header::HOST), forwarded];
         let is_own = DEFAULT_PORTS.iter().any(|(scheme, port)| {
             let names = |host: &&str| {
                 origin

@@ -55,3 +55,20 @@ fn only_the_services_own_and_listed_origins_may_call() {
         }
     }
 }
+
+#[test]
+fn the_first_forwarded_host_is_the_services_own() {
+    let server = Server::start(&[]);
+    let status = |hosts: &[&str]| {
+        let forwarded = hosts.iter().map(|&list| ("X-Forwarded-Host", list));
+        let headers: Vec<_> = forwarded.chain([("Origin", "https://shop.example")]).collect();
+        server.call("GET", "/models", &headers, b"").status
+    };
+    for list in ["shop.example", "shop.example, inner.example", "Shop.example:443 ,inner.example:8080,last.example"] {
+        assert_eq!(status(&[list]), 200, "{list}");
+    }
+    assert_eq!(status(&["shop.example", "inner.example"]), 200);
+    for hosts in [&["inner.example, shop.example"][..], &["inner.example", "shop.example"], &[","], &[]] {
+        assert_eq!(status(hosts), 403, "{hosts:?}");
+    }
+}

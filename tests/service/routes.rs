@@ -105,6 +105,15 @@ fn the_committed_spec_is_the_served_one() {
 }
 
 #[test]
+fn every_part_of_a_form_is_a_file_in_the_spec() {
+    let spec: serde_json::Value = yaml_serde::from_str(&Server::start(&[]).get("/openapi.yaml").text).unwrap();
+    let parts = &spec["components"]["schemas"]["FormUpload"]["properties"];
+    for part in [&parts["model"], &parts["attributes"], &parts["import"]["items"]] {
+        assert_eq!(part["format"], "binary", "{parts}");
+    }
+}
+
+#[test]
 fn requests_have_ids_metrics_and_json_logs() {
     let server = Server::start(&["--log-format", "json"]);
     let model = server.upload(example());

@@ -139,7 +139,7 @@ pub struct FormUpload {
     #[schema(format = Binary, nullable = false)]
     attributes: Option<String>,
     /// UVL files that the model imports, each named by its path.
-    #[schema(nullable = false)]
+    #[schema(format = Binary, nullable = false)]
     import: Option<Vec<String>>,
 }
 
