@@ -2,18 +2,33 @@
 
 use std::fmt::{Display, Write};
 
+use num_integer::Integer;
+
 use super::query::Query;
-use super::request::Request;
+use super::request::{Objective, Request};
 use crate::graph::{Encoding, Focus, Rule, Slots};
 use crate::model::{Bounds, Caps, Decimal, Model, NONE, Result};
 
 /// Some solvers refuse long lines.
 const TERMS_PER_LINE: usize = 8;
+const NAME_CHARACTERS: usize = 200;
+/// Solvers take what is within a millionth of 0 or 1 as whole. From this factor on, that error is a unit of the row.
+const LARGE_FACTOR: i64 = 1_000_000;
+/// A row with more decimal places could be broken by less than a solver's tolerance.
+const SAFE_PLACES: u32 = 4;
+/// A row with large factors is written in digits of this base.
+const BASE: i64 = 1_000;
+/// The most digits before the point in an objective that has to be scaled.
+const OBJECTIVE_DIGITS: i32 = 12;
 
 #[derive(Default)]
 struct Program {
     text: String,
     rows: usize,
+    /// The columns so far. The carries are the last of them.
+    width: u32,
+    /// Each carry's column, and how far from 0 it can be.
+    carries: Vec<(u32, usize)>,
 }
 
 impl Program {
@@ -43,6 +58,61 @@ impl Program {
         self.sum(terms);
         _ = writeln!(self.text, " {relation} {side}");
     }
+
+    /// An inequality over whole numbers of any size, in a form that a solver's floats keep exact.
+    fn at_most(&mut self, mut terms: Vec<(i64, u32)>, max: i64) {
+        let divisor = terms.iter().fold(0, |gcd, (factor, _)| factor.gcd(&gcd)).max(1);
+        terms.iter_mut().for_each(|(factor, _)| *factor /= divisor);
+        let mut max = max.div_euclid(divisor);
+        let mut carried = None;
+        if has_large_factor(&terms) {
+            _ = writeln!(self.text, "\\ One sum in base {BASE}, a row for each digit, from the lowest");
+            // Each term's digit, and the side's, moves a carry by less than 1.
+            let reach = terms.len() + 2;
+            while terms.iter().any(|(factor, _)| factor.abs() >= BASE) {
+                let carry = self.add_carry(reach);
+                let digits = terms.iter().map(|&(factor, column)| (factor % BASE, column));
+                let digits = digits.filter(|&(digit, _)| digit != 0);
+                self.row(digits.chain(carried).chain([(-BASE, carry)]), "<=", max % BASE);
+                terms.iter_mut().for_each(|(factor, _)| *factor /= BASE);
+                max /= BASE;
+                carried = Some((1, carry));
+            }
+        }
+        self.row(terms.into_iter().filter(|&(factor, _)| factor != 0).chain(carried), "<=", max);
+    }
+
+    fn add_carry(&mut self, reach: usize) -> u32 {
+        self.carries.push((self.width, reach));
+        self.width += 1;
+        self.width - 1
+    }
+
+    /// That `sign` times a total is at most `max`, in units of `10^-scale`. It keeps the user's numbers where that is safe.
+    fn limit(&mut self, terms: Vec<(i64, u32)>, scale: u32, sign: i64, max: i64) {
+        if scale > SAFE_PLACES || has_large_factor(&terms) {
+            return self.at_most(terms.into_iter().map(|(units, column)| (sign * units, column)).collect(), max);
+        }
+        let decimal = |units: i64| Decimal::new(units.into(), scale);
+        let terms = terms.into_iter().map(|(units, column)| (decimal(units), column));
+        self.row(terms, if sign > 0 { "<=" } else { ">=" }, decimal(sign * max));
+    }
+
+    fn finish(mut self) -> String {
+        if !self.carries.is_empty() {
+            self.text += "Bounds\n";
+            self.carries.iter().for_each(|(carry, reach)| _ = writeln!(self.text, " -{reach} <= x{carry} <= {reach}"));
+            self.text += "General\n";
+            self.carries.iter().for_each(|(carry, _)| _ = writeln!(self.text, " x{carry}"));
+        }
+        self.text += "Binary\n";
+        (0..self.width - self.carries.len() as u32).for_each(|column| _ = writeln!(self.text, " x{column}"));
+        self.text + "End\n"
+    }
+}
+
+fn has_large_factor(terms: &[(i64, u32)]) -> bool {
+    terms.iter().any(|(factor, _)| factor.abs() >= LARGE_FACTOR)
 }
 
 /// Column `x{n}` is slot `n`, and helper variables follow. Groups are plain linear rows, as a modeller would write them.
@@ -59,13 +129,15 @@ pub fn to_lp(model: &Model, request: &Request, caps: &Caps) -> Result<String> {
         (*column, width) = (width, width + 1);
     }
 
-    let (mut program, objective, all) = (Program::default(), &request.objective, 0..slots.len() as u32);
+    let mut program = Program { width, ..Program::default() };
+    let objective = &request.objective;
+    let all = 0..slots.len() as u32;
     for slot in all.clone() {
-        _ = writeln!(program.text, "\\ x{slot} is {:?}", model.name_of(slots.feature(slot)));
+        let name = model.name_of(slots.feature(slot));
+        let start: String = name.chars().take(NAME_CHARACTERS).collect();
+        _ = writeln!(program.text, "\\ x{slot} is {start:?}{}", if start.len() < name.len() { "..." } else { "" });
     }
-    program.text += if objective.decimal(1).ceil(0) > 0 { "Maximize\n obj:" } else { "Minimize\n obj:" };
-    let value = |slot: u32| objective.of(&model.attributes.totals(std::iter::once(slots.feature(slot))));
-    program.sum(all.clone().filter(|&slot| value(slot) != 0).map(|slot| (objective.decimal(value(slot)), slot)));
+    write_objective(&mut program, model, &slots, objective);
     program.text += "\nSubject To\n";
     write_tree(&mut program, model, &slots);
     for clause in encoding.cnf.clauses.iter() {
@@ -82,25 +154,42 @@ pub fn to_lp(model: &Model, request: &Request, caps: &Caps) -> Result<String> {
         Some(query) => {
             query.included.iter().for_each(|&slot| program.row([(1, slot)], "=", 1));
             query.excluded.iter().for_each(|&slot| program.row([(1, slot)], "=", 0));
-            query
-                .rows
-                .iter()
-                .for_each(|row| program.row(row.terms.iter().map(|&(mark, factor)| (factor, mark)), "<=", row.max));
+            for row in &query.rows {
+                program.at_most(row.terms.iter().map(|&(mark, factor)| (factor, mark)).collect(), row.max);
+            }
             for &(attribute, sign, max) in &query.limits {
-                let amount = |slot: u32| {
-                    Some((
-                        model.attributes.decimal(attribute, model.attributes.get(slots.feature(slot), attribute)?),
-                        slot,
-                    ))
-                };
-                let terms = all.clone().filter_map(amount).filter(|(amount, _)| *amount != Decimal::default());
-                program.row(terms, if sign > 0 { "<=" } else { ">=" }, model.attributes.decimal(attribute, sign * max));
+                let amount = |slot: u32| Some((model.attributes.get(slots.feature(slot), attribute)?, slot));
+                let terms = all.clone().filter_map(amount).filter(|&(units, _)| units != 0);
+                program.limit(terms.collect(), model.attributes.scale(attribute), sign, max);
             }
         }
     }
-    program.text += "Binary\n";
-    (0..width).for_each(|column| _ = writeln!(program.text, " x{column}"));
-    Ok(program.text + "End\n")
+    Ok(program.finish())
+}
+
+fn write_objective(program: &mut Program, model: &Model, slots: &Slots, objective: &Objective) {
+    let value = |slot: u32| objective.of(&model.attributes.totals(std::iter::once(slots.feature(slot))));
+    let slots = (0..slots.len() as u32).filter(|&slot| value(slot) != 0);
+    let terms: Vec<(Decimal, u32)> = slots.map(|slot| (objective.decimal(value(slot)), slot)).collect();
+    let power = objective_power(&terms);
+    if power != 0 {
+        _ = writeln!(program.text, "\\ The objective is the request's times 1e{power}");
+    }
+    program.text += if objective.decimal(1).ceil(0) > 0 { "Maximize\n obj:" } else { "Minimize\n obj:" };
+    let suffix = if power == 0 { String::new() } else { format!("e{power}") };
+    program.sum(terms.iter().map(|(factor, slot)| (format!("{factor}{suffix}"), *slot)));
+}
+
+/// The power of ten that brings an objective into a solver's range, where huge is not infinite and tiny is not 0.
+fn objective_power(terms: &[(Decimal, u32)]) -> i32 {
+    let largest = terms.iter().map(|(factor, _)| factor.to_f64().abs()).fold(0.0, f64::max);
+    let places = terms.iter().map(|(factor, _)| factor.scale()).max().unwrap_or(0);
+    let is_tiny = largest < 1.0 && places > SAFE_PLACES;
+    if largest < 1e15 && !is_tiny {
+        return 0;
+    }
+    let digits = libm::log10(largest).floor() as i32 + 1;
+    (OBJECTIVE_DIGITS - digits).min(places as i32)
 }
 
 fn write_tree(program: &mut Program, model: &Model, slots: &Slots) {
