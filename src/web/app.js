@@ -151,7 +151,7 @@ class Configurator {
     if (answer.conflict) showConflict(answer.conflict, this.features, this.change);
     else if (answer.selected) showAnswer(answer, state, this.summary.units, this.ranges);
     else showMessage("No product was found within these limits, though there may be one. Try loosening them.");
-    offerDownloads({ json, counts: this.#facts.best }, this.features, this.summary.attributes);
+    offerDownloads({ json, counts: this.#facts.best }, this.features, this.summary);
     part("result").ariaBusy = String(!isNewest);
   }
 

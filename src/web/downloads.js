@@ -1,6 +1,7 @@
 //! Saves the best product as JSON, CSV or a FeatureIDE configuration.
 
 import { make, own, part } from "./dom.js";
+import { toFeatureIde } from "./featureide.js";
 
 /**
  * @typedef {object} Product
@@ -40,29 +41,13 @@ function toCsv({ counts }, features, attributes) {
 /**
  * @param {Product} product
  * @param {import("./features.js").Feature[]} features
+ * @param {import("./types.js").Summary} summary
  */
-function toFeatureIde({ counts }, features) {
-  const xml = document.implementation.createDocument(null, "configuration");
-  for (const { name } of features) {
-    const entry = xml.createElement("feature");
-    entry.setAttribute("manual", counts.has(name) ? "selected" : "unselected");
-    entry.setAttribute("name", name);
-    xml.documentElement.append("\n\t", entry);
-  }
-  xml.documentElement.append("\n");
-  return `<?xml version="1.0" encoding="UTF-8" standalone="no"?>\n${new XMLSerializer().serializeToString(xml)}\n`;
-}
-
-/**
- * @param {Product} product
- * @param {import("./features.js").Feature[]} features
- * @param {string[]} attributes
- */
-export function offerDownloads(product, features, attributes) {
+export function offerDownloads(product, features, { attributes, format }) {
   const writers = {
     json: () => product.json,
     csv: () => toCsv(product, features, attributes),
-    xml: () => toFeatureIde(product, features),
+    xml: () => toFeatureIde(product.counts, features, format),
   };
   for (const [extension, write] of Object.entries(writers)) {
     part(`save-${extension}`).onclick = () => {

@@ -20,6 +20,7 @@ pub const FILES: &[(&str, &str, &str)] = &[
     script!("docs.js"),
     script!("dom.js"),
     script!("downloads.js"),
+    script!("featureide.js"),
     script!("features.js"),
     script!("goal.js"),
     script!("library.js"),

@@ -84,6 +84,8 @@ test("from upload to solve, reasons, conflict and undo", async (context) => {
   await best(page, "value 10");
   await page.getByRole("button", { name: "Undo" }).click();
   await shows(page, ".conflict", "No valid configuration");
+  await row(page, MARKUP).waitFor();
+  await row(page, "Large").getByText("<b>Loud</b>").waitFor();
   assert.equal(await page.locator("img, b").count(), 0);
 });
 
@@ -117,6 +119,36 @@ test("downloads keep names as text", async (context) => {
   );
 });
 
+test("the FeatureIDE download of an SXFM model has FeatureIDE's names, not the ids", async (context) => {
+  const tree = [
+    ":r Web shop(_r)",
+    "\t:m Größe (_r_1)",
+    "\t\t:g [1,1]",
+    "\t\t\t: 3D-view(_r_2)",
+    "\t\t\t: Other(_r_3)",
+    "\t:g [1,1]",
+    "\t\t: Other(_r_4)",
+    "\t\t: Card (debit)(_r_5)",
+    "\t:m C(_r_6)",
+    "\t:o C#(_r_7)",
+  ];
+  const model = `<feature_model><feature_tree>\n${tree.join("\n")}\n</feature_tree></feature_model>`;
+  const page = await open(context);
+  const values = "feature,value\n_r_2,2\n_r_3,1\n_r_4,4\n_r_5,1\n_r_7,-1\n";
+  await page.setInputFiles("#files", [file("shop.xml", model), file("values.csv", values)]);
+  await best(page, "value 6");
+  const saved = await download(page, "FeatureIDE");
+  const names = (state) => [...saved.matchAll(`manual="${state}" name="(.*?)"`)].map((match) => match[1]).sort();
+  const selected = [
+    ["Web_shop", "Gr__e", "a3D-view", "Web_shop_2", "Other_1", "C"],
+    ["Web_shop_", "Gr__e_", "a3D-view_", "Web_shop__2", "Other__1"],
+    ["Webshop", "Größe", "a3D_view", "Webshop_2"],
+  ];
+  assert.deepEqual(names("selected"), selected.flat().sort());
+  // "C_" is in neither list, since it may mean C or C#.
+  assert.deepEqual(names("unselected"), ["C__", "Card", "Card_", "Other", "Other_"]);
+});
+
 test("a late reply does not overwrite a newer one", async (context) => {
   const page = await openShop(context);
   // The reply is held inside the page, so that aborting the request cannot hide the fault.
@@ -145,7 +177,7 @@ test("the example works by keyboard on a dark phone", async (context) => {
   for (const key of ["End", "Space"]) await page.keyboard.press(key);
   await page.waitForURL(/include=PCA/);
   await page.keyboard.press("Space");
-  await page.waitForURL((url) => !url.hash.includes("include="));
+  await page.waitForURL((url) => url.hash.includes("model=") && !url.hash.includes("include="));
   assert.ok((await page.getByLabel("Slide the limit on cost").boundingBox()).width > 250);
   await page.getByLabel("Slide the limit on cost").press("Home");
   await best(page, "accuracy 0.65");
@@ -158,7 +190,8 @@ test("a large model has only the rows in view", async (context) => {
   await page.setInputFiles("#files", file("large.uvl", `features\n R\n  optional\n${lines.join("\n")}`));
   await row(page, "R").getByRole("checkbox").press("End");
   await row(page, "F19999").waitFor();
-  assert.ok((await page.getByRole("treeitem").count()) < 60);
+  const rows = await page.getByRole("treeitem").count();
+  assert.ok(rows > 1 && rows < 60, `${rows} rows`);
 });
 
 test("a refused upload says why", async (context) => {
@@ -196,6 +229,8 @@ test("overload is waited out, and a failure leaves no old product on show", asyn
   await page.getByLabel("Limit on cost", { exact: true }).fill("35");
   await best(page, "value 6");
   await page.waitForURL(/max\.cost=35/);
+  await page.locator(".row.best").first().waitFor();
+  await page.locator("#downloads:visible").waitFor();
   await page.goto(`${page.url()}&include=Smal`);
   await shows(page, "#result", /^There is no answer: there is no feature "Smal"/);
   assert.equal(await page.locator(".row.best, #downloads:visible").count(), 0);
