@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::harness::{Server, example};
+use crate::harness::{Server, assert_null, example};
 
 #[test]
 fn a_conflict_quotes_the_rules_as_written_and_no_others() {
@@ -13,7 +13,8 @@ fn a_conflict_quotes_the_rules_as_written_and_no_others() {
     let rules = json!([{"kind": "constraint", "text": "Bayesian => Alignment", "features": ["Bayesian", "Alignment"]}]);
     let message = r#"No valid configuration includes "Bayesian" and excludes "Preprocessing", because of this rule: Bayesian => Alignment."#;
     let conflict = json!({"include": ["Bayesian"], "exclude": ["Preprocessing"], "counts": [], "limits": [], "minimal": true, "rules": rules, "message": message});
-    assert_eq!((&answer["conflict"], &answer["selected"]), (&conflict, &json!(null)));
+    assert_eq!(answer["conflict"], conflict);
+    assert_null(&answer, "selected");
     let rules = &model.solve(r#"{"maximize": "cost", "include": ["RAW", "Fine"]}"#)["conflict"]["rules"];
     assert_eq!(
         *rules,
@@ -103,7 +104,8 @@ fn a_tradeoff_that_finds_nothing_and_proves_nothing_says_so() {
     let model = server.upload(json!({"root": root, "flatten": {"k": 1, "filter": "value", "value": "v"}}).to_string());
     let request = r#"{"maximize": "v", "vary": "w", "include": ["B"], "algorithm": "m-heu"}"#;
     let answer = model.ask("tradeoff", request).expect(200);
-    assert_eq!((&answer["points"], &answer["conflict"]), (&json!([]), &json!(null)));
+    assert_eq!(answer["points"], json!([]));
+    assert_null(&answer, "conflict");
     assert_eq!(answer["warnings"][0]["code"], "no_point");
 }
 

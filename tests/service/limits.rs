@@ -15,7 +15,7 @@ fn nesting_a_thousand_deep_works_and_one_more_is_refused() {
     let server = Server::start(&[]);
     let deep = server.upload(nested_json(1000));
     for format in ["json", "uvl"] {
-        let copy = server.upload(deep.get(&format!("/export?format={format}")).text);
+        let copy = server.upload(deep.export(format));
         assert_eq!(copy.solve(r#"{"maximize": "v"}"#)["selected"].as_array().unwrap().len(), 1001);
     }
     let with = |constraint: String| format!("features\n R\nconstraints\n {constraint}");

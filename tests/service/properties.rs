@@ -1,9 +1,11 @@
 //! Holds every route against the oracle, on seeded random models. `FEATUREFIT_TEST_SEEDS` sets how many.
 
+use std::cell::Cell;
+
 use fastrand::Rng;
 use serde_json::{Value, json};
 
-use crate::harness::{Server, Stored, strings};
+use crate::harness::{Server, Stored, assert_null, strings};
 use crate::oracle::random::{self, Mix, pick};
 use crate::oracle::request::{Demand, Objective, demands, meeting, tenths, to_json};
 use crate::oracle::{ATTRIBUTES, Configuration, Formula, Model};
@@ -51,7 +53,7 @@ fn for_each_model(first_seed: u64, has_odd_names: bool, check: impl Fn(&Server, 
                 continue;
             }
             let stored = server.stored(reply.expect(201));
-            let is_whole = stored.summary["partly_compiled"] != true;
+            let is_whole = !stored.summary["partly_compiled"].as_bool().unwrap();
             check(&server, &Case { model: &model, all: &all, stored, mix, k, is_whole }, &mut random);
             (checked, partly_compiled) = (checked + 1, partly_compiled + u64::from(!is_whole));
         }
@@ -84,12 +86,15 @@ impl Case<'_> {
         let optimum = meeting(self.all, demands).into_iter().map(|configuration| objective.merit(configuration)).max();
         if answer["status"] == "infeasible" {
             assert_eq!(optimum, None, "{answer}");
+            assert_null(answer, "value");
             self.check_conflict(&answer["conflict"], demands);
             return None;
         }
         let bound = objective.merit_of(&answer["bound"]);
-        assert!(Some(bound) >= optimum, "the bound excludes {optimum:?}: {answer}");
-        if answer["status"] != "unknown" {
+        assert!(optimum.is_none_or(|optimum| bound >= optimum), "the bound excludes {optimum:?}: {answer}");
+        if answer["status"] == "unknown" {
+            assert_null(answer, "value");
+        } else {
             let (found, value) = (self.configuration(answer), objective.merit_of(&answer["value"]));
             assert!(demands.iter().all(|demand| demand.is_met(found)), "{answer}");
             assert_eq!(value, objective.merit(found));
@@ -154,6 +159,8 @@ fn auto_is_optimal_or_proves_that_nothing_fits() {
 
 #[test]
 fn every_cached_algorithm_keeps_its_promises_with_every_filter() {
+    // A heuristic may find nothing, but one that never finds anything keeps every promise too.
+    let (solvable, answered) = (Cell::new(0), [Cell::new(0), Cell::new(0)]);
     for_each_model(100_000, false, |_, case, random| {
         for filter in FILTERS {
             let (mut request, objective, demands) = request(case, random);
@@ -173,9 +180,15 @@ fn every_cached_algorithm_keeps_its_promises_with_every_filter() {
                 );
                 value
             });
-            assert!(exact >= m_heu.max(c_heu) && portfolio >= m_heu.max(c_heu), "{request}");
+            solvable.update(|count| count + usize::from(exact.is_some()));
+            for (heuristic, answered) in [m_heu, c_heu].into_iter().zip(&answered) {
+                let Some(value) = heuristic else { continue };
+                answered.update(|count| count + 1);
+                assert!([exact, portfolio].iter().all(|other| other.is_some_and(|other| other >= value)), "{request}");
+            }
         }
     });
+    assert!(answered.iter().all(|count| count.get() > solvable.get() / 2), "{answered:?} of {solvable:?}");
 }
 
 #[test]
@@ -188,9 +201,9 @@ fn mmkp_exact_is_optimal_for_the_items_that_are_listed() {
                 sets.resize(item["set"].as_u64().unwrap() as usize + 1, Vec::new());
                 sets.last_mut().unwrap().push(ATTRIBUTES.map(|name| tenths(&item["totals"][name])));
             }
-            after = page["next"].clone();
+            after = page.get("next").unwrap().clone();
         }
-        assert!(sets.iter().all(|set| (1..=case.k).contains(&set.len())));
+        assert!(!sets.is_empty() && sets.iter().all(|set| (1..=case.k).contains(&set.len())));
         if case.mix.has_arithmetic {
             return;
         }
@@ -241,7 +254,7 @@ fn propagate_is_exact_or_says_that_it_is_not() {
             };
             let has_counts = choices.iter().any(|demand| matches!(demand, Demand::Count(..)));
             let is_logic_exact = !case.mix.has_arithmetic && !has_counts;
-            let (is_complete, open) = (answer["complete"] == true, strings(&answer["open"]));
+            let (is_complete, open) = (answer["complete"].as_bool().unwrap(), strings(&answer["open"]));
             assert!(is_complete || !is_logic_exact || !case.is_whole);
             let expected = [
                 ("selected", those(&|feature| with(feature).count() == left.len()), is_complete || is_logic_exact),
@@ -263,17 +276,12 @@ fn propagate_is_exact_or_says_that_it_is_not() {
                 open.len() + strings(&answer["selected"]).len() + strings(&answer["deselected"]).len(),
                 case.model.features.len()
             );
-            assert_eq!(answer["count"], json!(is_complete.then(|| left.len().to_string())));
+            assert_eq!(answer.get("count"), Some(&json!(is_complete.then(|| left.len().to_string()))));
             for (at, name) in ATTRIBUTES.iter().enumerate() {
-                let (totals, [min, max]) = (
-                    left.iter().map(|known| known.tenths[at]),
-                    ["min", "max"].map(|end| Some(tenths(&answer["ranges"][name][end]))),
-                );
-                assert!(
-                    min <= totals.clone().min()
-                        && max >= totals.clone().max()
-                        && (!is_complete || (min, max) == (totals.clone().min(), totals.max()))
-                );
+                let totals = left.iter().map(|known| known.tenths[at]);
+                let (least, most) = (totals.clone().min().unwrap(), totals.max().unwrap());
+                let [min, max] = ["min", "max"].map(|end| tenths(&answer["ranges"][name][end]));
+                assert!(min <= least && max >= most && (!is_complete || (min, max) == (least, most)));
             }
         }
     });
@@ -354,14 +362,17 @@ fn a_tradeoff_is_a_front_of_optimal_points_from_end_to_end() {
 fn an_export_uploads_to_the_same_configurations_whatever_the_names() {
     for_each_model(600_000, true, |server, case, random| {
         for format in ["json", "uvl"] {
-            let text = case.stored.get(&format!("/export?format={format}")).text;
+            let text = case.stored.export(format);
             let (_blame, copy) = (Blame(text.clone()), Case { stored: server.upload(&text), ..*case });
-            assert_eq!(copy.stored.get("/export").text, case.stored.get("/export").text);
-            let count = &copy.stored.ask("propagate", "{}").expect(200)["count"];
-            assert!(count.as_str().is_none_or(|count| count.parse() == Ok(case.all.len())));
+            assert_eq!(copy.stored.export("json"), case.stored.export("json"));
+            let whole = copy.stored.ask("propagate", "{}").expect(200);
+            let is_complete = whole["complete"].as_bool().unwrap();
+            assert!(is_complete || !case.is_whole || case.mix.has_arithmetic);
+            assert_eq!(whole.get("count"), Some(&json!(is_complete.then(|| case.all.len().to_string()))));
             for _ in 0..3 {
                 let (request, objective, demands) = request(case, random);
                 let (answer, left) = (copy.stored.solve(request), meeting(case.all, &demands));
+                assert_eq!(answer["status"], if left.is_empty() { "infeasible" } else { "optimal" });
                 let value = answer["value"].is_number().then(|| objective.merit(copy.configuration(&answer)));
                 assert_eq!(value, left.iter().map(|known| objective.merit(known)).max());
             }

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use serde_json::{Value, json};
 
-use crate::harness::{Server, example, flat_model, generated, run, strings};
+use crate::harness::{Server, example, flat_model, generated, number, run, strings};
 
 #[test]
 fn the_example_has_the_answer_that_the_readme_shows() {
@@ -81,7 +81,7 @@ fn bounds_and_proofs_hold_on_knapsacks_of_sixty_items() {
             );
             assert!(gap > 0.0 || answer["status"] == "optimal", "seed {seed}: {answer}");
             assert!(
-                answer["stats"]["stopped_by"] != "gap" || answer["gap"].as_f64().unwrap() <= gap,
+                answer["stats"]["stopped_by"].as_str().unwrap() != "gap" || number(&answer["gap"]) <= gap,
                 "seed {seed}: {answer}"
             );
         }
@@ -132,11 +132,11 @@ fn auto_comes_within_a_thousandth_of_a_planted_optimum() {
     {
         let problem = generated(flags);
         let (answer, optimum) =
-            (server.upload(problem["model"].to_string()).solve(&problem["request"]), problem["optimum"].as_f64());
+            (server.upload(problem["model"].to_string()).solve(&problem["request"]), number(&problem["optimum"]));
         assert!(
-            answer["value"].as_f64() <= optimum
-                && answer["bound"].as_f64() >= optimum
-                && answer["gap"].as_f64() <= Some(0.001),
+            (0.999 * optimum..=optimum).contains(&number(&answer["value"]))
+                && number(&answer["bound"]) >= optimum
+                && number(&answer["gap"]) <= 0.001,
             "{answer}"
         );
     }
@@ -221,11 +221,7 @@ fn thousands_of_instances_take_few_steps() {
     let server = Server::start(&[]);
     let one = server.upload("features\n R\n  optional\n   A cardinality [0..20000] {w 2, v 5}");
     let answer = one.solve(r#"{"maximize": "v", "limits": {"w": 3333}}"#);
-    assert!(
-        answer["value"] == 1666 * 5 && answer["stats"]["steps"].as_u64() < Some(200_000_000),
-        "{}",
-        answer["stats"]
-    );
+    assert!(answer["value"] == 1666 * 5 && number(&answer["stats"]["steps"]) < 2e8, "{}", answer["stats"]);
 
     // Only 1,001 of its 25 million paths are valid, so it is solved to the end.
     let features =
@@ -257,7 +253,7 @@ fn a_model_that_a_sum_keeps_small_is_solved_to_the_end() {
         (0..300).flat_map(|a| (0..a).map(move |b| (a, b))).map(|(a, b)| [0, 1].map(|at| items[a][at] + items[b][at]))
     };
     let answer = model.solve(r#"{"maximize": "v", "limits": {"w": 900000}}"#);
-    let best = pairs().filter(|pair| pair[0] <= 900_000).map(|pair| pair[1]).max();
+    let best = pairs().filter(|pair| pair[0] <= 900_000).map(|pair| pair[1]).max().unwrap();
     assert_eq!((&answer["status"], &answer["value"]), (&json!("optimal"), &json!(best)));
     assert!(pairs().all(|pair| pair[0] != 1_234_567));
     let answer = model.solve(r#"{"maximize": "v", "limits": {"w": {"min": 1234567, "max": 1234567}}}"#);
