@@ -8,7 +8,9 @@ use super::rows::{Row, sides};
 use super::slots::Slots;
 use super::terms::{Term, Terms};
 use super::tree::lattice_size;
-use crate::model::{Bounds, Caps, Comparison, Error, Group, Model, NONE, Op, Relation, Result, comparisons, shown};
+use crate::model::{
+    Bounds, Caps, Comparison, Error, Form, Group, Model, NONE, Op, Relation, Result, comparisons, shown,
+};
 
 /// An inequality over this few slots becomes clauses, which the graph then holds exactly.
 const MOST_TERMS_AS_CLAUSES: usize = 6;
@@ -201,8 +203,32 @@ impl Encoder<'_> {
         comparison: &Comparison,
         within: Option<u32>,
     ) -> Result<Term> {
-        let sides = sides(self.model, self.slots, comparison, within, &mut self.work)?;
-        let rows = match comparison.relation {
+        let mut cases = Vec::new();
+        for case in &comparison.cases {
+            // Either the configuration is in another case, or this one's form is related to 0.
+            let mut ways = Vec::new();
+            for &(feature, is_selected) in &case.given {
+                ways.push(terms.lit(self.any_instance(feature, within).signed(!is_selected)));
+            }
+            self.work += ways.len();
+            if let Some(form) = &case.form {
+                ways.push(self.related(terms, rule, form, comparison.relation, within)?);
+            }
+            cases.push(terms.any(ways));
+        }
+        Ok(terms.all(cases))
+    }
+
+    fn related(
+        &mut self,
+        terms: &mut Terms,
+        rule: Rule,
+        form: &Form,
+        relation: Relation,
+        within: Option<u32>,
+    ) -> Result<Term> {
+        let sides = sides(self.model, self.slots, form, within, &mut self.work)?;
+        let rows = match relation {
             Relation::Less => vec![sides.below],
             Relation::AtMost => vec![sides.at_most],
             Relation::AtLeast => vec![sides.below.negated()],
@@ -211,7 +237,7 @@ impl Encoder<'_> {
         };
         let parts: Vec<Term> = rows.into_iter().map(|row| self.inequality(terms, rule, row)).collect();
         let both = terms.all(parts);
-        let holds = if comparison.relation == Relation::NotEqual { !both } else { both };
+        let holds = if relation == Relation::NotEqual { !both } else { both };
         let defined = sides.defined.map(|row| self.inequality(terms, rule, row));
         Ok(terms.all([holds].into_iter().chain(defined)))
     }

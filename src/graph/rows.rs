@@ -9,7 +9,7 @@ use num_traits::{One, Signed, ToPrimitive, Zero};
 use serde::{Deserialize, Serialize};
 
 use super::slots::Slots;
-use crate::model::{Aggregate, Comparison, Error, Model, Result, Span};
+use crate::model::{Aggregate, Error, Form, Model, Result, Span};
 
 /// Leaves room in an `i64` for the term that switches a row off.
 const LARGEST_SIZE: i64 = 2_000_000_000_000_000_000;
@@ -64,14 +64,7 @@ pub struct Sides {
 }
 
 /// `work` counts the slots visited.
-pub fn sides(
-    model: &Model,
-    slots: &Slots,
-    comparison: &Comparison,
-    within: Option<u32>,
-    work: &mut usize,
-) -> Result<Sides> {
-    let form = &comparison.form;
+pub fn sides(model: &Model, slots: &Slots, form: &Form, within: Option<u32>, work: &mut usize) -> Result<Sides> {
     let denominator =
         form.terms.values().chain([&form.constant]).fold(BigInt::one(), |lcm, ratio| lcm.lcm(ratio.denom()));
     let whole = |ratio: &BigRational| (ratio * &denominator).to_integer();

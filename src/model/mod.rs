@@ -27,7 +27,7 @@ pub use decimal::Decimal;
 pub use draft::Draft;
 pub use error::{Code, Error, Place, Result, Warning};
 pub use formula::{Aggregate, Constraint, Op, Relation, Span};
-pub use linear::{Comparison, comparisons};
+pub use linear::{Comparison, Form, comparisons};
 pub use lists::Lists;
 pub use spell::{quoted, spell, spell_name};
 pub use stop::Stop;

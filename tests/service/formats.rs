@@ -133,7 +133,7 @@ fn a_fault_in_a_file_is_refused_with_its_line_and_cause() {
         (uvl("constraints\n (A | R"), "invalid_model", 6, "\")\""),
         (uvl("constraints\n sum(w)"), "invalid_model", 6, "compare it"),
         (uvl("constraints\n sum(w) / 0 < 1"), "invalid_model", 6, "divides by 0"),
-        (uvl("constraints\n sum(w) * A.w < 1"), "unsupported", 6, "not linear"),
+        (uvl("constraints\n sum(w) * sum(w) < 1"), "unsupported", 6, "not linear"),
         (uvl("constraints\n avg(w) < sum(w)"), "unsupported", 6, "not linear"),
         (uvl("constraints\n A == 'x'"), "unsupported", 6, "skip_unsupported"),
         (xml("<rule><imp><var>A</var></imp></rule>"), "invalid_model", 4, "cannot have 1 operands"),

@@ -9,6 +9,7 @@ mod limits;
 mod logging;
 mod oracle;
 mod overload;
+mod products;
 mod properties;
 mod routes;
 mod solving;

@@ -1,8 +1,10 @@
 //! A slow, obvious reading of a feature model that lists every configuration. It shares no code with the service.
 
+pub mod arithmetic;
 pub mod random;
 pub mod request;
 
+use arithmetic::{Expression, Fraction};
 use serde_json::{Value, json};
 
 /// Attributes count in tenths, so that the service has decimals to get right.
@@ -37,8 +39,7 @@ pub enum Formula {
     Name(usize),
     Not(Box<Formula>),
     Binary(&'static str, Box<Formula>, Box<Formula>),
-    /// `factor × amount`, a relation, and a number of tenths.
-    Compare(i64, Amount, &'static str, i64),
+    Compare(Expression, &'static str, Expression),
 }
 
 /// Each with its attribute.
@@ -194,33 +195,30 @@ impl Model {
                     (_, left, right) => left == right,
                 }
             }
-            Formula::Compare(factor, amount, relation, tenths) => {
-                let (attribute, counted): (usize, Vec<&&Instance>) = match *amount {
-                    Amount::Sum(attribute, None) | Amount::Average(attribute, None) => {
-                        (attribute, all.iter().collect())
-                    }
-                    Amount::Own(attribute, owner) => {
-                        (attribute, seen.iter().filter(|at| at.feature == owner).collect())
-                    }
-                    Amount::Sum(attribute, Some(root)) | Amount::Average(attribute, Some(root)) => {
-                        (attribute, seen.iter().filter(|at| self.ancestors(at.feature).contains(&root)).collect())
-                    }
-                };
-                let values: Vec<i64> =
-                    counted.iter().filter_map(|at| self.features[at.feature].tenths[attribute]).collect();
-                let divisor = if matches!(amount, Amount::Average(..)) { values.len() as i64 } else { 1 };
-                let (left, right) = (factor * values.iter().sum::<i64>(), tenths * divisor);
-                let verdicts = [
-                    ("<", left < right),
-                    ("<=", left <= right),
-                    ("==", left == right),
-                    ("!=", left != right),
-                    (">=", left >= right),
-                    (">", left > right),
-                ];
-                divisor > 0 && verdicts.contains(&(relation, true))
+            Formula::Compare(left, relation, right) => {
+                let amount = |amount| self.amount(amount, seen, all);
+                let sides = left.value(&amount).zip(right.value(&amount));
+                sides.is_some_and(|(left, right)| left.is(relation, right))
             }
         }
+    }
+
+    /// `None` is an average of nothing.
+    fn amount(&self, amount: Amount, seen: &[&Instance], all: &[&Instance]) -> Option<Fraction> {
+        let (attribute, counted): (usize, Vec<&&Instance>) = match amount {
+            Amount::Sum(attribute, None) | Amount::Average(attribute, None) => (attribute, all.iter().collect()),
+            Amount::Own(attribute, owner) => (attribute, seen.iter().filter(|at| at.feature == owner).collect()),
+            Amount::Sum(attribute, Some(root)) | Amount::Average(attribute, Some(root)) => {
+                (attribute, seen.iter().filter(|at| self.ancestors(at.feature).contains(&root)).collect())
+            }
+        };
+        let values: Vec<i64> = counted.iter().filter_map(|at| self.features[at.feature].tenths[attribute]).collect();
+        let divisor = if matches!(amount, Amount::Average(..)) { values.len() as i128 } else { 1 };
+        Fraction::new(values.iter().sum::<i64>().into(), 10 * divisor)
+    }
+
+    pub fn is_repeated(&self, feature: usize) -> bool {
+        self.ancestors(feature).into_iter().any(|at| self.range(at).1 > 1)
     }
 
     pub fn spell(&self, formula: &Formula) -> String {
@@ -230,14 +228,14 @@ impl Model {
             Formula::Name(feature) => name(*feature),
             Formula::Not(inner) => format!("!{}", self.spell(inner)),
             Formula::Binary(sign, left, right) => format!("({} {sign} {})", self.spell(left), self.spell(right)),
-            Formula::Compare(factor, amount, relation, tenths) => {
+            Formula::Compare(left, relation, right) => {
                 let over = |root: Option<usize>| root.map_or_else(String::new, |root| format!(", {}", name(root)));
-                let amount = match *amount {
+                let amount = |amount| match amount {
                     Amount::Sum(attribute, root) => format!("sum({}{})", ATTRIBUTES[attribute], over(root)),
                     Amount::Average(attribute, root) => format!("avg({}{})", ATTRIBUTES[attribute], over(root)),
                     Amount::Own(attribute, owner) => format!("{}.{}", name(owner), ATTRIBUTES[attribute]),
                 };
-                format!("({factor} * {amount} {relation} {})", decimal(*tenths))
+                format!("({} {relation} {})", left.spell(&amount), right.spell(&amount))
             }
         }
     }
@@ -340,9 +338,12 @@ fn mentions(formula: &Formula) -> Vec<(usize, bool)> {
         Formula::Name(feature) => vec![(*feature, false)],
         Formula::Not(inner) => mentions(inner),
         Formula::Binary(_, left, right) => [mentions(left), mentions(right)].concat(),
-        Formula::Compare(_, Amount::Own(_, owner), ..) => vec![(*owner, true)],
-        Formula::Compare(_, Amount::Sum(_, root) | Amount::Average(_, root), ..) => {
-            root.iter().map(|&root| (root, false)).collect()
+        Formula::Compare(left, _, right) => {
+            let mention = |amount| match amount {
+                Amount::Own(_, owner) => Some((owner, true)),
+                Amount::Sum(_, root) | Amount::Average(_, root) => root.map(|root| (root, false)),
+            };
+            [left.amounts(), right.amounts()].concat().into_iter().filter_map(mention).collect()
         }
     }
 }

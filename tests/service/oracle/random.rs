@@ -2,18 +2,27 @@
 
 use fastrand::Rng;
 
+use super::arithmetic::Expression;
 use super::{Amount, Feature, Formula, Group, Model};
+
+const RELATIONS: [&str; 7] = ["<", "<=", "<=", "==", "!=", ">=", ">"];
 
 #[derive(Clone, Copy)]
 pub struct Mix {
     pub has_cardinality: bool,
     pub has_arithmetic: bool,
+    pub has_products: bool,
     pub has_odd_names: bool,
 }
 
 impl Mix {
     pub fn of(seed: u64) -> Mix {
-        Mix { has_cardinality: seed % 3 == 1, has_arithmetic: seed % 4 == 2, has_odd_names: false }
+        Mix {
+            has_cardinality: seed % 3 == 1,
+            has_arithmetic: seed % 4 == 2,
+            has_products: seed % 8 == 6,
+            has_odd_names: false,
+        }
     }
 }
 
@@ -76,24 +85,7 @@ fn grow(model: &mut Model, parent: Option<usize>, size: usize, random: &mut Rng,
 fn formula(model: &Model, depth: usize, random: &mut Rng, mix: Mix) -> Formula {
     let feature = random.usize(..model.features.len());
     if mix.has_arithmetic && random.u8(..4) == 0 {
-        let (attribute, root) = (random.usize(..3), random.bool().then_some(feature));
-        let amount = pick(
-            random,
-            &[
-                Amount::Sum(attribute, root),
-                Amount::Sum(attribute, None),
-                Amount::Average(attribute, root),
-                Amount::Own(attribute, feature),
-            ],
-        );
-        let (factor, most) =
-            (pick(random, &[1, 1, 2, -1]), if matches!(amount, Amount::Sum(_, None)) { 250 } else { 50 });
-        return Formula::Compare(
-            factor,
-            amount,
-            pick(random, &["<", "<=", "<=", "==", "!=", ">=", ">"]),
-            factor * random.i64(0..=most),
-        );
+        return comparison(model, feature, random, mix);
     }
     let inner = |random: &mut Rng| Box::new(formula(model, depth - 1, random, mix));
     match random.u8(..8) {
@@ -101,5 +93,48 @@ fn formula(model: &Model, depth: usize, random: &mut Rng, mix: Mix) -> Formula {
         0 => Formula::Not(inner(random)),
         1 => Formula::Binary("=>", Box::new(Formula::Name(feature)), Box::new(Formula::Not(inner(random)))),
         _ => Formula::Binary(pick(random, &["&", "|", "|", "=>", "=>", "<=>"]), inner(random), inner(random)),
+    }
+}
+
+/// `feature` is named if the amount takes a name.
+pub fn comparison(model: &Model, feature: usize, random: &mut Rng, mix: Mix) -> Formula {
+    let (attribute, root) = (random.usize(..3), random.bool().then_some(feature));
+    let amount = pick(
+        random,
+        &[
+            Amount::Sum(attribute, root),
+            Amount::Sum(attribute, None),
+            Amount::Average(attribute, root),
+            Amount::Own(attribute, feature),
+        ],
+    );
+    let (factor, most) = (pick(random, &[1, 1, 2, -1]), if matches!(amount, Amount::Sum(_, None)) { 250 } else { 50 });
+    let relation = pick(random, &RELATIONS);
+    let scaled = Expression::binary(Expression::Tenths(10 * factor), '*', Expression::Amount(amount));
+    let bound = Expression::Tenths(factor * random.i64(0..=most));
+    if mix.has_products && !model.is_repeated(0) {
+        return Formula::Compare(with_products(model, scaled, random), relation, bound);
+    }
+    Formula::Compare(scaled, relation, bound)
+}
+
+/// Joins any amount, or none, with unrepeated features' attributes. The root must not be repeated.
+fn with_products(model: &Model, amount: Expression, random: &mut Rng) -> Expression {
+    let own = of_unrepeated(model, 2, random);
+    match random.u8(..5) {
+        0 => Expression::binary(own, '*', amount),
+        1 | 2 => Expression::binary(amount, pick(random, &['*', '/', '+', '-']), own),
+        _ => Expression::binary(own, pick(random, &['*', '/']), of_unrepeated(model, 1, random)),
+    }
+}
+
+fn of_unrepeated(model: &Model, depth: usize, random: &mut Rng) -> Expression {
+    let unrepeated: Vec<usize> = (0..model.features.len()).filter(|&feature| !model.is_repeated(feature)).collect();
+    let inner = |random: &mut Rng| of_unrepeated(model, depth - 1, random);
+    match random.u8(..8) {
+        0..=2 if depth > 0 => Expression::binary(inner(random), pick(random, &['*', '/', '+', '-']), inner(random)),
+        3 if depth > 0 => Expression::Rounded(pick(random, &["floor", "ceil"]), Box::new(inner(random))),
+        4 if depth > 0 => Expression::binary(inner(random), '+', Expression::Tenths(random.i64(-20..=20))),
+        _ => Expression::Amount(Amount::Own(random.usize(..3), pick(random, &unrepeated))),
     }
 }
