@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::text::Source;
 use super::xml::{Element, Xml};
-use super::{as_invalid, json_string};
+use super::{json_string, named_feature};
 use crate::model::{Constraint, Decimal, Draft, Error, GroupKind, Op, Result, shown};
 
 /// Elements that say nothing about which configurations are valid.
@@ -43,13 +43,9 @@ fn sections(source: &Source, mut read: impl FnMut(&str, &mut Xml) -> Result<()>)
     let mut read_all = |xml: &mut Xml| {
         match xml.child()?.as_ref().map_or("", Element::name) {
             "featureModel" | "extendedFeatureModel" => {}
-            "configuration" | "extendedConfiguration" => {
-                return Err(Error::invalid_model("this is a FeatureIDE configuration, not its model"));
-            }
-            "svg" => return Err(Error::invalid_model("this is an SVG picture, not a model")),
             other => {
                 return Err(Error::invalid_model(format!(
-                    "the XML's root is {}, not featureModel or feature_model",
+                    "the XML's root is {}, not featureModel (FeatureIDE) or feature_model (SXFM)",
                     shown(other)
                 )));
             }
@@ -181,7 +177,7 @@ fn read_rule(xml: &mut Xml, draft: &mut Draft) -> Result<Constraint> {
                 xml.offset = offset;
                 starts.push(formula.len());
                 let found = draft.lookup(&name).or_else(|| draft.lookup(name.trim()));
-                formula.push(Op::Feature(found.map_or_else(|| draft.find(&name).map_err(as_invalid), Ok)?));
+                formula.push(Op::Feature(found.map_or_else(|| named_feature(draft, &name), Ok)?));
             }
             Some(element) => {
                 match OPERATORS.iter().find(|&&operator| operator == element.name()) {

@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::as_invalid;
 use super::lexer::{Lexer, Token};
+use super::named_feature;
 use crate::model::{Aggregate, Constraint, Decimal, Draft, Error, Op, Place, Relation, Result, Span, shown};
 
 /// Adds the constraint that starts at the lexer. Its names get `prefix`, and `place` says where it stands.
@@ -210,7 +210,7 @@ impl<'a> Parser<'a, '_> {
             (Sort::Number, false) => Err(self.lexer.error_at(offset, "this is a value; compare it with something")),
             (Sort::Name { path, position }, _) => {
                 let op = if as_number { self.value(&path, offset) } else { self.feature(&path) };
-                self.formula[position] = op.map_err(|error| as_invalid(error).at(self.lexer.source.place(offset)))?;
+                self.formula[position] = op.map_err(|error| error.at(self.lexer.source.place(offset)))?;
                 Ok(())
             }
         }
@@ -240,7 +240,7 @@ impl<'a> Parser<'a, '_> {
             _ if self.is_attribute(path) && self.names_extra(path) => {
                 Ok(self.refuse(format!("the attribute {} cannot stand as a condition", shown(&path.join(".")))))
             }
-            _ => self.draft.find(&self.full_name(path)).map(Op::Feature),
+            _ => named_feature(self.draft, &self.full_name(path)).map(Op::Feature),
         }
     }
 
@@ -263,7 +263,8 @@ impl<'a> Parser<'a, '_> {
             () if is_old_string => "strings cannot be compared".to_owned(),
             () if self.is_attribute(path) => format!("the nested attribute {name} cannot be computed with"),
             () => {
-                return self.draft.find(&self.full_name(if owner.is_empty() { path } else { owner })).map(Op::Feature);
+                return named_feature(self.draft, &self.full_name(if owner.is_empty() { path } else { owner }))
+                    .map(Op::Feature);
             }
         }))
     }
@@ -290,10 +291,8 @@ impl<'a> Parser<'a, '_> {
             Some(second) if rating(&second, &first) > rating(&first, &second) => (second, Some(first)),
             second => (first, second),
         };
-        let root = root.map(|root| self.draft.find(&self.full_name(&root))).transpose();
-        let span = root
-            .map_err(|error| as_invalid(error).at(self.lexer.source.place(start)))?
-            .map_or(Span::All, Span::Subtree);
+        let root = root.map(|root| named_feature(self.draft, &self.full_name(&root))).transpose();
+        let span = root.map_err(|error| error.at(self.lexer.source.place(start)))?.map_or(Span::All, Span::Subtree);
         if attribute.len() > 1 {
             return Ok(
                 self.refuse(format!("{function} takes an attribute's own name, not {}", shown(&attribute.join("."))))

@@ -1,11 +1,11 @@
 //! The head of a UVL file, and the files that it imports.
 
-use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet};
 
 use super::lexer::{Lexer, Token};
-use super::text::{Source, decode};
-use super::{Fetch, File};
+use super::text::decode;
+use super::uvl::Escapes;
+use super::{Fetch, File, mistaken};
 use crate::model::{Draft, Error, Place, Result, hint, listed, shown};
 
 const LEVELS: [&str; 3] = ["Boolean", "Arithmetic", "Type"];
@@ -87,6 +87,10 @@ pub struct Imports<'a> {
     /// The model's own folder, which a browser puts before every name.
     folder: String,
     files: HashMap<String, Vec<u8>>,
+    /// The files that have been imported, by path.
+    pub texts: HashMap<String, String>,
+    /// The paths for which a file with only the same name was taken.
+    matched_by_name: Vec<String>,
     repeated: Option<String>,
     fetch: Fetch<'a>,
 }
@@ -95,11 +99,22 @@ fn normalised(name: &str) -> String {
     name.split(['/', '\\']).filter(|part| !matches!(*part, "" | ".")).collect::<Vec<_>>().join("/")
 }
 
+fn without_folder(path: &str) -> &str {
+    path.rsplit('/').next().unwrap_or(path)
+}
+
 impl<'a> Imports<'a> {
     pub fn new(model_name: &str, files: Vec<File>, fetch: Fetch<'a>) -> Imports<'a> {
         let folder =
             normalised(model_name).rsplit_once('/').map_or_else(String::new, |(folder, _)| format!("{folder}/"));
-        let mut imports = Imports { folder, files: HashMap::new(), repeated: None, fetch };
+        let mut imports = Imports {
+            folder,
+            files: HashMap::new(),
+            texts: HashMap::new(),
+            matched_by_name: Vec::new(),
+            repeated: None,
+            fetch,
+        };
         files.into_iter().for_each(|file| imports.add(file));
         imports
     }
@@ -110,8 +125,8 @@ impl<'a> Imports<'a> {
         }
     }
 
-    /// The text of every file that the model imports, directly or not, by path.
-    pub fn gather(&mut self, text: &str, room: &mut usize, draft: &mut Draft) -> Result<HashMap<String, String>> {
+    /// Adds to `texts` every file that the model imports, directly or not.
+    pub fn gather(&mut self, text: &str, escapes: &Escapes, room: &mut usize, draft: &Draft) -> Result<()> {
         if let Some(name) = &self.repeated {
             return Err(Error::invalid_model(format!(
                 "two imports were sent as {}; name each by its path",
@@ -119,9 +134,10 @@ impl<'a> Imports<'a> {
             )));
         }
         let wanted = |text: &str, path: &str| -> Result<Vec<(String, Place)>> {
-            let (source, file) =
-                (Source::new(text), if path.is_empty() { Place::default() } else { Place::in_file(path) });
-            let head = read_head(&mut Lexer::new(&source), path).map_err(|error| error.at(file.clone()))?;
+            let source = escapes.source(path, text);
+            let file = if path.is_empty() { Place::default() } else { Place::in_file(path) };
+            let explained = |error| mistaken::explain(error, text, &draft.caps).at(file.clone());
+            let head = read_head(&mut Lexer::new(&source), path).map_err(explained)?;
             Ok(head
                 .imports
                 .into_iter()
@@ -129,7 +145,7 @@ impl<'a> Imports<'a> {
                 .map(|import| (import.path, source.place(import.offset).within(file.clone())))
                 .collect())
         };
-        let mut texts = HashMap::new();
+        let mut seen = HashSet::new();
         let mut stack = vec![(String::new(), wanted(text, "")?)];
         while let Some((_, pending)) = stack.last_mut() {
             let Some((path, place)) = pending.pop() else {
@@ -144,18 +160,25 @@ impl<'a> Imports<'a> {
                 );
             } else if stack.len() > draft.caps.depth {
                 return Err(draft.too_deep("the chain of imports").at(place));
-            } else if let Entry::Vacant(unread) = texts.entry(path.clone()) {
-                let bytes = self.take(&path, draft).map_err(|error| error.at(place))?;
-                let (text, _) = decode(bytes, room).map_err(|error| error.at(Place::in_file(&path)))?;
-                stack.push((path.clone(), wanted(&text, &path)?));
-                unread.insert(text);
+            } else if seen.insert(path.clone()) {
+                if !self.texts.contains_key(&path) {
+                    let bytes = self.take(&path).map_err(|error| error.at(place))?;
+                    let (text, _) = decode(bytes, room).map_err(|error| error.at(Place::in_file(&path)))?;
+                    self.texts.insert(path.clone(), text);
+                }
+                stack.push((path.clone(), wanted(&self.texts[&path], &path)?));
             }
         }
-        Ok(texts)
+        Ok(())
     }
 
-    /// A file that nothing imports may be a table that was sent as the wrong part.
-    pub fn warn_of_unused(&self, draft: &mut Draft) {
+    /// Warns of the files that were matched by name alone, and of those that were not used.
+    pub fn warn(&self, draft: &mut Draft) {
+        for path in &self.matched_by_name {
+            let message = format!("the file sent as {} was taken for {}", shown(without_folder(path)), shown(path));
+            draft.warn("import_by_name", message);
+        }
+        // A file that nothing imports may be a table that was sent as the wrong part.
         if !self.files.is_empty() {
             let message = format!("the model does not import {}, so that was not read", listed(self.unread()));
             draft.warn("unused_import", message);
@@ -169,15 +192,14 @@ impl<'a> Imports<'a> {
         names
     }
 
-    fn take(&mut self, path: &str, draft: &mut Draft) -> Result<Vec<u8>> {
+    fn take(&mut self, path: &str) -> Result<Vec<u8>> {
         let names = [format!("{}{path}", self.folder), path.to_owned(), path.trim_end_matches(".uvl").to_owned()];
         if let Some(bytes) = names.iter().find_map(|name| self.files.remove(name)).or_else(|| (self.fetch)(path)) {
             return Ok(bytes);
         }
         // curl and browsers send a file's name without its folder.
-        let bare = path.rsplit('/').next().unwrap_or(path);
-        if let Some(bytes) = self.files.remove(bare) {
-            draft.warn("import_by_name", format!("the file sent as {} was taken for {}", shown(bare), shown(path)));
+        if let Some(bytes) = self.files.remove(without_folder(path)) {
+            self.matched_by_name.push(path.to_owned());
             return Ok(bytes);
         }
         Err(Error::invalid_model(format!(

@@ -122,7 +122,10 @@ impl<'a> Lexer<'a> {
         let (token, length) = match rest.as_bytes() {
             [] => (Token::End, 0),
             [b'\n' | b'\r', ..] => (Token::LineEnd, 1),
-            [b'"', ..] => quoted(rest).ok_or_else(|| self.error_at(start, "this double quote is never closed"))?,
+            [b'"', ..] => {
+                let name = if self.source.has_escapes { quoted(rest) } else { verbatim(rest) };
+                name.ok_or_else(|| self.error_at(start, "this double quote is never closed"))?
+            }
             [b'\'', ..] => match rest[1..].find(['\'', '\n', '\r']).filter(|&end| rest[1 + end..].starts_with('\'')) {
                 Some(end) => (Token::Text(&rest[1..=end]), end + 2),
                 None => return Err(self.error_at(start, "this single quote is not closed on its line")),
@@ -182,6 +185,11 @@ fn number_length(bytes: &[u8]) -> usize {
         [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] => digits(end + 2),
         _ => end,
     }
+}
+
+fn verbatim(text: &str) -> Option<(Token<'_>, usize)> {
+    let (name, _) = text[1..].split_once('"')?;
+    Some((Token::Quoted(name.into()), name.len() + 2))
 }
 
 /// `\"` and `\\` are escapes. Any other backslash stands for itself.

@@ -13,7 +13,9 @@ mod json_model;
 mod khan;
 mod layout;
 mod lexer;
+mod mistaken;
 mod sxfm;
+mod sxfm_clause;
 mod table;
 mod text;
 mod uvl;
@@ -25,8 +27,9 @@ pub use export::{to_json, to_uvl};
 use imports::Imports;
 use text::Source;
 pub use text::{decode, gunzip};
+use unicode_normalization::UnicodeNormalization;
 
-use crate::model::{Caps, Code, Draft, Error, Model, Place, Result, Stop, Warning};
+use crate::model::{Caps, Code, Draft, Error, Model, Place, Result, Stop, Warning, shown};
 
 /// A file with the name that its sender gave it.
 #[derive(Default)]
@@ -74,7 +77,7 @@ pub fn read(upload: Upload, caps: Caps, fetch: Fetch, stop: &Stop) -> Result<Loa
     encoding_warning.into_iter().for_each(|message| reader.draft.warn("encoding", message));
     let format = reader.read(&text, true)?;
     drop(text);
-    reader.imports.warn_of_unused(&mut reader.draft);
+    reader.imports.warn(&mut reader.draft);
     if let Some(File { name, bytes }) = upload.attributes {
         let place = Place::in_file(if name.is_empty() { "attributes" } else { &name });
         let (text, doubt) = decode(bytes, &mut reader.room).map_err(|error| error.at(place.clone()))?;
@@ -96,9 +99,19 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    /// Returns the name of the format, which is recognised from how the text begins.
+    /// Returns the name of the format.
     fn read(&mut self, text: &str, may_be_envelope: bool) -> Result<&'static str> {
         let text = text.trim_start_matches('\u{feff}');
+        match self.read_by_start(text, may_be_envelope) {
+            Err(error) if self.draft.feature_count() == 0 && error.place.file.is_none() => {
+                Err(mistaken::explain(error, text, &self.draft.caps))
+            }
+            outcome => outcome,
+        }
+    }
+
+    /// The format is recognised from how the text begins.
+    fn read_by_start(&mut self, text: &str, may_be_envelope: bool) -> Result<&'static str> {
         let (source, start) = (&Source::new(text), text.trim_start());
         self.apply_settings();
         match start.chars().next() {
@@ -110,10 +123,7 @@ impl Reader<'_> {
             Some('<') => featureide::read(source, &mut self.draft).map(|()| "featureide"),
             _ if khan::recognises(source) => khan::read(source, &mut self.draft).map(|()| "mmkp"),
             _ if dimacs::recognises(source) => dimacs::read(source, &mut self.draft).map(|()| "dimacs"),
-            _ => {
-                let files = self.imports.gather(text, &mut self.room, &mut self.draft)?;
-                uvl::read(text, &files, &mut self.draft).map(|()| "uvl")
-            }
+            _ => uvl::read(text, &mut self.imports, &mut self.room, &mut self.draft).map(|()| "uvl"),
         }
     }
 
@@ -123,9 +133,20 @@ impl Reader<'_> {
     }
 }
 
-/// In a model's own file, a name that is not there makes the model invalid.
-fn as_invalid(error: Error) -> Error {
-    error.with_code(Code::InvalidModel)
+/// The feature that a constraint names. A hint that looks just like the name would not help, so the cause is told.
+fn named_feature(draft: &Draft, name: &str) -> Result<u32> {
+    let look = |name: &str| name.replace('\u{a0}', " ").nfc().collect::<String>();
+    draft.find(name).map_err(|unknown| {
+        let wanted = look(name);
+        if !(0..draft.feature_count() as u32).any(|feature| look(draft.name_of(feature)) == wanted) {
+            return unknown.with_code(Code::InvalidModel);
+        }
+        Error::invalid_model(format!(
+            "there is no feature {}; one looks the same, but differs in a no-break space or in the Unicode form of an \
+             accent, so copy its name from the tree",
+            shown(name)
+        ))
+    })
 }
 
 /// A count in a cardinality. One too large for a `u32` is past every limit anyway.

@@ -7,8 +7,8 @@ use quick_xml::escape::unescape;
 
 use super::text::Source;
 use super::xml::Xml;
-use super::{as_invalid, parse_count};
-use crate::model::{Bounds, Constraint, Draft, Error, GroupKind, Op, Result, shown};
+use super::{named_feature, parse_count, sxfm_clause};
+use crate::model::{Bounds, Constraint, Draft, Error, GroupKind, Result, shown};
 
 pub fn read(text: &str, draft: &mut Draft) -> Result<()> {
     let original = Source::new(text);
@@ -190,21 +190,16 @@ impl TreeReader<'_> {
                 .1,
         );
         let words: Vec<&str> = text.split_whitespace().collect();
-        let (mut formula, mut count) = (Vec::new(), 0);
-        for literal in words.split(|word| word.eq_ignore_ascii_case("or")).map(|words| words.join(" ")) {
-            let name = literal.strip_prefix('~').unwrap_or(&literal).trim_start();
-            if self.repeats.contains_key(name) && !self.ids.contains(name) {
-                return Err(Error::invalid_model(format!(
-                    "several features are labelled {}; give the one meant an id",
-                    shown(name)
-                )));
-            }
-            formula.push(Op::Feature(self.draft.find(name).map_err(as_invalid)?));
-            formula.extend(literal.starts_with('~').then_some(Op::Not));
-            count += 1;
-        }
-        formula.extend((count > 1).then_some(Op::Or(count)));
+        let formula = sxfm_clause::read(&words.join(" "), self.draft, &|name| self.feature(name))?;
         Ok(Constraint { text: Some(text.into()), ..Constraint::new(formula) })
+    }
+
+    fn feature(&self, name: &str) -> Result<u32> {
+        if self.repeats.contains_key(name) && !self.ids.contains(name) {
+            let detail = format!("several features are labelled {}; give the one meant an id", shown(name));
+            return Err(Error::invalid_model(detail));
+        }
+        named_feature(self.draft, name)
     }
 }
 

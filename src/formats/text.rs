@@ -121,12 +121,18 @@ fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
 /// A file's text. Lines may end in LF, CRLF or CR.
 pub struct Source<'a> {
     pub text: &'a str,
+    /// Whether a backslash in UVL's double quotes can be an escape.
+    pub has_escapes: bool,
     line_starts: OnceCell<Vec<u32>>,
 }
 
 impl<'a> Source<'a> {
     pub fn new(text: &'a str) -> Source<'a> {
-        Source { text, line_starts: OnceCell::new() }
+        Source::with_escapes(text, true)
+    }
+
+    pub fn with_escapes(text: &'a str, has_escapes: bool) -> Source<'a> {
+        Source { text, has_escapes, line_starts: OnceCell::new() }
     }
 
     pub fn place(&self, offset: usize) -> Place {

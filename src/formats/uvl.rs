@@ -3,17 +3,71 @@
 use std::cmp::Ordering;
 use std::collections::HashMap;
 
-use super::imports::read_head;
+use super::imports::{Imports, read_head};
 use super::lexer::{Lexer, Token};
 use super::text::Source;
 use super::{formula, parse_count, uvl_attributes};
-use crate::model::{Bounds, Draft, Error, GroupKind, Place, Result, hint, shown};
+use crate::model::{Bounds, Code, Draft, Error, GroupKind, Place, Result, hint, shown};
+
+/// Which files are read without escapes. UVL's own grammar has none, so there a name may end in a backslash.
+#[derive(Default)]
+pub struct Escapes {
+    /// By path. The model's own is empty.
+    off_in: Vec<String>,
+    is_off_everywhere: bool,
+}
+
+impl Escapes {
+    /// Each costs another reading of the whole model.
+    const MOST_SINGLE_FILES: usize = 4;
+
+    pub fn source<'a>(&self, path: &str, text: &'a str) -> Source<'a> {
+        Source::with_escapes(text, !self.is_off_everywhere && !self.off_in.iter().any(|file| file == path))
+    }
+
+    /// Turns them off in the file that failed, or else everywhere. Returns whether that changes anything.
+    fn turn_off(&mut self, failed: &str, text: &str, imported: &HashMap<String, String>) -> bool {
+        let files = imported.iter().map(|(path, text)| (path.as_str(), text.as_str())).chain([("", text)]);
+        let is_affected = |&(path, text): &(&str, &str)| {
+            self.source(path, text).has_escapes && (text.contains("\\\"") || text.contains("\\\\"))
+        };
+        let affected: Vec<&str> = files.filter(is_affected).map(|(path, _)| path).collect();
+        if affected.contains(&failed) && self.off_in.len() < Self::MOST_SINGLE_FILES {
+            self.off_in.push(failed.to_owned());
+        } else {
+            self.is_off_everywhere = true;
+        }
+        !affected.is_empty()
+    }
+}
+
+/// A file that fails with escapes is read again without them. If that fails too, the reading that got further is blamed.
+pub fn read(text: &str, imports: &mut Imports, room: &mut usize, draft: &mut Draft) -> Result<()> {
+    let blank = draft.clone();
+    let mut escapes = Escapes::default();
+    let mut furthest = None;
+    loop {
+        let gathered = imports.gather(text, &escapes, room, draft);
+        let error = match gathered.and_then(|()| read_files(text, &imports.texts, &escapes, draft)) {
+            Err(error) if matches!(error.code, Code::InvalidModel | Code::Unsupported) => error,
+            outcome => return outcome,
+        };
+        let has_another_reading = escapes.turn_off(error.place.file.as_deref().unwrap_or(""), text, &imports.texts);
+        let progress = (draft.feature_count(), error.place.line, error.place.column);
+        let (progress, error) = furthest.filter(|(earlier, _)| *earlier >= progress).unwrap_or((progress, error));
+        if !has_another_reading {
+            return Err(error);
+        }
+        furthest = Some((progress, error));
+        *draft = blank.clone();
+    }
+}
 
 /// `imported` has the text of each imported file, by path.
-pub fn read(text: &str, imported: &HashMap<String, String>, draft: &mut Draft) -> Result<()> {
-    let source = Source::new(text);
+fn read_files(text: &str, imported: &HashMap<String, String>, escapes: &Escapes, draft: &mut Draft) -> Result<()> {
+    let source = escapes.source("", text);
     let sources: HashMap<&str, Source> =
-        imported.iter().map(|(path, text)| (path.as_str(), Source::new(text))).collect();
+        imported.iter().map(|(path, text)| (path.as_str(), escapes.source(path, text))).collect();
     let mut stack = vec![FileReader::open(&source, "", String::new(), None, draft)?];
     // A file is read again for each place that it is grafted in.
     let mut room = 4 * draft.caps.model_bytes;

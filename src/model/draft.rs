@@ -13,6 +13,7 @@ use super::{
 const MOST_WARNINGS: usize = 100;
 const LONGEST_MODEL_NAME: usize = 1_000;
 
+#[derive(Clone)]
 pub struct Draft {
     pub caps: Caps,
     pub name: Option<String>,

@@ -12,6 +12,10 @@ fn count(model: &Stored) -> Value {
     model.ask("propagate", "{}").expect(200)["count"].clone()
 }
 
+fn warning_codes<'a>(model: &'a Stored) -> Vec<&'a str> {
+    model.summary["warnings"].as_array().unwrap().iter().map(|warning| warning["code"].as_str().unwrap()).collect()
+}
+
 #[test]
 fn one_model_in_five_formats_has_the_same_configurations() {
     let server = Server::start(&[]);
@@ -45,6 +49,7 @@ fn every_file_reads_the_same_in_any_encoding_and_line_ending() {
         .chain([example()])
     {
         let clean = server.upload(&text).get("/export").text;
+        assert!(clean.contains("\"root\":"), "{clean}");
         for (way, bytes) in resaved(&text) {
             assert_eq!(server.upload(bytes).get("/export").text, clean, "{way}");
         }
@@ -129,6 +134,8 @@ fn a_fault_in_a_file_is_refused_with_its_line_and_cause() {
         (uvl("   B cardinality [1..*]"), "unsupported", 5, "max_instances"),
         (uvl("/* never\nclosed"), "invalid_model", 5, "never closed"),
         (uvl("constraints\n A => a"), "invalid_model", 6, r#"did you mean "A""#),
+        (uvl("   \"Grün\"\nconstraints\n \"Gru\u{308}n\""), "invalid_model", 7, "Unicode form"),
+        (fixture("featureide.xml").replace(">Größe XL<", ">Größe\u{a0}XL<"), "invalid_model", 28, "no-break space"),
         (uvl("constraints\n A = R"), "invalid_model", 6, "is no operator"),
         (uvl("constraints\n (A | R"), "invalid_model", 6, "\")\""),
         (uvl("constraints\n sum(w)"), "invalid_model", 6, "compare it"),
@@ -280,5 +287,97 @@ fn at_most_one_holds_for_any_number_of_operands() {
             "<featureModel><constraints><rule><atmost1>{rule}</atmost1></rule></constraints><struct><and name='R'>{tree}</and></struct></featureModel>"
         );
         assert_eq!(count(&server.upload(text)), (size + 1).to_string());
+    }
+}
+
+#[test]
+fn sxfm_clauses_may_have_brackets_and_so_may_their_names() {
+    let server = Server::start(&[]);
+    let sxfm = |clause: &str| {
+        let features =
+            ["A (a)", "B (b)", "Wifi (5 GHz) (wifi(5))", "Paste ((c))", "Cut and b", "Cut", "Tea or b", "1) Intro"];
+        let tree: String = features.iter().map(|feature| format!("\t:o {feature}\n")).collect();
+        format!(
+            "<feature_model><feature_tree>\n:r R\n{tree}</feature_tree><constraints>\nc1:{clause}\n</constraints></feature_model>"
+        )
+    };
+    let cases = [
+        ("(~a) or (b)", "!a | b"),
+        ("(~a or b)", "!a | b"),
+        (" ( ~ a  OR  b ) ", "!a | b"),
+        ("~(a)or(b)", "!a | b"),
+        ("((~a or b) or ~(~Cut))", "!a | b | !!Cut"),
+        ("~(a or b) or Cut", "!(a | b) | Cut"),
+        ("a or b and ~Cut", "a | b & !Cut"),
+        ("(a or b) and (Cut)", "(a | b) & Cut"),
+        ("~wifi(5) or (c)", r#"!"wifi(5)" | "(c)""#),
+        ("(~wifi(5)) or ((c))", r#"!"wifi(5)" | "(c)""#),
+        ("(Cut and b or ~Tea or b)", r#""Cut and b" | !"Tea or b""#),
+        ("(a or 1) Intro)", r#"a | "1) Intro""#),
+    ];
+    for (written, read) in cases {
+        assert_eq!(server.upload(sxfm(written)).get("/export").json["constraints"], json!([read]), "{written}");
+    }
+    let faults = [
+        ("(a or b", "never closed"),
+        ("a or b)", "closes no bracket"),
+        ("(a) (b)", "expected \"or\""),
+        ("(a or )", "name is missing"),
+        ("(a or wifi(6))", r#"no feature "wifi(6)"; did you mean "wifi(5)""#),
+    ];
+    for (written, words) in faults {
+        assert_eq!(server.post("/models", sxfm(written)).problem(422, "invalid_model", words)["line"], 12);
+    }
+    server.post("/models", sxfm(&"(".repeat(5_000))).problem(422, "limit_exceeded", "nested");
+}
+
+#[test]
+fn repeated_dimacs_names_are_made_unique_and_keep_their_variables() {
+    let server = Server::start(&[]);
+    let model = server.upload("c 1 A\nc 2 A\nc 3 A_2\nc 5 x4\nc 6 x7\np cnf 7 7\n1 0 -2 0 3 0 -4 0 5 0 6 0 -7 0");
+    let state = model.ask("propagate", "{}").expect(200);
+    assert_eq!(strings(&state["selected"]), ["root", "A", "A_2", "x4", "x7"]);
+    assert_eq!(strings(&state["deselected"]), ["A_3", "x4_2", "x7_2"]);
+    assert_eq!(warning_codes(&model), ["renamed"; 3]);
+}
+
+#[test]
+fn a_dimacs_projection_is_warned_of_once_and_not_applied() {
+    let server = Server::start(&[]);
+    let cases: [(&str, &[&str]); 6] = [
+        ("c p show 1 2 0", &["projection_ignored"]),
+        ("c ind 1 0\nc  IND 2 0", &["projection_ignored"]),
+        ("c p optshow 1 0", &["projection_ignored"]),
+        ("vp 1 2 0", &["projection_ignored"]),
+        ("c p weight -1 0.4 0", &["weights_ignored"]),
+        ("c ind is short for independent", &[]),
+    ];
+    for (lines, codes) in cases {
+        let model = server.upload(format!("P CNF 3 1\n{lines}\n1 2 3 0"));
+        assert_eq!((warning_codes(&model), count(&model)), (codes.to_vec(), json!("7")), "{lines}");
+    }
+}
+
+#[test]
+fn a_uvl_file_that_fails_with_escapes_is_read_without_them() {
+    let server = Server::start(&[]);
+    let selected = |text: &str| server.upload(text).ask("propagate", "{}").expect(200)["selected"].clone();
+    let drives = "features\n R\n  optional\n   \"C:\\\"\n   \"D:\\\\\"\nconstraints\n \"C:\\\" & \"D:\\\\\"";
+    assert_eq!(selected(drives), json!(["R", "C:\\", "D:\\\\"]));
+    assert_eq!(selected(&server.upload(drives).get("/export?format=uvl").text), selected(drives));
+    assert_eq!(selected("features\n \"a\\\"b\\\\\""), json!(["a\"b\\"]));
+
+    // Each file is read in its own way, and the warnings of the reading that failed are not told twice.
+    let source = "imports\n parts.P as p\nfeatures\n \"19\\\" rack\"\n  mandatory\n   p.R";
+    let mixed = json!({"source": source, "imports": {"P.uvl": drives}}).to_string();
+    assert_eq!(selected(&mixed), json!(["19\" rack", "p.R", "p.C:\\", "p.D:\\\\"]));
+    assert_eq!(warning_codes(&server.upload(mixed)), ["import_by_name"]);
+    let source = "imports\n P as \"p\\\"\nfeatures\n \"p\\\".\"a\\\\b\"";
+    let both = json!({"source": source, "imports": {"P.uvl": "features\n \"a\\\\b\""}});
+    assert_eq!(selected(&both.to_string()), json!(["p\\.a\\\\b"]));
+
+    for name in ["\"C:\\\"", "\"19\\\" rack\""] {
+        let faulty = format!("features\n R\n  optional\n   {name}\n   Big Disk\n   \"Last\"");
+        assert_eq!(server.post("/models", faulty).problem(422, "invalid_model", "found \"Disk\"")["line"], 5);
     }
 }

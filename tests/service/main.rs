@@ -7,6 +7,7 @@ mod formats;
 mod harness;
 mod limits;
 mod logging;
+mod mistaken;
 mod oracle;
 mod overload;
 mod products;
