@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use super::json::{Document, Kind, Value};
 use super::json_string;
+use super::numbers::WRAPPER_FIELDS;
 use super::uvl_attributes::UNITS;
 use crate::model::{Bounds, Code, Display, Group, GroupKind, Model, quoted, spell, spell_name};
 
@@ -169,7 +170,11 @@ fn uvl_value(json: &str) -> String {
     while let Some(task) = tasks.pop() {
         match task {
             Task::Write(piece) => uvl += piece,
-            Task::Key(key) => uvl += &spell_name(&key.string().unwrap_or_default()),
+            Task::Key(key) => {
+                let name = key.string().unwrap_or_default();
+                // Bare, these would make the value an attribute as FeatureIDE writes one.
+                uvl += &if WRAPPER_FIELDS.contains(&&*name) { quoted(&name).into() } else { spell_name(&name) };
+            }
             Task::Value(value) if value.kind() == Kind::String => {
                 uvl += &uvl_string(&value.string().unwrap_or_default())
             }

@@ -130,7 +130,7 @@ fn read_attribute(
     draft: &mut Draft,
 ) -> Result<()> {
     if let Some(unit) = element.get("unit")?.filter(|unit| !unit.is_empty()) {
-        draft.set_unit(name, &unit);
+        super::numbers::set_unit(draft, name, &unit);
     }
     let Some(value) = element.get("value")?.filter(|value| !value.trim().is_empty()) else { return Ok(()) };
     match (declared, Decimal::parse(value.trim())) {

@@ -1,7 +1,6 @@
 //! Reads an upload in any format into a model, and writes a model out again.
 
-mod cell;
-mod column;
+mod amount;
 mod dimacs;
 mod envelope;
 mod export;
@@ -11,13 +10,14 @@ mod imports;
 pub mod json;
 mod json_model;
 mod khan;
-mod layout;
 mod lexer;
 mod mistaken;
+mod numbers;
 mod sxfm;
 mod sxfm_clause;
 mod table;
 mod text;
+mod unit;
 mod uvl;
 mod uvl_attributes;
 mod xml;
@@ -82,8 +82,9 @@ pub fn read(upload: Upload, caps: Caps, fetch: Fetch, stop: &Stop) -> Result<Loa
         let place = Place::in_file(if name.is_empty() { "attributes" } else { &name });
         let (text, doubt) = decode(bytes, &mut reader.room).map_err(|error| error.at(place.clone()))?;
         doubt.into_iter().for_each(|message| reader.draft.warn("encoding", format!("the table: {message}")));
-        table::read(&text, &mut reader.draft).map_err(|error| error.at(place))?;
+        table::read(&text, format == "dimacs", &mut reader.draft).map_err(|error| error.at(place))?;
     }
+    numbers::read_spelt_numbers(&mut reader.draft)?;
     reader.draft.name = reader.settings.name.or(reader.draft.name);
     let (model, warnings) = reader.draft.finish()?;
     Ok(Loaded { model, format, flatten: reader.flatten, warnings })

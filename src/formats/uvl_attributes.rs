@@ -1,17 +1,18 @@
 //! Reads what stands in a UVL feature's braces.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 
 use super::json_string;
 use super::lexer::{Lexer, Token};
-use crate::model::{Decimal, Draft, Result, shown};
+use super::numbers::{WRAPPER_FIELDS, Wrapped, set_unit};
+use crate::model::{Decimal, Draft, Error, Result, shown};
 
 /// UVL has no place for units, so our export keeps them on the root under this name.
 pub const UNITS: &str = "units__";
 
 /// Reads from after the opening brace. The offsets of constraints are added to `deferred`.
 pub fn read(lexer: &mut Lexer, feature: u32, draft: &mut Draft, deferred: &mut Vec<usize>) -> Result<()> {
-    let mut numbered = HashSet::new();
+    let mut seen = HashMap::new();
     while !lexer.accept(Token::Symbol("}"))? {
         let start = lexer.start()?;
         if lexer.accept(Token::Word("constraint"))? {
@@ -23,22 +24,62 @@ pub fn read(lexer: &mut Lexer, feature: u32, draft: &mut Draft, deferred: &mut V
                 separator(lexer, "]")?;
             }
         } else {
-            let is_bare = matches!(lexer.peek()?, Token::Word(_));
-            let name = lexer.name("an attribute's name")?;
-            match number(lexer)? {
-                _ if name.is_empty() => return Err(lexer.error_at(start, "an attribute's name cannot be empty")),
-                Some(_) if !numbered.insert(name.clone()) => {
-                    return Err(lexer.error_at(start, format!("{} is given twice", shown(&name))));
-                }
-                Some(value) => {
-                    draft.set_number(feature, &name, value).map_err(|error| error.at(lexer.source.place(start)))?
-                }
-                None => set_other(feature, &name, is_bare, value_as_json(lexer, draft)?, draft),
-            }
+            read_attribute(lexer, feature, &mut seen, draft).map_err(|error| error.at(lexer.source.place(start)))?;
         }
         separator(lexer, "}")?;
     }
     Ok(())
+}
+
+/// `seen` has the names met in these braces, each with whether it was a number.
+fn read_attribute(lexer: &mut Lexer, feature: u32, seen: &mut HashMap<String, bool>, draft: &mut Draft) -> Result<()> {
+    let is_bare = matches!(lexer.peek()?, Token::Word(_));
+    let name = lexer.name("an attribute's name")?;
+    if name.is_empty() {
+        return Err(Error::invalid_model("an attribute's name cannot be empty"));
+    }
+    let may_be_wrapped = !(is_bare && name == UNITS) && opens_wrapper(lexer.clone())?;
+    let mut json = value_as_json(lexer, draft)?;
+    if let Some(Wrapped { value, unit }) = may_be_wrapped.then(|| Wrapped::read(&json)).flatten() {
+        if let Some(unit) = unit {
+            set_unit(draft, &name, &unit);
+        }
+        let Some(value) = value else { return Ok(()) };
+        json = value;
+    }
+    let number = Decimal::parse(&json);
+    match seen.insert(name.to_string(), number.is_some()) {
+        Some(true) => return Err(Error::invalid_model(format!("{} is given twice", shown(&name)))),
+        Some(false) => {}
+        None => warn_of_override(feature, &name, &json, draft),
+    }
+    match number {
+        Some(value) => draft.set_number(feature, &name, value)?,
+        None => set_other(feature, &name, is_bare, json, draft),
+    }
+    Ok(())
+}
+
+/// Whether a brace and one of FeatureIDE's fields come next. In quotes, a field's name has no special meaning.
+fn opens_wrapper(mut lexer: Lexer) -> Result<bool> {
+    Ok(lexer.accept(Token::Symbol("{"))? && matches!(lexer.peek()?, Token::Word(word) if WRAPPER_FIELDS.contains(word)))
+}
+
+/// A feature has a value before its braces are read only if it is the root of an imported file.
+fn warn_of_override(feature: u32, name: &str, json: &str, draft: &mut Draft) {
+    let imported = match draft.extra_of(feature, name) {
+        Some(extra) => Some(extra.to_owned()).filter(|extra| extra != json),
+        None => {
+            let own = Decimal::parse(json).map(Decimal::rounded);
+            draft.number_of(feature, name).filter(|&number| Some(number) != own).map(|number| number.to_string())
+        }
+    };
+    if let Some(imported) = imported {
+        let place = format!("{} of {}", shown(name), shown(draft.name_of(feature)));
+        let values = format!("{} in the imported file and {} where it is imported", shown(&imported), shown(json));
+        let message = format!("{place} is {values}; the latter holds here, but other UVL tools take the former");
+        draft.warn("import_overridden", message);
+    }
 }
 
 /// A name in quotes has no special meaning.
@@ -48,8 +89,10 @@ fn set_other(feature: u32, name: &str, is_bare: bool, json: String, draft: &mut 
         ("abstract", "true" | "false") => draft.display(feature).is_abstract = json == "true",
         ("hidden", "true" | "false") => draft.display(feature).hidden = json == "true",
         ("label", _) if let Some(text) = text() => draft.display(feature).label = Some(text),
-        ("description" | "featureDescription__", _) if let Some(text) = text() => {
-            draft.display(feature).description = Some(text)
+        ("description", _) if let Some(text) = text() => draft.display(feature).description = Some(text),
+        // FeatureIDE writes a line break as these two characters, and escapes nothing else.
+        ("featureDescription__", _) if let Some(text) = text() => {
+            draft.display(feature).description = Some(text.replace("\\n", "\n"))
         }
         (UNITS, _) if let Ok(units) = serde_json::from_str::<indexmap::IndexMap<String, String>>(&json) => {
             draft.units.extend(units)

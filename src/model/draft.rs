@@ -6,7 +6,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::{
     Aggregate, Attributes, Bounds, Caps, Code, Constraint, Decimal, Display, Error, Group, GroupKind, Lists, Model, Op,
-    Place, Result, Span, Stop, Warning, comparisons, find_feature, shown,
+    Place, Result, Span, Stop, Warning, comparisons, find_feature, gaps, shown,
 };
 
 /// Warnings of one code past this many are counted, not listed.
@@ -37,6 +37,9 @@ pub struct Draft {
     numeric_count: usize,
     /// `(feature, (attribute, value))`
     values: Vec<(u32, (u32, Decimal))>,
+    /// The attributes that have empty cells, and each such cell as its place in that list and its feature.
+    gapped: IndexSet<String>,
+    empty_cells: Vec<(u32, u32)>,
     rounded: IndexSet<u32>,
     warnings: Vec<Warning>,
     warning_counts: IndexMap<&'static str, usize>,
@@ -62,6 +65,8 @@ impl Draft {
             attributes: IndexMap::new(),
             numeric_count: 0,
             values: Vec::new(),
+            gapped: IndexSet::new(),
+            empty_cells: Vec::new(),
             rounded: IndexSet::new(),
             warnings: Vec::new(),
             warning_counts: IndexMap::new(),
@@ -197,20 +202,36 @@ impl Draft {
         self.display(feature).extras.insert(name.to_owned(), json);
     }
 
-    /// Keeps the first unit of an attribute, and warns of a different one.
-    pub fn set_unit(&mut self, name: &str, unit: &str) {
-        let first = self.units.entry(name.to_owned()).or_insert_with(|| unit.to_owned());
-        if first != unit {
-            let (name, first, unit) = (shown(name), shown(first), shown(unit));
-            self.warn(
-                "mixed_units",
-                format!("{name} is in both {first} and {unit}; its numbers are added as they stand"),
-            );
+    /// Each attribute that is not a number: its feature, its name, and its value as JSON.
+    pub fn extras(&self) -> impl Iterator<Item = (u32, &str, &str)> {
+        let displays = (0..).zip(&self.features).filter_map(|(feature, own)| Some((feature, own.1.as_ref()?)));
+        displays.flat_map(|(feature, display)| {
+            display.extras.iter().map(move |(name, json)| (feature, name.as_str(), json.as_str()))
+        })
+    }
+
+    /// The number that a model's own file has given the feature so far. The search covers the feature's subtree.
+    pub fn number_of(&self, feature: u32, name: &str) -> Option<Decimal> {
+        let attribute = self.attributes.get_index_of(name)? as u32;
+        let since_added = self.values.iter().rev().take_while(|(owner, _)| *owner >= feature);
+        let mut own = since_added.filter(|(owner, _)| *owner == feature).map(|(_, value)| value);
+        own.find(|value| value.0 == attribute).map(|value| value.1)
+    }
+
+    /// A table has a row for the feature, but nothing in it for this attribute.
+    pub fn note_empty_cell(&mut self, feature: u32, name: &str) {
+        if self.empty_cells.len() < self.caps.formula_size() {
+            let column = self.gapped.get_index_of(name).unwrap_or_else(|| self.gapped.insert_full(name.to_owned()).0);
+            self.empty_cells.push((column as u32, feature));
         }
     }
 
+    pub fn extra_of(&self, feature: u32, name: &str) -> Option<&str> {
+        self.features[feature as usize].1.as_ref()?.extras.get(name).map(String::as_str)
+    }
+
     pub fn has_extra(&self, feature: u32, name: &str) -> bool {
-        self.features[feature as usize].1.as_ref().is_some_and(|display| display.extras.contains_key(name))
+        self.extra_of(feature, name).is_some()
     }
 
     pub fn add_constraint(&mut self, constraint: Constraint, place: impl Fn() -> Place) -> Result<()> {
@@ -286,8 +307,7 @@ impl Draft {
             self.attributes.iter().filter(|(_, is_numeric)| **is_numeric).map(|(name, _)| name.clone()).collect();
         values.retain(|&(feature, (attribute, _))| {
             let name = self.attribute_name(attribute);
-            let is_replaced =
-                model.feature(feature).display.as_ref().is_some_and(|shown| shown.extras.contains_key(name));
+            let is_replaced = model.has_extra(feature, name);
             has_numbers[attribute as usize] |= !is_replaced;
             !is_replaced
         });
@@ -314,12 +334,21 @@ impl Draft {
                 self.warn("similar_attributes", message);
             }
         }
-        for (name, feature) in text_attributes(model) {
-            if had_numbers.contains(name) {
-                let (name, feature) = (shown(name), shown(model.name_of(feature)));
-                self.warn("not_a_number", format!("{name} is not a number for {feature}, so it adds 0 there"));
-            }
+        for (name, features) in text_attributes(model).iter().filter(|(name, _)| had_numbers.contains(**name)) {
+            let example = model.feature(features[0]).display.as_ref().map_or("", |display| &display.extras[*name]);
+            let example: String = example.chars().take(60).collect();
+            let place = format!("{} for {}", shown(name), model.listed(features));
+            self.warn("not_a_number", format!("{place} is not clearly a number in its unit ({example}), so it adds 0"));
         }
+        self.warn_of_gaps(model)
+    }
+
+    fn warn_of_gaps(&mut self, model: &Model) -> Result<()> {
+        let attributes: Vec<_> = self.gapped.iter().map(|name| model.attributes.find(name).ok()).collect();
+        let cells = self.empty_cells.iter();
+        let cells = cells.filter_map(|&(column, feature)| Some((attributes[column as usize]? as u32, feature)));
+        let empty_cells = Lists::grouped(model.attributes.len(), cells);
+        self.warnings.extend(gaps::warnings(model, &empty_cells, &self.stop)?);
         Ok(())
     }
 
@@ -329,7 +358,7 @@ impl Draft {
 
     fn settle_constraints(&mut self, model: &mut Model) -> Result<()> {
         let mut constraints: Vec<_> = std::mem::take(&mut self.constraints).into_iter().map(Some).collect();
-        let texts: HashMap<&str, u32> = text_attributes(model).into_iter().collect();
+        let texts: HashSet<&str> = text_attributes(model).into_keys().collect();
         for (index, place) in std::mem::take(&mut self.arithmetic) {
             let Some(mut constraint) = constraints[index].take() else { continue };
             let resolved = constraint.formula.iter_mut().try_for_each(|op| match op {
@@ -346,13 +375,12 @@ impl Draft {
     }
 
     /// Gives the aggregate its attribute's final number.
-    fn resolve(&self, model: &Model, texts: &HashMap<&str, u32>, aggregate: &mut Aggregate) -> Result<()> {
+    fn resolve(&self, model: &Model, texts: &HashSet<&str>, aggregate: &mut Aggregate) -> Result<()> {
         let name = self.attribute_name(aggregate.attribute);
-        let is_text_here = matches!(aggregate.span, Span::Own(owner)
-            if model.feature(owner).display.as_ref().is_some_and(|display| display.extras.contains_key(name)));
+        let is_text_here = matches!(aggregate.span, Span::Own(owner) if model.has_extra(owner, name));
         aggregate.attribute = match model.attributes.find(name) {
             Ok(attribute) if !is_text_here => attribute as u32,
-            Err(unknown) if !texts.contains_key(name) && !model.names.contains(name) => {
+            Err(unknown) if !texts.contains(name) && !model.names.contains(name) => {
                 return Err(unknown.with_code(Code::InvalidModel));
             }
             _ => return Err(Error::unsupported(format!("{} is not a numeric attribute", shown(name)))),
@@ -361,15 +389,15 @@ impl Draft {
     }
 }
 
-/// The attributes that are not numbers somewhere, each with the first feature where that is so.
-fn text_attributes(model: &Model) -> IndexMap<&str, u32> {
-    let mut first = IndexMap::new();
+/// The attributes that are not numbers somewhere, each with the features where that is so.
+fn text_attributes(model: &Model) -> IndexMap<&str, Vec<u32>> {
+    let mut holders: IndexMap<&str, Vec<u32>> = IndexMap::new();
     for (index, feature) in (0..).zip(&model.features) {
         for name in feature.display.iter().flat_map(|display| display.extras.keys()) {
-            first.entry(name.as_str()).or_insert(index);
+            holders.entry(name.as_str()).or_default().push(index);
         }
     }
-    first
+    holders
 }
 
 fn check_expansion(model: &Model, most: u64) -> Result<()> {

@@ -8,6 +8,7 @@ mod decimal;
 mod draft;
 mod error;
 mod formula;
+mod gaps;
 mod linear;
 mod lists;
 mod spell;
@@ -178,6 +179,16 @@ impl Model {
     /// The feature of this name, or an `unknown_feature` error.
     pub fn find(&self, name: &str) -> Result<u32> {
         find_feature(&self.names, name)
+    }
+
+    /// The features' names for a message: `"A", "B" and "C"`.
+    pub fn listed(&self, features: &[u32]) -> String {
+        listed(features.iter().map(|&feature| self.name_of(feature)))
+    }
+
+    /// Whether the feature has this attribute as something other than a number.
+    pub fn has_extra(&self, feature: u32, attribute: &str) -> bool {
+        self.feature(feature).display.as_ref().is_some_and(|display| display.extras.contains_key(attribute))
     }
 
     pub fn groups_of(&self, feature: u32) -> &[Group] {

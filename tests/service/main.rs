@@ -8,6 +8,7 @@ mod harness;
 mod limits;
 mod logging;
 mod mistaken;
+mod numbers;
 mod oracle;
 mod overload;
 mod products;

@@ -1,32 +1,15 @@
-//! Reads a number as a spreadsheet shows it: with a currency, thousands separators, and a decimal point or comma.
+//! Reads a number as people write it: with a unit or currency, thousands separators, and a decimal point or comma.
 
 use std::borrow::Cow;
 
+use super::unit::{CURRENCIES, looks_like_unit};
 use crate::model::Decimal;
 
 const DASHES: [char; 3] = ['-', '–', '—'];
-/// Longer ones first.
-const CURRENCIES: [&str; 34] = [
-    "US$", "CA$", "AU$", "EUR", "USD", "GBP", "CHF", "JPY", "CNY", "CAD", "AUD", "SEK", "NOK", "DKK", "PLN", "CZK",
-    "INR", "BRL", "Fr.", "kr.", "R$", "kr", "zł", "Kč", "€", "$", "£", "¥", "￥", "₹", "₩", "₽", "₺", "₪",
-];
-
-/// Whether two signs or codes are known to be different currencies. `$` could be any dollar.
-pub fn are_other_currencies(one: &str, other: &str) -> bool {
-    let families = [
-        &["€", "EUR"][..],
-        &["£", "GBP"],
-        &["$", "US$", "USD", "CA$", "CAD", "AU$", "AUD"],
-        &["¥", "￥", "JPY", "CNY"],
-        &["CHF", "Fr."],
-    ];
-    let family = |sign: &str| families.iter().position(|family| family.contains(&sign));
-    family(one).zip(family(other)).is_some_and(|(one, other)| one != other)
-}
 
 /// Which sign is the decimal mark.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Mark {
+pub enum DecimalMark {
     Point,
     Comma,
 }
@@ -35,57 +18,108 @@ pub enum Mark {
 pub struct Amount {
     with_point: Option<Decimal>,
     with_comma: Option<Decimal>,
+    /// The digits after the last point or comma.
+    pub last_digits: usize,
     pub currency: Option<&'static str>,
+    /// Any other unit. A rate such as `€/month` is one, and then there is no `currency`.
+    pub unit: Option<String>,
 }
 
 impl Amount {
     /// `None` if the text is not a number either way.
     pub fn read(text: &str) -> Option<Amount> {
+        Amount::without_unit(text).or_else(|| Amount::with_unit(text.trim()))
+    }
+
+    fn with_unit(text: &str) -> Option<Amount> {
+        let first_digit = text.find(|next: char| next.is_ascii_digit())?;
+        let is_in_number = |next: char| next.is_ascii_digit() || next.is_whitespace() || ".,'’".contains(next);
+        let run = text[first_digit..].find(|next| !is_in_number(next)).map_or(text.len(), |end| first_digit + end);
+        let (number, unit) = text.split_at(text[..run].rfind(|next: char| next.is_ascii_digit())? + 1);
+        let unit = Some(unit.trim()).filter(|unit| looks_like_unit(unit))?;
+        let amount = Amount::without_unit(number)?;
+        let unit = match amount.currency {
+            None => unit.to_owned(),
+            Some(currency) if unit.starts_with('/') => format!("{currency}{unit}"),
+            // As in `$1.2k`, which is not 1.2 of anything.
+            Some(_) => return None,
+        };
+        Some(Amount { currency: None, unit: Some(unit), ..amount })
+    }
+
+    /// A number with at most a currency or a per cent sign.
+    pub fn without_unit(text: &str) -> Option<Amount> {
         let text = with_zero_cents(text);
-        let (mut rest, mut minuses, mut currency) = (text.trim(), 0, None);
+        let mut rest = text.trim();
+        let mut minuses = 0;
+        let mut currency = None;
         // A sign may stand on either side of a currency.
         for _ in 0..2 {
             let bracketed = rest.strip_prefix('(').and_then(|inner| inner.strip_suffix(')'));
             let unsigned = bracketed.or_else(|| rest.strip_prefix(['-', '−', '–'])).or_else(|| rest.strip_suffix('-'));
-            minuses += u32::from(unsigned.is_some());
+            minuses += usize::from(unsigned.is_some());
             rest = unsigned.or_else(|| rest.strip_prefix('+')).unwrap_or(rest).trim();
-            let without =
-                |&sign: &&'static str| Some((sign, rest.strip_prefix(sign).or_else(|| rest.strip_suffix(sign))?));
-            if currency.is_none() && !rest.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.') {
-                (currency, rest) =
-                    CURRENCIES.iter().find_map(without).map_or((None, rest), |(sign, bare)| (Some(sign), bare.trim()));
+            let is_plain = rest.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.');
+            if currency.is_none()
+                && !is_plain
+                && let Some((sign, bare)) = split_currency(rest)
+            {
+                currency = Some(sign);
+                rest = bare;
             }
         }
         let percentage = rest.strip_suffix('%').map(str::trim_end);
-        let (digits, power) =
-            percentage.unwrap_or(rest).split_once(['e', 'E']).unwrap_or((percentage.unwrap_or(rest), "0"));
+        let rest = percentage.unwrap_or(rest);
+        let scientific = rest.split_once(['e', 'E']);
+        let (digits, power) = scientific.unwrap_or((rest, "0"));
         let power = power.parse::<i32>().ok()?.saturating_sub(if percentage.is_some() { 2 } else { 0 });
-        let sign = ["", "-"].get(minuses as usize)?;
+        let sign = ["", "-"].get(minuses)?;
         let reading = |mark: char, other: char| {
+            // Nobody groups thousands before an exponent.
+            if scientific.is_some() && digits.contains(other) {
+                return None;
+            }
             let (whole, fraction) = digits.split_once(mark).unwrap_or((digits, ""));
             Decimal::parse(&format!("{sign}{}.{fraction}e{power}", ungrouped(whole, other)?))
         };
-        let amount = Amount { with_point: reading('.', ','), with_comma: reading(',', '.'), currency };
+        let amount = Amount {
+            with_point: reading('.', ','),
+            with_comma: reading(',', '.'),
+            last_digits: digits.rsplit_once(['.', ',']).map_or(0, |(_, last)| last.len()),
+            currency,
+            unit: None,
+        };
         amount.with_point.or(amount.with_comma).map(|_| amount)
     }
 
     /// The mark, if only one makes sense of the text.
-    pub fn mark(&self) -> Option<Mark> {
+    pub fn mark(&self) -> Option<DecimalMark> {
         match (self.with_point, self.with_comma) {
-            (Some(_), None) => Some(Mark::Point),
-            (None, Some(_)) => Some(Mark::Comma),
+            (Some(_), None) => Some(DecimalMark::Point),
+            (None, Some(_)) => Some(DecimalMark::Comma),
             _ => None,
         }
     }
 
     /// The number, or its two readings if they differ and `mark` does not decide.
-    pub fn value(&self, mark: Option<Mark>) -> Result<Decimal, [Decimal; 2]> {
+    pub fn value(&self, mark: Option<DecimalMark>) -> Result<Decimal, [Decimal; 2]> {
         match (self.with_point, self.with_comma, mark) {
             (Some(point), Some(comma), None) if point != comma => Err([point, comma]),
-            (Some(_), Some(comma), Some(Mark::Comma)) => Ok(comma),
+            (Some(_), Some(comma), Some(DecimalMark::Comma)) => Ok(comma),
             (point, comma, _) => Ok(point.or(comma).unwrap_or_default()),
         }
     }
+
+    pub fn is_zero(&self) -> bool {
+        self.value(None) == Ok(Decimal::default())
+    }
+}
+
+/// The currency at either end of the text, and the rest.
+fn split_currency(text: &str) -> Option<(&'static str, &str)> {
+    CURRENCIES
+        .iter()
+        .find_map(|&sign| Some((sign, text.strip_prefix(sign).or_else(|| text.strip_suffix(sign))?.trim())))
 }
 
 /// In `1.299,-` and `30.–` the dash stands for no cents, and is no minus.
@@ -99,8 +133,8 @@ fn with_zero_cents(text: &str) -> Cow<'_, str> {
 
 /// Accounting formats show a dash for nothing, with the currency or without.
 pub fn is_dash(text: &str) -> bool {
-    let bare = CURRENCIES.iter().find_map(|sign| text.strip_prefix(sign).or_else(|| text.strip_suffix(sign)));
-    bare.unwrap_or(text).trim().strip_prefix(DASHES) == Some("")
+    let text = text.trim();
+    text.contains(DASHES) && split_currency(text).map_or(text, |(_, bare)| bare).strip_prefix(DASHES) == Some("")
 }
 
 /// The digits, if any separators among them mark thousands (or lakhs, as in 1,23,456).
@@ -153,8 +187,29 @@ mod tests {
         for text in ["1,234", "12.345", "$1,000"] {
             assert!(Amount::read(text).unwrap().value(None).is_err(), "{text}");
         }
-        for text in ["", "€", "-", "1.2.3", "12 34", "01.02.2024", "--1", "1e", "2024-01-02", "3 kg"] {
+        for text in ["", "€", "-", "1.2.3", "12 34", "01.02.2024", "--1", "2024-01-02", "3 or more", "2x4", "$1.2k"] {
             assert_eq!(Amount::read(text), None, "{text}");
+        }
+    }
+
+    #[test]
+    fn keeps_the_unit_after_a_number() {
+        let cases = [
+            ("8 GB", "8", "GB"),
+            ("65W", "65", "W"),
+            ("3,5 GHz", "3.5", "GHz"),
+            ("-5 °C", "-5", "°C"),
+            ("1 200 m2", "1200", "m2"),
+            ("15.6\"", "15.6", "\""),
+            ("6.1 l/100km", "6.1", "l/100km"),
+            ("€5/month", "5", "€/month"),
+            ("5 €/month", "5", "€/month"),
+            ("2 EB", "2", "EB"),
+        ];
+        for (text, number, unit) in cases {
+            let amount = Amount::read(text).unwrap();
+            assert_eq!(amount.value(None).unwrap().to_string(), number, "{text}");
+            assert_eq!(amount.unit.as_deref(), Some(unit), "{text}");
         }
     }
 }
