@@ -117,6 +117,7 @@ def overload(seconds: int = 60) -> None:
     with serving("--workers", "2", "--queue-length", "16") as service:
         path, statuses, memory, health = service.upload(problem["model"]), Counter[int](), [], []
         value = service.call("POST", f"{path}/solve", problem["request"]).body["value"]
+        require(value is not None, "the first solve has no value")
 
         def call() -> None:
             reply = service.call("POST", f"{path}/solve", problem["request"])
