@@ -5,6 +5,7 @@ Our time is the whole HTTP request. HiGHS's is what it takes, inside its solver,
 
 import argparse
 import json
+import re
 import statistics
 import subprocess
 import tempfile
@@ -29,18 +30,20 @@ def highs(program: Path, target: float | None, seconds: float) -> tuple[float, T
     solver.readModel(str(program))
     # The target is defined for minimising.
     sign = -1 if solver.getObjectiveSense()[1] == highspy.ObjSense.kMaximize else 1
+    scaled = re.search(r"^\\ The objective is the request's times (\S+)$", program.read_text("utf-8"), re.MULTILINE)
+    scale = float(scaled[1]) if scaled else 1.0
     costs = [sign * cost for cost in solver.getLp().col_cost_]
     solver.changeObjectiveSense(highspy.ObjSense.kMinimize)
     solver.changeColsCost(len(costs), list(range(len(costs))), costs)
     if target is not None:
-        solver.setOptionValue("objective_target", sign * target + 1e-6)
+        solver.setOptionValue("objective_target", sign * scale * target + 1e-6)
     trace: Trace = []
     started = time.perf_counter()
     solver.cbMipImprovingSolution.subscribe(
         lambda event: trace.append((time.perf_counter() - started, sign * event.data_out.objective_function_value))
     )
     solver.run()
-    return min(seconds, time.perf_counter() - started), trace
+    return min(seconds, time.perf_counter() - started), [(spent, value / scale) for spent, value in trace]
 
 
 def timed(service: Service, path: str, request: object) -> tuple[float, Any]:

@@ -169,6 +169,7 @@ fn the_database_of_the_first_release_opens_whole() {
     let expected: Value =
         serde_json::from_str(&std::fs::read_to_string(project_file("tests/fixtures/release-1.json")).unwrap()).unwrap();
     let listed = server.get("/models").expect(200);
+    assert!(expected[0]["filters"][0].is_string());
     assert_eq!(listed["models"].as_array().unwrap().len(), expected.as_array().unwrap().len());
     for (summary, expected) in listed["models"].as_array().unwrap().iter().zip(expected.as_array().unwrap()) {
         assert!(expected["export"].is_object() && expected["value"].is_number());
