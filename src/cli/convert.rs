@@ -33,18 +33,32 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let extension = arguments.output.as_ref().and_then(|path| path.extension()).map(|end| end.to_string_lossy());
+    let extension = arguments
+        .output
+        .as_ref()
+        .and_then(|path| path.extension())
+        .map(|end| end.to_string_lossy());
     let format = match (arguments.to, extension) {
         (None, Some(end)) => Format::from_str(&end, true).map_err(|_| {
-            Error::invalid_request(format!("{} is not a format that is written; add --to json, uvl or lp", shown(&end)))
+            Error::invalid_request(format!(
+                "{} is not a format that is written; add --to json, uvl or lp",
+                shown(&end)
+            ))
         })?,
         (format, _) => format.unwrap_or(Format::Json),
     };
     if format != Format::Lp && arguments.request != RequestFlags::default() {
-        return Err(Error::invalid_request("only an LP file holds a request; add --to lp"));
+        return Err(Error::invalid_request(
+            "only an LP file holds a request; add --to lp",
+        ));
     }
-    let loaded = arguments.files.load(|upload, caps, fetch| formats::read(upload, caps, fetch, &Stop::default()))?;
-    loaded.warnings.iter().for_each(|warning| complain("warning", &warning.message));
+    let loaded = arguments
+        .files
+        .load(|upload, caps, fetch| formats::read(upload, caps, fetch, &Stop::default()))?;
+    loaded
+        .warnings
+        .iter()
+        .for_each(|warning| complain("warning", &warning.message));
     let (model, caps) = (&loaded.model, &arguments.files.caps());
     let text = match format {
         Format::Json => to_json(model),

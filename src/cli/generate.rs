@@ -26,15 +26,28 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let problem = generate(&arguments.recipe)?;
-    let is_uvl =
-        arguments.model.as_ref().is_some_and(|path| path.extension().is_some_and(|extension| extension == "uvl"));
-    let model = if is_uvl { to_uvl(&problem.model) } else { to_json(&problem.model) };
-    let limits: serde_json::Value = problem.model.attributes.names.iter().zip(problem.limits).collect();
+    let is_uvl = arguments
+        .model
+        .as_ref()
+        .is_some_and(|path| path.extension().is_some_and(|extension| extension == "uvl"));
+    let model = if is_uvl {
+        to_uvl(&problem.model)
+    } else {
+        to_json(&problem.model)
+    };
+    let limits: serde_json::Value = problem
+        .model
+        .attributes
+        .names
+        .iter()
+        .zip(problem.limits)
+        .collect();
     let request = serde_json::json!({"maximize": "value", "limits": limits});
     let mut output = format!("{{\"optimum\":{}", serde_json::json!(problem.optimum));
-    for (name, path, text) in
-        [("request", &arguments.request, format!("{request}\n")), ("model", &arguments.model, model)]
-    {
+    for (name, path, text) in [
+        ("request", &arguments.request, format!("{request}\n")),
+        ("model", &arguments.model, model),
+    ] {
         match path {
             Some(path) => write(Some(path), &text)?,
             None => output += &format!(",\n\"{name}\":{}", text.trim_end()),

@@ -39,7 +39,8 @@ fn read(path: &Path, most: usize) -> Result<Vec<u8>> {
     };
     let outcome = source.and_then(|source| source.take(most as u64 + 1).read_to_end(&mut bytes));
     outcome.map(|_| bytes).map_err(|error| {
-        Error::invalid_request(format!("cannot be read: {error}")).at(Place::in_file(&path.to_string_lossy()))
+        Error::invalid_request(format!("cannot be read: {error}"))
+            .at(Place::in_file(&path.to_string_lossy()))
     })
 }
 
@@ -49,13 +50,22 @@ impl ModelFiles {
     }
 
     /// Hands the files to `load`, and names the model's file in its errors.
-    pub fn load<T>(&self, load: impl FnOnce(Upload, Caps, crate::formats::Fetch) -> Result<T>) -> Result<T> {
+    pub fn load<T>(
+        &self,
+        load: impl FnOnce(Upload, Caps, crate::formats::Fetch) -> Result<T>,
+    ) -> Result<T> {
         let (caps, folder) = (self.caps(), self.model.parent().unwrap_or(Path::new("")));
         let table = |path: &PathBuf| {
-            Ok(File { name: path.to_string_lossy().into_owned(), bytes: read(path, caps.model_bytes)? })
+            Ok(File {
+                name: path.to_string_lossy().into_owned(),
+                bytes: read(path, caps.model_bytes)?,
+            })
         };
         let upload = Upload {
-            model: File { name: String::new(), bytes: read(&self.model, caps.model_bytes)? },
+            model: File {
+                name: String::new(),
+                bytes: read(&self.model, caps.model_bytes)?,
+            },
             attributes: self.attributes.as_ref().map(table).transpose()?,
             imports: Vec::new(),
             settings: Settings {
@@ -64,7 +74,9 @@ impl ModelFiles {
                 max_instances: self.max_instances,
             },
         };
-        let loaded = load(upload, caps, &|import| read(&folder.join(import), caps.model_bytes).ok());
+        let loaded = load(upload, caps, &|import| {
+            read(&folder.join(import), caps.model_bytes).ok()
+        });
         loaded.map_err(|error| error.at(Place::in_file(&self.model.to_string_lossy())))
     }
 }
@@ -112,13 +124,26 @@ impl RequestFlags {
             let request = text.and_then(|(text, _)| read_solve(model, caps, text.as_bytes()));
             return request.map_err(|error| error.at(Place::in_file(&path.to_string_lossy())));
         }
-        let (direction, goals) =
-            if self.minimize.is_empty() { ("maximize", &self.maximize) } else { ("minimize", &self.minimize) };
+        let (direction, goals) = if self.minimize.is_empty() {
+            ("maximize", &self.maximize)
+        } else {
+            ("minimize", &self.minimize)
+        };
         if goals.is_empty() {
-            return Err(Error::invalid_request("give --maximize, --minimize or --request"));
+            return Err(Error::invalid_request(
+                "give --maximize, --minimize or --request",
+            ));
         }
-        let weights: Vec<String> =
-            goals.iter().map(|goal| if goal.contains('=') { goal.clone() } else { format!("{goal}=1") }).collect();
+        let weights: Vec<String> = goals
+            .iter()
+            .map(|goal| {
+                if goal.contains('=') {
+                    goal.clone()
+                } else {
+                    format!("{goal}=1")
+                }
+            })
+            .collect();
         let fields = [
             (direction, object(&weights, false)?),
             ("limits", object(&self.limit, true)?),
@@ -129,8 +154,16 @@ impl RequestFlags {
             ("gap", to_json(&self.gap)?),
             ("time_limit_ms", to_json(&self.time_limit_ms)?),
         ];
-        let json = format!("{{{}}}", fields.map(|(name, value)| format!("\"{name}\":{value}")).join(","));
-        read_solve(model, caps, json.as_bytes()).map_err(|error| Error { place: Place::default(), ..error })
+        let json = format!(
+            "{{{}}}",
+            fields
+                .map(|(name, value)| format!("\"{name}\":{value}"))
+                .join(",")
+        );
+        read_solve(model, caps, json.as_bytes()).map_err(|error| Error {
+            place: Place::default(),
+            ..error
+        })
     }
 }
 
@@ -142,11 +175,19 @@ fn object(pairs: &[String], takes_ranges: bool) -> Result<String> {
             Error::invalid_request(format!(
                 "{} is not NAME=NUMBER{}",
                 shown(pair),
-                if takes_ranges { " or NAME=MIN..MAX" } else { "" }
+                if takes_ranges {
+                    " or NAME=MIN..MAX"
+                } else {
+                    ""
+                }
             ))
         };
         let (name, value) = pair.rsplit_once('=').ok_or_else(wrong)?;
-        let number = |text: &str| Decimal::parse(text.trim()).map(|number| number.to_string()).ok_or_else(wrong);
+        let number = |text: &str| {
+            Decimal::parse(text.trim())
+                .map(|number| number.to_string())
+                .ok_or_else(wrong)
+        };
         let (name, range) = match (name.strip_suffix('>'), name.strip_suffix('<')) {
             (Some(name), _) => (name, Some((value, ""))),
             (_, Some(name)) => (name, Some(("", value))),
@@ -156,7 +197,10 @@ fn object(pairs: &[String], takes_ranges: bool) -> Result<String> {
         match range.filter(|_| takes_ranges) {
             None => parts.push(number(value)?),
             Some((min, max)) => {
-                for (key, end) in [("min", min), ("max", max)].into_iter().filter(|(_, end)| !end.is_empty()) {
+                for (key, end) in [("min", min), ("max", max)]
+                    .into_iter()
+                    .filter(|(_, end)| !end.is_empty())
+                {
                     parts.push(format!("\"{key}\":{}", number(end)?));
                 }
             }
@@ -167,7 +211,17 @@ fn object(pairs: &[String], takes_ranges: bool) -> Result<String> {
             Ok(format!("{}:{{{}}}", to_json(&name)?, parts.join(",")))
         }
         [number] => Ok(format!("{}:{number}", to_json(&name)?)),
-        _ => Err(Error::invalid_request(format!("{} is given twice; write a range as NAME=MIN..MAX", shown(name)))),
+        _ => Err(Error::invalid_request(format!(
+            "{} is given twice; write a range as NAME=MIN..MAX",
+            shown(name)
+        ))),
     };
-    Ok(format!("{{{}}}", entries.into_iter().map(entry).collect::<Result<Vec<String>>>()?.join(",")))
+    Ok(format!(
+        "{{{}}}",
+        entries
+            .into_iter()
+            .map(entry)
+            .collect::<Result<Vec<String>>>()?
+            .join(",")
+    ))
 }

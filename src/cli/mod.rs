@@ -15,7 +15,8 @@ use clap::{Parser, Subcommand};
 
 use crate::http::{self, Log, Settings};
 
-const EXIT_CODES: &str = "Exit codes: 0 success, 1 no configuration or a failure to serve, 2 bad input";
+const EXIT_CODES: &str =
+    "Exit codes: 0 success, 1 no configuration or a failure to serve, 2 bad input";
 const NO_ANSWER: u8 = 1;
 const BAD_INPUT: u8 = 2;
 
@@ -46,18 +47,25 @@ enum Command {
 
 pub fn run() -> ExitCode {
     let arguments = Arguments::parse();
-    let outcome = match arguments.command.unwrap_or(Command::Serve(arguments.settings)) {
-        Command::Serve(settings) => serve(&settings).map_err(|error| (NO_ANSWER, error.to_string())),
-        Command::Health(arguments) => {
-            health::run(&arguments).map(|()| 0).map_err(|error| (NO_ANSWER, error.to_string()))
+    let outcome = match arguments
+        .command
+        .unwrap_or(Command::Serve(arguments.settings))
+    {
+        Command::Serve(settings) => {
+            serve(&settings).map_err(|error| (NO_ANSWER, error.to_string()))
         }
-        Command::Solve(arguments) => solve::run(&arguments).map_err(|error| (BAD_INPUT, error.to_string())),
-        Command::Convert(arguments) => {
-            convert::run(&arguments).map(|()| 0).map_err(|error| (BAD_INPUT, error.to_string()))
+        Command::Health(arguments) => health::run(&arguments)
+            .map(|()| 0)
+            .map_err(|error| (NO_ANSWER, error.to_string())),
+        Command::Solve(arguments) => {
+            solve::run(&arguments).map_err(|error| (BAD_INPUT, error.to_string()))
         }
-        Command::Generate(arguments) => {
-            generate::run(&arguments).map(|()| 0).map_err(|error| (BAD_INPUT, error.to_string()))
-        }
+        Command::Convert(arguments) => convert::run(&arguments)
+            .map(|()| 0)
+            .map_err(|error| (BAD_INPUT, error.to_string())),
+        Command::Generate(arguments) => generate::run(&arguments)
+            .map(|()| 0)
+            .map_err(|error| (BAD_INPUT, error.to_string())),
     };
     ExitCode::from(outcome.unwrap_or_else(|(code, message)| {
         complain("error", &message);
@@ -67,17 +75,28 @@ pub fn run() -> ExitCode {
 
 /// Returns the exit code. A failure goes through the log, since a direct write could wait for ever on its reader.
 fn serve(settings: &Settings) -> Result<u8, Box<dyn std::error::Error>> {
-    crate::store::hide_system_roots(&settings.database_url)
-        .map_err(|error| format!("cannot start again with only the roots in sslrootcert: {error}"))?;
+    crate::store::hide_system_roots(&settings.database_url).map_err(|error| {
+        format!("cannot start again with only the roots in sslrootcert: {error}")
+    })?;
     let log = Log::start(settings.log_format)?;
-    let Err(error) = http::serve(settings) else { return Ok(0) };
+    let Err(error) = http::serve(settings) else {
+        return Ok(0);
+    };
     log.add(&complaint("error", &error.to_string()));
     Ok(NO_ANSWER)
 }
 
 /// Control characters in a name could move the cursor or fake a line.
 fn printable(text: &str) -> String {
-    text.chars().flat_map(|next| if next.is_control() { next.escape_default().collect() } else { vec![next] }).collect()
+    text.chars()
+        .flat_map(|next| {
+            if next.is_control() {
+                next.escape_default().collect()
+            } else {
+                vec![next]
+            }
+        })
+        .collect()
 }
 
 fn complaint(kind: &str, message: &str) -> String {
@@ -101,7 +120,9 @@ fn write(path: Option<&std::path::Path>, text: &str) -> crate::model::Result<()>
     match written {
         Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
             let target = path.map_or("the output".into(), |path| path.to_string_lossy());
-            Err(crate::model::Error::invalid_request(format!("{target} cannot be written: {error}")))
+            Err(crate::model::Error::invalid_request(format!(
+                "{target} cannot be written: {error}"
+            )))
         }
         _ => Ok(()),
     }

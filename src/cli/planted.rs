@@ -59,9 +59,18 @@ pub struct Problem {
 pub fn generate(recipe: &Recipe) -> Result<Problem> {
     let sets = recipe.sets.unwrap_or((recipe.features / 4).clamp(1, 50));
     let checks = [
-        ((1..recipe.features).contains(&sets), "--features must be more than --sets, which must be 1 or more"),
-        ((0.0..=1.0).contains(&recipe.xor_share), "--xor-share must be from 0 to 1"),
-        ((1..Caps::DEFAULT.attributes).contains(&recipe.resources), "--resources must be from 1 to 255"),
+        (
+            (1..recipe.features).contains(&sets),
+            "--features must be more than --sets, which must be 1 or more",
+        ),
+        (
+            (0.0..=1.0).contains(&recipe.xor_share),
+            "--xor-share must be from 0 to 1",
+        ),
+        (
+            (1..Caps::DEFAULT.attributes).contains(&recipe.resources),
+            "--resources must be from 1 to 255",
+        ),
         (recipe.tightness > 0.0, "--tightness must be above 0"),
     ];
     if let Some((_, fault)) = checks.iter().find(|(holds, _)| !holds) {
@@ -70,13 +79,26 @@ pub fn generate(recipe: &Recipe) -> Result<Problem> {
     let mut random = Rng::with_seed(recipe.seed);
     let model = draw_model(recipe, sets, &mut random)?;
     let value = model.attributes.find("value")?;
-    let length = |totals: &[i64]| totals[..value].iter().map(|&total| total as f64 * total as f64).sum::<f64>();
+    let length = |totals: &[i64]| {
+        totals[..value]
+            .iter()
+            .map(|&total| total as f64 * total as f64)
+            .sum::<f64>()
+    };
 
     let mut squares = 0.0;
     for _ in 0..SAMPLES {
-        let chosen = best(&model, (0..model.features.len()).map(|_| random.i64(-1000..=1000)).collect(), true);
+        let chosen = best(
+            &model,
+            (0..model.features.len())
+                .map(|_| random.i64(-1000..=1000))
+                .collect(),
+            true,
+        );
         let sets = chosen[1..].chunk_by(|_, next| model.feature(*next).parent != 0);
-        squares += sets.map(|set| length(&model.attributes.totals(set.iter().copied()))).sum::<f64>();
+        squares += sets
+            .map(|set| length(&model.attributes.totals(set.iter().copied())))
+            .sum::<f64>();
     }
     let wanted = recipe.tightness.powi(2) * squares / (SAMPLES * sets) as f64;
 
@@ -84,65 +106,113 @@ pub fn generate(recipe: &Recipe) -> Result<Problem> {
     let totals_at = |level: i64| {
         let surplus = |feature: u32| -> i64 {
             let worth = |&(attribute, units): &(u32, i64)| {
-                units * shares.get(attribute as usize).map_or(PRICE_UNITS, |share| -share * level)
+                units
+                    * shares
+                        .get(attribute as usize)
+                        .map_or(PRICE_UNITS, |share| -share * level)
             };
             model.attributes.of(feature).iter().map(worth).sum()
         };
-        model
-            .attributes
-            .totals(best(&model, (0..model.features.len() as u32).map(surplus).collect(), false).into_iter())
+        model.attributes.totals(
+            best(
+                &model,
+                (0..model.features.len() as u32).map(surplus).collect(),
+                false,
+            )
+            .into_iter(),
+        )
     };
     // The lowest price level that is tight enough, and at which the limits rule out the unconstrained best.
     let (unconstrained, mut too_low, mut level) = (totals_at(0)[value], 0, 4 * PRICE_UNITS);
     while level - too_low > 1 {
         let (middle, totals) = ((too_low + level) / 2, totals_at((too_low + level) / 2));
-        if length(&totals) <= wanted && totals[value] < unconstrained { level = middle } else { too_low = middle }
+        if length(&totals) <= wanted && totals[value] < unconstrained {
+            level = middle
+        } else {
+            too_low = middle
+        }
     }
     // One step looser may be nearer the tightness asked for, and an empty optimum would be no problem at all.
     let (tighter, looser) = (totals_at(level), totals_at(too_low));
-    let is_nearer = length(&looser).sqrt() - wanted.sqrt() < wanted.sqrt() - length(&tighter).sqrt();
-    let planted = if tighter[value] == 0 || (is_nearer && looser[value] < unconstrained) { looser } else { tighter };
+    let is_nearer =
+        length(&looser).sqrt() - wanted.sqrt() < wanted.sqrt() - length(&tighter).sqrt();
+    let planted = if tighter[value] == 0 || (is_nearer && looser[value] < unconstrained) {
+        looser
+    } else {
+        tighter
+    };
 
-    let mut limit = |total: i64| if recipe.unplanted { total * random.i64(900..=1100) / 1000 } else { total };
+    let mut limit = |total: i64| {
+        if recipe.unplanted {
+            total * random.i64(900..=1100) / 1000
+        } else {
+            total
+        }
+    };
     let limits = planted[..value].iter().map(|&total| limit(total)).collect();
-    Ok(Problem { model, limits, optimum: (!recipe.unplanted).then_some(planted[value]) })
+    Ok(Problem {
+        model,
+        limits,
+        optimum: (!recipe.unplanted).then_some(planted[value]),
+    })
 }
 
 /// As in the paper, a feature has at most ten children, and only leaves have attributes.
 fn draw_model(recipe: &Recipe, sets: usize, random: &mut Rng) -> Result<Model> {
     let mut draft = Draft::new(Caps::DEFAULT, Stop::default());
-    let resources: Vec<String> = (0..recipe.resources).map(|index| format!("r{index}")).collect();
+    let resources: Vec<String> = (0..recipe.resources)
+        .map(|index| format!("r{index}"))
+        .collect();
     draft.add_feature("root", None)?;
     let top = draft.add_group(0, GroupKind::Optional)?;
     // Each entry is a feature still to add: its group, and the size of its subtree.
-    let mut pending: Vec<(u32, usize)> = (0..sets).map(|set| (top, (recipe.features - 1 + set) / sets)).collect();
+    let mut pending: Vec<(u32, usize)> = (0..sets)
+        .map(|set| (top, (recipe.features - 1 + set) / sets))
+        .collect();
     while let Some((group, size)) = pending.pop() {
         let feature = draft.add_feature(&format!("f{}", draft.feature_count()), Some(group))?;
         if size == 1 {
-            let uses: Vec<i64> = resources.iter().map(|_| random.i64(recipe.min_use..=LARGEST_USE)).collect();
+            let uses: Vec<i64> = resources
+                .iter()
+                .map(|_| random.i64(recipe.min_use..=LARGEST_USE))
+                .collect();
             let mean = uses.iter().sum::<i64>() / uses.len() as i64;
-            let value =
-                if recipe.correlated { mean + random.i64(1..=LARGEST_USE / 5) } else { random.i64(1..=LARGEST_USE) };
-            for (name, amount) in resources.iter().map(String::as_str).zip(uses).chain([("value", value)]) {
+            let value = if recipe.correlated {
+                mean + random.i64(1..=LARGEST_USE / 5)
+            } else {
+                random.i64(1..=LARGEST_USE)
+            };
+            for (name, amount) in resources
+                .iter()
+                .map(String::as_str)
+                .zip(uses)
+                .chain([("value", value)])
+            {
                 draft.set_number(feature, name, Decimal::new(amount.into(), 0))?;
             }
             continue;
         }
-        let children =
-            if recipe.flat { size - 1 } else { (random.u32(2..=MOST_CHILDREN as u32) as usize).min(size - 1) };
+        let children = if recipe.flat {
+            size - 1
+        } else {
+            (random.u32(2..=MOST_CHILDREN as u32) as usize).min(size - 1)
+        };
         let mut cuts: Vec<usize> = (1..children)
             .map(|_| random.u64(..=(size - 1 - children) as u64) as usize)
             .chain([0, size - 1 - children])
             .collect();
         cuts.sort_unstable();
         let shared = match random.f64() {
-            share if recipe.flat || share < recipe.xor_share => Some(draft.add_group(feature, GroupKind::Alternative)?),
+            share if recipe.flat || share < recipe.xor_share => {
+                Some(draft.add_group(feature, GroupKind::Alternative)?)
+            }
             _ if random.u8(..3) == 0 => Some(draft.add_group(feature, GroupKind::Or)?),
             _ => None,
         };
         let (first, mut previous) = (pending.len(), None);
         for ends in cuts.windows(2) {
-            let group = shared.map_or_else(|| draft.group_after(previous, feature, random.bool()), Ok)?;
+            let group =
+                shared.map_or_else(|| draft.group_after(previous, feature, random.bool()), Ok)?;
             previous = Some(group);
             pending.push((group, 1 + ends[1] - ends[0]));
         }
@@ -157,7 +227,11 @@ fn draw_model(recipe: &Recipe, sets: usize, random: &mut Rng) -> Result<Model> {
 fn best(model: &Model, mut scores: Vec<i64>, is_sample: bool) -> Vec<u32> {
     let mut is_taken = vec![false; scores.len()];
     for group in model.groups.iter().rev() {
-        let top = group.members.iter().copied().max_by_key(|&member| scores[member as usize]);
+        let top = group
+            .members
+            .iter()
+            .copied()
+            .max_by_key(|&member| scores[member as usize]);
         for &member in &group.members {
             let gains = scores[member as usize] > 0 || (is_sample && group.parent == 0);
             is_taken[member as usize] = match group.kind {
@@ -172,6 +246,9 @@ fn best(model: &Model, mut scores: Vec<i64>, is_sample: bool) -> Vec<u32> {
         }
     }
     is_taken[0] = true;
-    (1..is_taken.len()).for_each(|feature| is_taken[feature] &= is_taken[model.features[feature].parent as usize]);
-    (0..is_taken.len() as u32).filter(|&feature| is_taken[feature as usize]).collect()
+    (1..is_taken.len())
+        .for_each(|feature| is_taken[feature] &= is_taken[model.features[feature].parent as usize]);
+    (0..is_taken.len() as u32)
+        .filter(|&feature| is_taken[feature as usize])
+        .collect()
 }

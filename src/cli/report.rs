@@ -16,18 +16,41 @@ pub fn report(model: &Model, request: &Request, answer: &Answer) -> String {
     let mut text = tree(model, &found.configuration) + "\n";
     let mut rows = vec![["attribute", "total", "limit"].map(str::to_owned)];
     for (attribute, name) in model.attributes.names.iter().enumerate() {
-        let limit = request.demands.limits.iter().find(|limit| limit.attribute == attribute);
-        let ends = limit
-            .into_iter()
-            .flat_map(|limit| [limit.min.map(|min| format!(">= {min}")), limit.max.map(|max| format!("<= {max}"))]);
-        let label = model.units.get(name).map_or_else(|| name.clone(), |unit| format!("{name} ({unit})"));
+        let limit = request
+            .demands
+            .limits
+            .iter()
+            .find(|limit| limit.attribute == attribute);
+        let ends = limit.into_iter().flat_map(|limit| {
+            [
+                limit.min.map(|min| format!(">= {min}")),
+                limit.max.map(|max| format!("<= {max}")),
+            ]
+        });
+        let label = model
+            .units
+            .get(name)
+            .map_or_else(|| name.clone(), |unit| format!("{name} ({unit})"));
         let total = model.attributes.decimal(attribute, found.totals[attribute]);
-        rows.push([printable(&label), total.to_string(), ends.flatten().collect::<Vec<_>>().join(", ")]);
+        rows.push([
+            printable(&label),
+            total.to_string(),
+            ends.flatten().collect::<Vec<_>>().join(", "),
+        ]);
     }
-    let [names, totals] =
-        [0, 1].map(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(60));
+    let [names, totals] = [0, 1].map(|column| {
+        rows.iter()
+            .map(|row| row[column].chars().count())
+            .max()
+            .unwrap_or(0)
+            .min(60)
+    });
     for [name, total, limit] in rows {
-        _ = writeln!(text, "{}", format!("{name:names$}  {total:>totals$}  {limit}").trim_end());
+        _ = writeln!(
+            text,
+            "{}",
+            format!("{name:names$}  {total:>totals$}  {limit}").trim_end()
+        );
     }
     _ = match answer.bound.filter(|_| answer.status == Status::Feasible) {
         Some(bound) => writeln!(
@@ -48,7 +71,11 @@ fn tree(model: &Model, configuration: &Configuration) -> String {
         while open.pop_if(|(end, _)| *end <= instance).is_some() {}
         let end = configuration.end(instance);
         let has_next = open.last().is_some_and(|&(parent_end, _)| end < parent_end);
-        text.extend(open.iter().skip(1).map(|&(_, goes_on)| if goes_on { "│  " } else { "   " }));
+        text.extend(
+            open.iter()
+                .skip(1)
+                .map(|&(_, goes_on)| if goes_on { "│  " } else { "   " }),
+        );
         text.extend(open.last().map(|_| if has_next { "├─ " } else { "└─ " }));
         text.extend([&printable(model.name_of(feature)), "\n"]);
         open.push((end, has_next));

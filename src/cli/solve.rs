@@ -33,16 +33,25 @@ pub fn run(arguments: &Arguments) -> Result<u8> {
 }
 
 fn answer(arguments: &Arguments) -> Result<u8> {
-    let (prepared, _, warnings) =
-        arguments.files.load(|upload, caps, fetch| wire::prepare(upload, caps, fetch, Stop::default()))?;
-    warnings.iter().for_each(|warning| complain("warning", &warning.message));
+    let (prepared, _, warnings) = arguments
+        .files
+        .load(|upload, caps, fetch| wire::prepare(upload, caps, fetch, Stop::default()))?;
+    warnings
+        .iter()
+        .for_each(|warning| complain("warning", &warning.message));
     let (model, started) = (&prepared.model, Instant::now());
     let request = arguments.request.read(model, &prepared.caps)?;
     let answer = solve(&prepared, &request, &Meter::default())?;
     if arguments.json {
-        write(None, &(wire::answer_json(model, &request, &answer, started)? + "\n"))?;
+        write(
+            None,
+            &(wire::answer_json(model, &request, &answer, started)? + "\n"),
+        )?;
     } else {
-        answer.warnings.iter().for_each(|warning| complain("warning", &warning.message));
+        answer
+            .warnings
+            .iter()
+            .for_each(|warning| complain("warning", &warning.message));
         write(None, &report::report(model, &request, &answer))?;
     }
     Ok(if answer.found.is_some() { 0 } else { NO_ANSWER })

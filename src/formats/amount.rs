@@ -33,9 +33,13 @@ impl Amount {
 
     fn with_unit(text: &str) -> Option<Amount> {
         let first_digit = text.find(|next: char| next.is_ascii_digit())?;
-        let is_in_number = |next: char| next.is_ascii_digit() || next.is_whitespace() || ".,'’".contains(next);
-        let run = text[first_digit..].find(|next| !is_in_number(next)).map_or(text.len(), |end| first_digit + end);
-        let (number, unit) = text.split_at(text[..run].rfind(|next: char| next.is_ascii_digit())? + 1);
+        let is_in_number =
+            |next: char| next.is_ascii_digit() || next.is_whitespace() || ".,'’".contains(next);
+        let run = text[first_digit..]
+            .find(|next| !is_in_number(next))
+            .map_or(text.len(), |end| first_digit + end);
+        let (number, unit) =
+            text.split_at(text[..run].rfind(|next: char| next.is_ascii_digit())? + 1);
         let unit = Some(unit.trim()).filter(|unit| looks_like_unit(unit))?;
         let amount = Amount::without_unit(number)?;
         let unit = match amount.currency {
@@ -44,7 +48,11 @@ impl Amount {
             // As in `$1.2k`, which is not 1.2 of anything.
             Some(_) => return None,
         };
-        Some(Amount { currency: None, unit: Some(unit), ..amount })
+        Some(Amount {
+            currency: None,
+            unit: Some(unit),
+            ..amount
+        })
     }
 
     /// A number with at most a currency or a per cent sign.
@@ -55,11 +63,20 @@ impl Amount {
         let mut currency = None;
         // A sign may stand on either side of a currency.
         for _ in 0..2 {
-            let bracketed = rest.strip_prefix('(').and_then(|inner| inner.strip_suffix(')'));
-            let unsigned = bracketed.or_else(|| rest.strip_prefix(['-', '−', '–'])).or_else(|| rest.strip_suffix('-'));
+            let bracketed = rest
+                .strip_prefix('(')
+                .and_then(|inner| inner.strip_suffix(')'));
+            let unsigned = bracketed
+                .or_else(|| rest.strip_prefix(['-', '−', '–']))
+                .or_else(|| rest.strip_suffix('-'));
             minuses += usize::from(unsigned.is_some());
-            rest = unsigned.or_else(|| rest.strip_prefix('+')).unwrap_or(rest).trim();
-            let is_plain = rest.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.');
+            rest = unsigned
+                .or_else(|| rest.strip_prefix('+'))
+                .unwrap_or(rest)
+                .trim();
+            let is_plain = rest
+                .bytes()
+                .all(|byte| byte.is_ascii_digit() || byte == b'.');
             if currency.is_none()
                 && !is_plain
                 && let Some((sign, bare)) = split_currency(rest)
@@ -72,7 +89,10 @@ impl Amount {
         let rest = percentage.unwrap_or(rest);
         let scientific = rest.split_once(['e', 'E']);
         let (digits, power) = scientific.unwrap_or((rest, "0"));
-        let power = power.parse::<i32>().ok()?.saturating_sub(if percentage.is_some() { 2 } else { 0 });
+        let power = power
+            .parse::<i32>()
+            .ok()?
+            .saturating_sub(if percentage.is_some() { 2 } else { 0 });
         let sign = ["", "-"].get(minuses)?;
         let reading = |mark: char, other: char| {
             // Nobody groups thousands before an exponent.
@@ -80,12 +100,17 @@ impl Amount {
                 return None;
             }
             let (whole, fraction) = digits.split_once(mark).unwrap_or((digits, ""));
-            Decimal::parse(&format!("{sign}{}.{fraction}e{power}", ungrouped(whole, other)?))
+            Decimal::parse(&format!(
+                "{sign}{}.{fraction}e{power}",
+                ungrouped(whole, other)?
+            ))
         };
         let amount = Amount {
             with_point: reading('.', ','),
             with_comma: reading(',', '.'),
-            last_digits: digits.rsplit_once(['.', ',']).map_or(0, |(_, last)| last.len()),
+            last_digits: digits
+                .rsplit_once(['.', ','])
+                .map_or(0, |(_, last)| last.len()),
             currency,
             unit: None,
         };
@@ -117,16 +142,32 @@ impl Amount {
 
 /// The currency at either end of the text, and the rest.
 fn split_currency(text: &str) -> Option<(&'static str, &str)> {
-    CURRENCIES
-        .iter()
-        .find_map(|&sign| Some((sign, text.strip_prefix(sign).or_else(|| text.strip_suffix(sign))?.trim())))
+    CURRENCIES.iter().find_map(|&sign| {
+        Some((
+            sign,
+            text.strip_prefix(sign)
+                .or_else(|| text.strip_suffix(sign))?
+                .trim(),
+        ))
+    })
 }
 
 /// In `1.299,-` and `30.–` the dash stands for no cents, and is no minus.
 fn with_zero_cents(text: &str) -> Cow<'_, str> {
-    let (number, after) = text.split_at(text.rfind(|next: char| next.is_ascii_digit()).map_or(0, |last| last + 1));
-    match after.strip_prefix([',', '.']).filter(|cents| !number.is_empty() && cents.starts_with(DASHES)) {
-        Some(cents) => format!("{number}{}00{}", &after[..1], cents.trim_start_matches(DASHES)).into(),
+    let (number, after) = text.split_at(
+        text.rfind(|next: char| next.is_ascii_digit())
+            .map_or(0, |last| last + 1),
+    );
+    match after
+        .strip_prefix([',', '.'])
+        .filter(|cents| !number.is_empty() && cents.starts_with(DASHES))
+    {
+        Some(cents) => format!(
+            "{number}{}00{}",
+            &after[..1],
+            cents.trim_start_matches(DASHES)
+        )
+        .into(),
         None => text.into(),
     }
 }
@@ -134,22 +175,31 @@ fn with_zero_cents(text: &str) -> Cow<'_, str> {
 /// Accounting formats show a dash for nothing, with the currency or without.
 pub fn is_dash(text: &str) -> bool {
     let text = text.trim();
-    text.contains(DASHES) && split_currency(text).map_or(text, |(_, bare)| bare).strip_prefix(DASHES) == Some("")
+    text.contains(DASHES)
+        && split_currency(text)
+            .map_or(text, |(_, bare)| bare)
+            .strip_prefix(DASHES)
+            == Some("")
 }
 
 /// The digits, if any separators among them mark thousands (or lakhs, as in 1,23,456).
 fn ungrouped(whole: &str, separator: char) -> Option<String> {
-    let groups: Vec<&str> =
-        whole.split(|next: char| next == separator || next.is_whitespace() || matches!(next, '\'' | '’')).collect();
+    let groups: Vec<&str> = whole
+        .split(|next: char| next == separator || next.is_whitespace() || matches!(next, '\'' | '’'))
+        .collect();
     let is_grouped = match groups[..] {
         [first, ref middle @ .., last] => {
             let is_regular = middle.iter().all(|group| group.len() == 3)
                 || (separator == ',' && middle.iter().all(|group| group.len() == 2));
-            (1..=3).contains(&first.len()) && !first.starts_with('0') && is_regular && last.len() == 3
+            (1..=3).contains(&first.len())
+                && !first.starts_with('0')
+                && is_regular
+                && last.len() == 3
         }
         _ => true,
     };
-    Some(groups.concat()).filter(|digits| is_grouped && digits.bytes().all(|byte| byte.is_ascii_digit()))
+    Some(groups.concat())
+        .filter(|digits| is_grouped && digits.bytes().all(|byte| byte.is_ascii_digit()))
 }
 
 #[cfg(test)]
@@ -182,12 +232,28 @@ mod tests {
             ("5 EUR", "5"),
         ];
         for (text, expected) in cases {
-            assert_eq!(Amount::read(text).unwrap().value(None).unwrap().to_string(), expected, "{text}");
+            assert_eq!(
+                Amount::read(text).unwrap().value(None).unwrap().to_string(),
+                expected,
+                "{text}"
+            );
         }
         for text in ["1,234", "12.345", "$1,000"] {
             assert!(Amount::read(text).unwrap().value(None).is_err(), "{text}");
         }
-        for text in ["", "€", "-", "1.2.3", "12 34", "01.02.2024", "--1", "2024-01-02", "3 or more", "2x4", "$1.2k"] {
+        for text in [
+            "",
+            "€",
+            "-",
+            "1.2.3",
+            "12 34",
+            "01.02.2024",
+            "--1",
+            "2024-01-02",
+            "3 or more",
+            "2x4",
+            "$1.2k",
+        ] {
             assert_eq!(Amount::read(text), None, "{text}");
         }
     }

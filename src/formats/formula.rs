@@ -4,10 +4,17 @@ use std::borrow::Cow;
 
 use super::lexer::{Lexer, Token};
 use super::named_feature;
-use crate::model::{Aggregate, Constraint, Decimal, Draft, Error, Op, Place, Relation, Result, Span, shown};
+use crate::model::{
+    Aggregate, Constraint, Decimal, Draft, Error, Op, Place, Relation, Result, Span, shown,
+};
 
 /// Adds the constraint that starts at the lexer. Its names get `prefix`, and `place` says where it stands.
-pub fn read(lexer: &mut Lexer, prefix: &str, draft: &mut Draft, place: &dyn Fn() -> Place) -> Result<()> {
+pub fn read(
+    lexer: &mut Lexer,
+    prefix: &str,
+    draft: &mut Draft,
+    place: &dyn Fn() -> Place,
+) -> Result<()> {
     let start = lexer.start()?;
     let mut parser = Parser {
         lexer,
@@ -19,13 +26,25 @@ pub fn read(lexer: &mut Lexer, prefix: &str, draft: &mut Draft, place: &dyn Fn()
         unsupported: None,
     };
     parser.parse()?;
-    let Parser { formula, unsupported, .. } = parser;
+    let Parser {
+        formula,
+        unsupported,
+        ..
+    } = parser;
     if let Some(reason) = unsupported {
         return draft.skip(Error::unsupported(reason).at(place()));
     }
     // In an imported file the text lacks the prefixes that the names have in the model.
-    let text = prefix.is_empty().then(|| lexer.source.text[start..lexer.offset].into());
-    draft.add_constraint(Constraint { text, ..Constraint::new(formula) }, place)
+    let text = prefix
+        .is_empty()
+        .then(|| lexer.source.text[start..lexer.offset].into());
+    draft.add_constraint(
+        Constraint {
+            text,
+            ..Constraint::new(formula)
+        },
+        place,
+    )
 }
 
 enum Sort<'a> {
@@ -89,7 +108,11 @@ impl<'a> Parser<'a, '_> {
                     self.apply(function)?;
                 }
             }
-            let next = if let Token::Symbol(symbol) = self.lexer.peek()? { infix(symbol) } else { None };
+            let next = if let Token::Symbol(symbol) = self.lexer.peek()? {
+                infix(symbol)
+            } else {
+                None
+            };
             let Some((op, strength)) = next else { break };
             self.lexer.take()?;
             self.reduce(strength + 1)?;
@@ -107,7 +130,9 @@ impl<'a> Parser<'a, '_> {
         }
         let next = self.lexer.start()?;
         if *self.lexer.peek()? == Token::Symbol("=") {
-            return Err(self.lexer.error_at(next, "\"=\" is no operator; did you mean \"==\" or \"=>\"?"));
+            return Err(self
+                .lexer
+                .error_at(next, "\"=\" is no operator; did you mean \"==\" or \"=>\"?"));
         } else if brackets > 0 {
             return Err(self.lexer.unexpected("an operator or \")\""));
         }
@@ -120,10 +145,18 @@ impl<'a> Parser<'a, '_> {
         let mut opened = 0;
         loop {
             let start = self.lexer.start()?;
-            if open + opened > self.draft.caps.depth || self.waiting.len() > 10 * self.draft.caps.depth {
-                return Err(self.draft.too_deep("the constraint").at(self.lexer.source.place(start)));
+            if open + opened > self.draft.caps.depth
+                || self.waiting.len() > 10 * self.draft.caps.depth
+            {
+                return Err(self
+                    .draft
+                    .too_deep("the constraint")
+                    .at(self.lexer.source.place(start)));
             } else if self.formula.len() > self.draft.caps.formula_size() {
-                return Err(self.draft.too_many_terms().at(self.lexer.source.place(start)));
+                return Err(self
+                    .draft
+                    .too_many_terms()
+                    .at(self.lexer.source.place(start)));
             }
             let waiting = match self.lexer.peek()?.clone() {
                 Token::Symbol("!") => Waiting::Operator(Op::Not, 5),
@@ -131,7 +164,11 @@ impl<'a> Parser<'a, '_> {
                 Token::Symbol("(") => Waiting::Bracket(None),
                 Token::Number(digits) => {
                     self.lexer.take()?;
-                    self.push(Op::Number(Decimal::parse(digits).unwrap_or_default().into()), Sort::Number, start);
+                    self.push(
+                        Op::Number(Decimal::parse(digits).unwrap_or_default().into()),
+                        Sort::Number,
+                        start,
+                    );
                     return Ok(opened);
                 }
                 Token::Text(_) => {
@@ -152,7 +189,14 @@ impl<'a> Parser<'a, '_> {
                             return Ok(opened);
                         }
                         _ => {
-                            self.push(Op::And(0), Sort::Name { path, position: self.formula.len() }, start);
+                            self.push(
+                                Op::And(0),
+                                Sort::Name {
+                                    path,
+                                    position: self.formula.len(),
+                                },
+                                start,
+                            );
                             return Ok(opened);
                         }
                     }
@@ -192,7 +236,14 @@ impl<'a> Parser<'a, '_> {
             **number = number.negated();
             return Ok(());
         }
-        let (offset, sort) = (self.operands[first].1, if op.is_numeric() { Sort::Number } else { Sort::Truth });
+        let (offset, sort) = (
+            self.operands[first].1,
+            if op.is_numeric() {
+                Sort::Number
+            } else {
+                Sort::Truth
+            },
+        );
         self.operands.truncate(first);
         self.push(op, sort, offset);
         Ok(())
@@ -201,16 +252,26 @@ impl<'a> Parser<'a, '_> {
     /// Makes sure that the operand is a number, or that it is true or false.
     fn settle(&mut self, operand: usize, as_number: bool) -> Result<()> {
         let (sort, offset) = &mut self.operands[operand];
-        let (sort, offset) = (std::mem::replace(sort, if as_number { Sort::Number } else { Sort::Truth }), *offset);
+        let (sort, offset) = (
+            std::mem::replace(sort, if as_number { Sort::Number } else { Sort::Truth }),
+            *offset,
+        );
         match (sort, as_number) {
             (Sort::Truth, false) | (Sort::Number, true) => Ok(()),
-            (Sort::Truth, true) => {
-                Err(self.lexer.error_at(offset, "this is true or false, but a number is needed here"))
-            }
-            (Sort::Number, false) => Err(self.lexer.error_at(offset, "this is a value; compare it with something")),
+            (Sort::Truth, true) => Err(self
+                .lexer
+                .error_at(offset, "this is true or false, but a number is needed here")),
+            (Sort::Number, false) => Err(self
+                .lexer
+                .error_at(offset, "this is a value; compare it with something")),
             (Sort::Name { path, position }, _) => {
-                let op = if as_number { self.value(&path, offset) } else { self.feature(&path) };
-                self.formula[position] = op.map_err(|error| error.at(self.lexer.source.place(offset)))?;
+                let op = if as_number {
+                    self.value(&path, offset)
+                } else {
+                    self.feature(&path)
+                };
+                self.formula[position] =
+                    op.map_err(|error| error.at(self.lexer.source.place(offset)))?;
                 Ok(())
             }
         }
@@ -229,7 +290,8 @@ impl<'a> Parser<'a, '_> {
 
     /// Whether the path leads from a feature into its attributes.
     fn is_attribute(&self, path: &[Cow<str>]) -> bool {
-        (path.len().saturating_sub(8)..path.len()).any(|length| self.lookup(&path[..length]).is_some())
+        (path.len().saturating_sub(8)..path.len())
+            .any(|length| self.lookup(&path[..length]).is_some())
     }
 
     fn feature(&mut self, path: &[Cow<str>]) -> Result<Op> {
@@ -237,15 +299,18 @@ impl<'a> Parser<'a, '_> {
             (Some(feature), _) => Ok(Op::Feature(feature)),
             (None, [word]) if word == "true" => Ok(Op::And(0)),
             (None, [word]) if word == "false" => Ok(Op::Or(0)),
-            _ if self.is_attribute(path) && self.names_extra(path) => {
-                Ok(self.refuse(format!("the attribute {} cannot stand as a condition", shown(&path.join(".")))))
-            }
+            _ if self.is_attribute(path) && self.names_extra(path) => Ok(self.refuse(format!(
+                "the attribute {} cannot stand as a condition",
+                shown(&path.join("."))
+            ))),
             _ => named_feature(self.draft, &self.full_name(path)).map(Op::Feature),
         }
     }
 
     fn names_extra(&self, path: &[Cow<str>]) -> bool {
-        let owner = path.split_last().and_then(|(attribute, owner)| Some((self.lookup(owner)?, attribute)));
+        let owner = path
+            .split_last()
+            .and_then(|(attribute, owner)| Some((self.lookup(owner)?, attribute)));
         owner.is_none_or(|(feature, attribute)| self.draft.has_extra(feature, attribute))
     }
 
@@ -253,7 +318,13 @@ impl<'a> Parser<'a, '_> {
         let (owner, name) = (&path[..path.len() - 1], shown(&path.join(".")));
         if let Some(owner) = self.lookup(owner) {
             let attribute = self.draft.attribute(&path[path.len() - 1]);
-            return Ok(Op::Total(Aggregate { attribute, span: Span::Own(owner) }.into()));
+            return Ok(Op::Total(
+                Aggregate {
+                    attribute,
+                    span: Span::Own(owner),
+                }
+                .into(),
+            ));
         }
         let is_old_string = owner.is_empty() && self.lexer.source.text[offset..].starts_with('"');
         Ok(self.refuse(match () {
@@ -261,10 +332,15 @@ impl<'a> Parser<'a, '_> {
                 format!("a constraint on the value of the feature {name} cannot be expressed")
             }
             () if is_old_string => "strings cannot be compared".to_owned(),
-            () if self.is_attribute(path) => format!("the nested attribute {name} cannot be computed with"),
+            () if self.is_attribute(path) => {
+                format!("the nested attribute {name} cannot be computed with")
+            }
             () => {
-                return named_feature(self.draft, &self.full_name(if owner.is_empty() { path } else { owner }))
-                    .map(Op::Feature);
+                return named_feature(
+                    self.draft,
+                    &self.full_name(if owner.is_empty() { path } else { owner }),
+                )
+                .map(Op::Feature);
             }
         }))
     }
@@ -273,39 +349,68 @@ impl<'a> Parser<'a, '_> {
         if !matches!(function, "sum" | "avg" | "len") {
             return Err(self.lexer.error_at(
                 start,
-                format!("there is no function {}; there are sum, avg, floor and ceil", shown(function)),
+                format!(
+                    "there is no function {}; there are sum, avg, floor and ceil",
+                    shown(function)
+                ),
             ));
         }
         self.lexer.take()?;
         let first = self.lexer.path("a name")?;
-        let second = self.lexer.accept(Token::Symbol(","))?.then(|| self.lexer.path("a name")).transpose()?;
+        let second = self
+            .lexer
+            .accept(Token::Symbol(","))?
+            .then(|| self.lexer.path("a name"))
+            .transpose()?;
         self.lexer.expect(Token::Symbol(")"), "\")\"")?;
         if function == "len" {
-            return Ok(self.refuse("a constraint on the length of a string cannot be expressed".to_owned()));
+            return Ok(self
+                .refuse("a constraint on the length of a string cannot be expressed".to_owned()));
         }
         // Tools disagree on the order of the two arguments. It is told by which one is a feature.
         let rating = |attribute: &[Cow<str>], root: &[Cow<str>]| {
-            (self.lookup(root).is_some(), self.draft.is_numeric(&attribute.join(".")))
+            (
+                self.lookup(root).is_some(),
+                self.draft.is_numeric(&attribute.join(".")),
+            )
         };
         let (attribute, root) = match second {
-            Some(second) if rating(&second, &first) > rating(&first, &second) => (second, Some(first)),
+            Some(second) if rating(&second, &first) > rating(&first, &second) => {
+                (second, Some(first))
+            }
             second => (first, second),
         };
-        let root = root.map(|root| named_feature(self.draft, &self.full_name(&root))).transpose();
-        let span = root.map_err(|error| error.at(self.lexer.source.place(start)))?.map_or(Span::All, Span::Subtree);
+        let root = root
+            .map(|root| named_feature(self.draft, &self.full_name(&root)))
+            .transpose();
+        let span = root
+            .map_err(|error| error.at(self.lexer.source.place(start)))?
+            .map_or(Span::All, Span::Subtree);
         if attribute.len() > 1 {
-            return Ok(
-                self.refuse(format!("{function} takes an attribute's own name, not {}", shown(&attribute.join("."))))
-            );
+            return Ok(self.refuse(format!(
+                "{function} takes an attribute's own name, not {}",
+                shown(&attribute.join("."))
+            )));
         }
         if span == Span::All && !self.prefix.is_empty() {
-            let (prefix, name) = (shown(self.prefix.trim_end_matches('.')), shown(&attribute[0]));
+            let (prefix, name) = (
+                shown(self.prefix.trim_end_matches('.')),
+                shown(&attribute[0]),
+            );
             let message = format!(
                 "in the import {prefix}, {function} of {name} is over the whole model; name a feature to narrow it"
             );
             self.draft.warn("sum_in_import", message);
         }
-        let aggregate = Aggregate { attribute: self.draft.attribute(&attribute[0]), span }.into();
-        Ok(if function == "sum" { Op::Total(aggregate) } else { Op::Average(aggregate) })
+        let aggregate = Aggregate {
+            attribute: self.draft.attribute(&attribute[0]),
+            span,
+        }
+        .into();
+        Ok(if function == "sum" {
+            Op::Total(aggregate)
+        } else {
+            Op::Average(aggregate)
+        })
     }
 }

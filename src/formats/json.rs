@@ -48,12 +48,19 @@ pub struct Fields<'a> {
 impl<'a> Document<'a> {
     /// `codes` are for text that is not JSON, and for values that turn out wrong.
     pub fn parse(text: &'a str, deepest: usize, codes: (Code, Code)) -> Result<Document<'a>> {
-        let mut document = Document { text, entries: Vec::new(), code: codes.1 };
+        let mut document = Document {
+            text,
+            entries: Vec::new(),
+            code: codes.1,
+        };
         match document.scan(deepest) {
             Ok(None) => Ok(document),
             Ok(Some(excess)) => Err(excess),
-            Err(error) => Err(Error::new(codes.0, format!("this is not valid JSON: {}", error.error_type))
-                .at(Source::new(text).place(error.index))),
+            Err(error) => Err(Error::new(
+                codes.0,
+                format!("this is not valid JSON: {}", error.error_type),
+            )
+            .at(Source::new(text).place(error.index))),
         }
     }
 
@@ -65,10 +72,17 @@ impl<'a> Document<'a> {
         loop {
             let (peek, index) = (parser.peek()?, self.entries.len());
             let start = parser.current_index();
-            self.entries.push(Entry { start: start as u32, end: 0, next: 0 });
+            self.entries.push(Entry {
+                start: start as u32,
+                end: 0,
+                next: 0,
+            });
             open.push(index);
             let excess = |words: String| {
-                Some(Error::limit_exceeded(format!("the JSON {words}")).at(Source::new(self.text).place(start)))
+                Some(
+                    Error::limit_exceeded(format!("the JSON {words}"))
+                        .at(Source::new(self.text).place(start)),
+                )
             };
             let mut has_more = match peek {
                 Peek::Array | Peek::Object if open.len() > deepest => {
@@ -76,7 +90,9 @@ impl<'a> Document<'a> {
                 }
                 _ if index > most => return Ok(excess(format!("has more than {most} values"))),
                 Peek::Array => parser.known_array()?.is_some(),
-                Peek::Object => parser.known_object()?.is_some() && self.key(start, parser.current_index()),
+                Peek::Object => {
+                    parser.known_object()?.is_some() && self.key(start, parser.current_index())
+                }
                 Peek::String => parser.known_str().map(|_| false)?,
                 _ => parser.known_skip(peek).map(|()| false)?,
             };
@@ -84,10 +100,15 @@ impl<'a> Document<'a> {
                 let (next, end) = (self.entries.len() as u32, parser.current_index());
                 let closed = &mut self.entries[open.pop().unwrap_or(0)];
                 (closed.end, closed.next) = (end as u32, next);
-                has_more = match open.last().map(|&parent| self.text.as_bytes()[self.entries[parent].start as usize]) {
+                has_more = match open
+                    .last()
+                    .map(|&parent| self.text.as_bytes()[self.entries[parent].start as usize])
+                {
                     None => return parser.finish().map(|()| None),
                     Some(b'[') => parser.array_step()?.is_some(),
-                    Some(_) => parser.next_key()?.is_some() && self.key(end, parser.current_index()),
+                    Some(_) => {
+                        parser.next_key()?.is_some() && self.key(end, parser.current_index())
+                    }
                 };
             }
         }
@@ -99,12 +120,19 @@ impl<'a> Document<'a> {
         let first = passed.iter().position(|&byte| byte == b'"').unwrap_or(0);
         let last = passed.iter().rposition(|&byte| byte == b'"').unwrap_or(0);
         let next = self.entries.len() as u32 + 1;
-        self.entries.push(Entry { start: (from + first) as u32, end: (from + last + 1) as u32, next });
+        self.entries.push(Entry {
+            start: (from + first) as u32,
+            end: (from + last + 1) as u32,
+            next,
+        });
         true
     }
 
     pub fn root(&self) -> Value<'_> {
-        Value { document: self, index: 0 }
+        Value {
+            document: self,
+            index: 0,
+        }
     }
 }
 
@@ -128,19 +156,36 @@ impl<'a> Value<'a> {
 
     /// An array's items, or an object's keys and values in turn.
     pub fn inner(self) -> impl Iterator<Item = Value<'a>> + Clone {
-        let (document, end) = (self.document, self.document.entries[self.index].next as usize);
+        let (document, end) = (
+            self.document,
+            self.document.entries[self.index].next as usize,
+        );
         let inside = move |index: usize| (index < end).then_some(Value { document, index });
-        std::iter::successors(inside(self.index + 1), move |value| inside(document.entries[value.index].next as usize))
+        std::iter::successors(inside(self.index + 1), move |value| {
+            inside(document.entries[value.index].next as usize)
+        })
     }
 
     fn pairs(self) -> impl Iterator<Item = (Cow<'a, str>, Value<'a>)> + Clone {
-        self.inner().step_by(2).map(|key| (key.unescaped(), Value { index: key.index + 1, ..key }))
+        self.inner().step_by(2).map(|key| {
+            (
+                key.unescaped(),
+                Value {
+                    index: key.index + 1,
+                    ..key
+                },
+            )
+        })
     }
 
     fn unescaped(self) -> Cow<'a, str> {
         let raw = self.raw();
         if raw.contains('\\') {
-            Jiter::new(raw.as_bytes()).next_str().unwrap_or_default().to_owned().into()
+            Jiter::new(raw.as_bytes())
+                .next_str()
+                .unwrap_or_default()
+                .to_owned()
+                .into()
         } else {
             raw[1..raw.len() - 1].into()
         }
@@ -149,7 +194,12 @@ impl<'a> Value<'a> {
     /// How many levels lie inside the value.
     pub fn depth(self) -> usize {
         let (entries, mut open, mut deepest) = (&self.document.entries, Vec::new(), 0);
-        for (index, entry) in entries.iter().enumerate().take(entries[self.index].next as usize).skip(self.index) {
+        for (index, entry) in entries
+            .iter()
+            .enumerate()
+            .take(entries[self.index].next as usize)
+            .skip(self.index)
+        {
             while open.pop_if(|end| *end <= index).is_some() {}
             deepest = deepest.max(open.len());
             open.push(entry.next as usize);
@@ -160,8 +210,9 @@ impl<'a> Value<'a> {
     /// It takes a walk from the root, so it is only for errors.
     pub fn place(self) -> Place {
         let (mut pointer, mut at) = (String::new(), self.document.root());
-        let holds =
-            |value: &Value| (value.index..self.document.entries[value.index].next as usize).contains(&self.index);
+        let holds = |value: &Value| {
+            (value.index..self.document.entries[value.index].next as usize).contains(&self.index)
+        };
         while at.index != self.index {
             let step = match at.kind() {
                 Kind::Object => at
@@ -203,7 +254,11 @@ impl<'a> Value<'a> {
     }
 
     fn of_kind(self, kind: Kind, what: &str) -> Result<Value<'a>> {
-        if self.kind() == kind { Ok(self) } else { Err(self.expected(what)) }
+        if self.kind() == kind {
+            Ok(self)
+        } else {
+            Err(self.expected(what))
+        }
     }
 
     pub fn string(self) -> Result<Cow<'a, str>> {
@@ -211,7 +266,8 @@ impl<'a> Value<'a> {
     }
 
     pub fn boolean(self) -> Result<bool> {
-        self.of_kind(Kind::Boolean, "true or false").map(|value| value.raw() == "true")
+        self.of_kind(Kind::Boolean, "true or false")
+            .map(|value| value.raw() == "true")
     }
 
     pub fn number(self) -> Result<Decimal> {
@@ -234,14 +290,18 @@ impl<'a> Value<'a> {
     /// The option that the string names.
     pub fn one_of<T: Copy>(self, options: &[T], name: impl Fn(T) -> &'static str) -> Result<T> {
         let (text, names) = (self.string()?, options.iter().map(|&option| name(option)));
-        options.iter().copied().find(|&option| name(option) == text).ok_or_else(|| {
-            self.error(format!(
-                "{} is not one of {}{}",
-                shown(&text),
-                names.clone().collect::<Vec<_>>().join(", "),
-                hint(&text, names)
-            ))
-        })
+        options
+            .iter()
+            .copied()
+            .find(|&option| name(option) == text)
+            .ok_or_else(|| {
+                self.error(format!(
+                    "{} is not one of {}{}",
+                    shown(&text),
+                    names.clone().collect::<Vec<_>>().join(", "),
+                    hint(&text, names)
+                ))
+            })
     }
 
     pub fn items(self) -> Result<impl Iterator<Item = Value<'a>> + Clone> {
@@ -260,7 +320,9 @@ impl<'a> Value<'a> {
             }
         };
         match (0..entries.len()).find(|&at| is_repeat(at)) {
-            Some(at) => Err(entries[at].1.error(format!("{} is given twice", shown(&entries[at].0)))),
+            Some(at) => Err(entries[at]
+                .1
+                .error(format!("{} is given twice", shown(&entries[at].0)))),
             None => Ok(entries),
         }
     }
@@ -276,26 +338,38 @@ impl<'a> Value<'a> {
             };
             present.extend((value.kind() != Kind::Null).then_some((*name, value)));
         }
-        Ok(Fields { whole: self, present })
+        Ok(Fields {
+            whole: self,
+            present,
+        })
     }
 }
 
 impl<'a> Fields<'a> {
     pub fn get(&self, name: &str) -> Option<Value<'a>> {
-        self.present.iter().find(|(key, _)| *key == name).map(|&(_, value)| value)
+        self.present
+            .iter()
+            .find(|(key, _)| *key == name)
+            .map(|&(_, value)| value)
     }
 
     pub fn required(&self, name: &str) -> Result<Value<'a>> {
-        self.get(name).ok_or_else(|| self.whole.error(format!("the field \"{name}\" is missing")))
+        self.get(name)
+            .ok_or_else(|| self.whole.error(format!("the field \"{name}\" is missing")))
     }
 
-    pub fn optional<T>(&self, name: &str, read: impl FnOnce(Value<'a>) -> Result<T>) -> Result<Option<T>> {
+    pub fn optional<T>(
+        &self,
+        name: &str,
+        read: impl FnOnce(Value<'a>) -> Result<T>,
+    ) -> Result<Option<T>> {
         self.get(name).map(read).transpose()
     }
 
     /// Reads each item of a list that may be absent.
     pub fn list<T>(&self, name: &str, read: impl FnMut(Value<'a>) -> Result<T>) -> Result<Vec<T>> {
-        self.get(name).map_or(Ok(Vec::new()), |list| list.items()?.map(read).collect())
+        self.get(name)
+            .map_or(Ok(Vec::new()), |list| list.items()?.map(read).collect())
     }
 
     /// The entries of an object that may be absent.

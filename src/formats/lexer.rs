@@ -7,8 +7,8 @@ use crate::model::{Error, Result, shown};
 
 /// Longer ones first.
 const SYMBOLS: [&str; 25] = [
-    "<=>", "=>", "==", "!=", "<=", ">=", "..", "<", ">", "!", "&", "|", "+", "-", "*", "/", "(", ")", "[", "]", "{",
-    "}", ",", ".", "=",
+    "<=>", "=>", "==", "!=", "<=", ">=", "..", "<", ">", "!", "&", "|", "+", "-", "*", "/", "(",
+    ")", "[", "]", "{", "}", ",", ".", "=",
 ];
 
 #[derive(Clone, Debug, PartialEq)]
@@ -37,12 +37,22 @@ pub struct Lexer<'a> {
 
 impl<'a> Lexer<'a> {
     pub fn new(source: &'a Source<'a>) -> Lexer<'a> {
-        Lexer { source, offset: 0, brackets: 0, peeked: None }
+        Lexer {
+            source,
+            offset: 0,
+            brackets: 0,
+            peeked: None,
+        }
     }
 
     /// Starts at `offset` as if inside brackets, where line ends are only space.
     pub fn enclosed(source: &'a Source<'a>, offset: usize) -> Lexer<'a> {
-        Lexer { source, offset, brackets: 1, peeked: None }
+        Lexer {
+            source,
+            offset,
+            brackets: 1,
+            peeked: None,
+        }
     }
 
     fn look(&mut self) -> Result<&(Token<'a>, usize, usize)> {
@@ -76,11 +86,19 @@ impl<'a> Lexer<'a> {
     }
 
     pub fn expect(&mut self, token: Token, what: &str) -> Result<()> {
-        if self.accept(token)? { Ok(()) } else { Err(self.unexpected(what)) }
+        if self.accept(token)? {
+            Ok(())
+        } else {
+            Err(self.unexpected(what))
+        }
     }
 
     pub fn end_line(&mut self) -> Result<()> {
-        if *self.peek()? == Token::End { Ok(()) } else { self.expect(Token::LineEnd, "the end of the line") }
+        if *self.peek()? == Token::End {
+            Ok(())
+        } else {
+            self.expect(Token::LineEnd, "the end of the line")
+        }
     }
 
     pub fn name(&mut self, what: &str) -> Result<Cow<'a, str>> {
@@ -123,17 +141,29 @@ impl<'a> Lexer<'a> {
             [] => (Token::End, 0),
             [b'\n' | b'\r', ..] => (Token::LineEnd, 1),
             [b'"', ..] => {
-                let name = if self.source.has_escapes { quoted(rest) } else { verbatim(rest) };
+                let name = if self.source.has_escapes {
+                    quoted(rest)
+                } else {
+                    verbatim(rest)
+                };
                 name.ok_or_else(|| self.error_at(start, "this double quote is never closed"))?
             }
-            [b'\'', ..] => match rest[1..].find(['\'', '\n', '\r']).filter(|&end| rest[1 + end..].starts_with('\'')) {
+            [b'\'', ..] => match rest[1..]
+                .find(['\'', '\n', '\r'])
+                .filter(|&end| rest[1 + end..].starts_with('\''))
+            {
                 Some(end) => (Token::Text(&rest[1..=end]), end + 2),
-                None => return Err(self.error_at(start, "this single quote is not closed on its line")),
+                None => {
+                    return Err(self.error_at(start, "this single quote is not closed on its line"));
+                }
             },
             [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => {
                 let length = number_length(rest.as_bytes());
                 if rest[length..].starts_with(char::is_alphabetic) {
-                    return Err(self.error_at(start, "a name that starts with a digit must be in double quotes"));
+                    return Err(self.error_at(
+                        start,
+                        "a name that starts with a digit must be in double quotes",
+                    ));
                 }
                 (Token::Number(&rest[..length]), length)
             }
@@ -147,7 +177,10 @@ impl<'a> Lexer<'a> {
                 Some(symbol) => (Token::Symbol(symbol), symbol.len()),
                 None => {
                     let character = rest.chars().next().unwrap_or(' ');
-                    return Err(self.error_at(start, format!("the character {character:?} can only stand in quotes")));
+                    return Err(self.error_at(
+                        start,
+                        format!("the character {character:?} can only stand in quotes"),
+                    ));
                 }
             },
         };
@@ -159,7 +192,8 @@ impl<'a> Lexer<'a> {
         let text = self.source.text;
         // Ctrl-Z ends files from old Windows editors.
         let is_space = |next: char| {
-            (next.is_whitespace() || next == '\u{1a}') && (self.brackets > 0 || !matches!(next, '\n' | '\r'))
+            (next.is_whitespace() || next == '\u{1a}')
+                && (self.brackets > 0 || !matches!(next, '\n' | '\r'))
         };
         let mut rest = &text[self.offset..];
         loop {
@@ -167,7 +201,8 @@ impl<'a> Lexer<'a> {
             if rest.starts_with("//") {
                 rest = &rest[rest.find(['\n', '\r']).unwrap_or(rest.len())..];
             } else if let Some(comment) = rest.strip_prefix("/*") {
-                let unclosed = || self.error_at(text.len() - rest.len(), "this comment is never closed");
+                let unclosed =
+                    || self.error_at(text.len() - rest.len(), "this comment is never closed");
                 rest = comment.split_once("*/").ok_or_else(unclosed)?.1;
             } else {
                 return Ok(text.len() - rest.len());
@@ -177,9 +212,18 @@ impl<'a> Lexer<'a> {
 }
 
 fn number_length(bytes: &[u8]) -> usize {
-    let digits = |from: usize| from + bytes[from..].iter().take_while(|byte| byte.is_ascii_digit()).count();
+    let digits = |from: usize| {
+        from + bytes[from..]
+            .iter()
+            .take_while(|byte| byte.is_ascii_digit())
+            .count()
+    };
     let whole = digits(0);
-    let end = if matches!(bytes[whole..], [b'.', b'0'..=b'9', ..]) { digits(whole + 1) } else { whole };
+    let end = if matches!(bytes[whole..], [b'.', b'0'..=b'9', ..]) {
+        digits(whole + 1)
+    } else {
+        whole
+    };
     match bytes[end..] {
         [b'e' | b'E', b'0'..=b'9', ..] => digits(end + 1),
         [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] => digits(end + 2),

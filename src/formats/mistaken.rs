@@ -10,8 +10,7 @@ const SAMPLE: usize = 200;
 const CONVERT: &str = "which is not read; convert it to UVL, FeatureIDE XML, SXFM or DIMACS";
 const PRICE_LIST: &str = "a price list or other table of attributes, not a model; send the model, and this beside it \
     as \"attributes\" (--attributes on the command line)";
-const CONFIGURATION: &str =
-    "a FeatureIDE configuration, not its model; send the project's model.xml, and name features in a request's include";
+const CONFIGURATION: &str = "a FeatureIDE configuration, not its model; send the project's model.xml, and name features in a request's include";
 
 /// Replaces the error of a reader that was never meant for this text. Any other error stays.
 pub fn explain(error: Error, text: &str, caps: &Caps) -> Error {
@@ -21,10 +20,14 @@ pub fn explain(error: Error, text: &str, caps: &Caps) -> Error {
     let source = Source::new(text);
     let kind = match text.trim_start().chars().next() {
         Some('<') => markup(&source),
-        Some('{' | '[') => envelope::parse(text, caps).ok().and_then(|document| json(document.root())),
+        Some('{' | '[') => envelope::parse(text, caps)
+            .ok()
+            .and_then(|document| json(document.root())),
         _ => plain_text(&source),
     };
-    kind.map_or(error, |kind| Error::invalid_model(format!("this seems to be {kind}")).at(Place::at(1, 1)))
+    kind.map_or(error, |kind| {
+        Error::invalid_model(format!("this seems to be {kind}")).at(Place::at(1, 1))
+    })
 }
 
 fn markup(source: &Source) -> Option<String> {
@@ -62,7 +65,10 @@ fn json(root: Value) -> Option<String> {
     let has = |keys: &[&str]| entries.iter().any(|(key, _)| keys.contains(&key.as_ref()));
     let is_row = |value: &Value| {
         let mut cells = value.entries().into_iter().flatten();
-        is_object(value) && cells.all(|(key, cell)| key != "name" && !matches!(cell.kind(), Kind::Array | Kind::Object))
+        is_object(value)
+            && cells.all(|(key, cell)| {
+                key != "name" && !matches!(cell.kind(), Kind::Array | Kind::Object)
+            })
     };
     Some(match () {
         () if entries.is_empty() || has(&["root", "source"]) => return None,
@@ -88,7 +94,11 @@ fn plain_text(source: &Source) -> Option<String> {
     let lines: Vec<&str> = source.lines().take(SAMPLE).collect();
     let first = *lines.first()?;
     let any = |test: fn(&str) -> bool| lines.iter().any(|line| test(line));
-    let is_flat = !source.text.lines().take(SAMPLE).any(|line| line.starts_with([' ', '\t']));
+    let is_flat = !source
+        .text
+        .lines()
+        .take(SAMPLE)
+        .any(|line| line.starts_with([' ', '\t']));
     Some(match () {
         () if first.starts_with("version https://git-lfs") => {
             "a Git LFS pointer, not the file that it stands for; fetch that with \"git lfs pull\"".into()
@@ -126,13 +136,21 @@ fn plain_text(source: &Source) -> Option<String> {
 
 /// A model with something around it.
 fn wrapped(source: &Source) -> Option<&'static str> {
-    let is_comment = |line: &&str| ["//", "/*", "*", "#"].iter().any(|mark| line.starts_with(mark));
+    let is_comment = |line: &&str| {
+        ["//", "/*", "*", "#"]
+            .iter()
+            .any(|mark| line.starts_with(mark))
+    };
     let first = source.lines().next()?;
     if first.starts_with("```") {
         Some("a Markdown code block; remove the lines of ``` around the model")
     } else if first.contains("\u{1b}[") {
         Some("a terminal's output with colour codes; save the model without them")
-    } else if source.lines().find(|line| !is_comment(line))?.starts_with(['{', '<']) {
+    } else if source
+        .lines()
+        .find(|line| !is_comment(line))?
+        .starts_with(['{', '<'])
+    {
         Some("JSON or XML below a comment that neither allows; remove the comment")
     } else {
         None
@@ -142,18 +160,23 @@ fn wrapped(source: &Source) -> Option<&'static str> {
 /// A line that only UVL or DIMACS has, whose own errors then say more.
 fn is_model_header(line: &str) -> bool {
     let code = line.split('/').next().unwrap_or(line).trim_end();
-    ["features", "imports", "constraints"].iter().any(|word| code.eq_ignore_ascii_case(word))
+    ["features", "imports", "constraints"]
+        .iter()
+        .any(|word| code.eq_ignore_ascii_case(word))
         || line.starts_with("p cnf")
 }
 
 fn is_file_name(line: &str) -> bool {
     const ENDINGS: [&str; 8] = ["uvl", "xml", "json", "dimacs", "cnf", "sxfm", "txt", "gz"];
-    line.rsplit_once('.').is_some_and(|(_, ending)| ENDINGS.contains(&ending.to_lowercase().as_str()))
+    line.rsplit_once('.')
+        .is_some_and(|(_, ending)| ENDINGS.contains(&ending.to_lowercase().as_str()))
 }
 
 fn is_kconfig_entry(line: &str) -> bool {
     match line.split_once([' ', '\t']) {
-        Some(("config" | "menuconfig", symbol)) => symbol.starts_with(char::is_uppercase) && is_name(symbol),
+        Some(("config" | "menuconfig", symbol)) => {
+            symbol.starts_with(char::is_uppercase) && is_name(symbol)
+        }
         Some(("mainmenu" | "menu" | "source", title)) => title.starts_with('"'),
         _ => false,
     }
@@ -161,20 +184,34 @@ fn is_kconfig_entry(line: &str) -> bool {
 
 /// `Phone: Calls [GPS];`
 fn is_production(line: &str) -> bool {
-    let Some((parent, children)) = line.strip_suffix(';').and_then(|line| line.split_once(':')) else { return false };
+    let Some((parent, children)) = line.strip_suffix(';').and_then(|line| line.split_once(':'))
+    else {
+        return false;
+    };
     is_name(parent.trim_end()) && !children.contains(';')
 }
 
 fn is_name(line: &str) -> bool {
-    let is_quoted = line.len() > 2 && line.starts_with('"') && line.ends_with('"') && line.matches('"').count() == 2;
-    is_quoted || line.chars().all(|next| next.is_alphanumeric() || "_-.+".contains(next))
+    let is_quoted = line.len() > 2
+        && line.starts_with('"')
+        && line.ends_with('"')
+        && line.matches('"').count() == 2;
+    is_quoted
+        || line
+            .chars()
+            .all(|next| next.is_alphanumeric() || "_-.+".contains(next))
 }
 
 /// At least half of the lines have a name and then an amount.
 fn is_table(lines: &[&str]) -> bool {
     let is_amount = |cell: &str| {
-        cell.trim_start_matches(|next: char| !next.is_alphanumeric()).starts_with(|first: char| first.is_ascii_digit())
+        cell.trim_start_matches(|next: char| !next.is_alphanumeric())
+            .starts_with(|first: char| first.is_ascii_digit())
     };
-    let is_row = |line: &&&str| line.split([',', ';', '\t', '|', ' ']).skip(1).any(is_amount);
+    let is_row = |line: &&&str| {
+        line.split([',', ';', '\t', '|', ' '])
+            .skip(1)
+            .any(is_amount)
+    };
     lines.len() > 1 && 2 * lines.iter().filter(is_row).count() >= lines.len()
 }

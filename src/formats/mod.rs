@@ -74,20 +74,33 @@ pub fn read(upload: Upload, caps: Caps, fetch: Fetch, stop: &Stop) -> Result<Loa
         flatten: FlattenOptions::default(),
         room,
     };
-    encoding_warning.into_iter().for_each(|message| reader.draft.warn("encoding", message));
+    encoding_warning
+        .into_iter()
+        .for_each(|message| reader.draft.warn("encoding", message));
     let format = reader.read(&text, true)?;
     drop(text);
     reader.imports.warn(&mut reader.draft);
     if let Some(File { name, bytes }) = upload.attributes {
         let place = Place::in_file(if name.is_empty() { "attributes" } else { &name });
-        let (text, doubt) = decode(bytes, &mut reader.room).map_err(|error| error.at(place.clone()))?;
-        doubt.into_iter().for_each(|message| reader.draft.warn("encoding", format!("the table: {message}")));
-        table::read(&text, format == "dimacs", &mut reader.draft).map_err(|error| error.at(place))?;
+        let (text, doubt) =
+            decode(bytes, &mut reader.room).map_err(|error| error.at(place.clone()))?;
+        doubt.into_iter().for_each(|message| {
+            reader
+                .draft
+                .warn("encoding", format!("the table: {message}"))
+        });
+        table::read(&text, format == "dimacs", &mut reader.draft)
+            .map_err(|error| error.at(place))?;
     }
     numbers::read_spelt_numbers(&mut reader.draft)?;
     reader.draft.name = reader.settings.name.or(reader.draft.name);
     let (model, warnings) = reader.draft.finish()?;
-    Ok(Loaded { model, format, flatten: reader.flatten, warnings })
+    Ok(Loaded {
+        model,
+        format,
+        flatten: reader.flatten,
+        warnings,
+    })
 }
 
 struct Reader<'a> {
@@ -123,8 +136,12 @@ impl Reader<'_> {
             }
             Some('<') => featureide::read(source, &mut self.draft).map(|()| "featureide"),
             _ if khan::recognises(source) => khan::read(source, &mut self.draft).map(|()| "mmkp"),
-            _ if dimacs::recognises(source) => dimacs::read(source, &mut self.draft).map(|()| "dimacs"),
-            _ => uvl::read(text, &mut self.imports, &mut self.room, &mut self.draft).map(|()| "uvl"),
+            _ if dimacs::recognises(source) => {
+                dimacs::read(source, &mut self.draft).map(|()| "dimacs")
+            }
+            _ => {
+                uvl::read(text, &mut self.imports, &mut self.room, &mut self.draft).map(|()| "uvl")
+            }
         }
     }
 
@@ -152,7 +169,8 @@ fn named_feature(draft: &Draft, name: &str) -> Result<u32> {
 
 /// A count in a cardinality. One too large for a `u32` is past every limit anyway.
 fn parse_count(digits: &str) -> Option<u32> {
-    (!digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit())).then(|| digits.parse().unwrap_or(u32::MAX))
+    (!digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit()))
+        .then(|| digits.parse().unwrap_or(u32::MAX))
 }
 
 fn json_string(text: &str) -> String {

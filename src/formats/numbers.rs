@@ -13,12 +13,18 @@ pub const WRAPPER_FIELDS: [&str; 5] = ["value", "unit", "type", "recursive", "co
 
 /// Keeps the first unit of an attribute, and warns of a different one.
 pub fn set_unit(draft: &mut Draft, attribute: &str, unit: &str) {
-    let first = draft.units.entry(attribute.to_owned()).or_insert_with(|| unit.to_owned());
+    let first = draft
+        .units
+        .entry(attribute.to_owned())
+        .or_insert_with(|| unit.to_owned());
     if !are_same(first, unit) {
         let both = format!("{} and {}", shown(first), shown(unit));
         draft.warn(
             "mixed_units",
-            format!("{} is in both {both}; its numbers are added as they stand", shown(attribute)),
+            format!(
+                "{} is in both {both}; its numbers are added as they stand",
+                shown(attribute)
+            ),
         );
     }
 }
@@ -37,13 +43,21 @@ impl Wrapped {
         }
         let document = Document::parse(json, 1, (Code::Internal, Code::Internal)).ok()?;
         let fields = document.root().fields(&WRAPPER_FIELDS).ok()?;
-        let is_typed = |kind: Value| ["\"double\"", "\"long\"", "\"string\"", "\"boolean\""].contains(&kind.raw());
+        let is_typed = |kind: Value| {
+            ["\"double\"", "\"long\"", "\"string\"", "\"boolean\""].contains(&kind.raw())
+        };
         let value = fields.get("value");
         if value.is_none() && !fields.get("type").is_some_and(is_typed) {
             return None;
         }
-        let unit = fields.optional("unit", Value::string).ok()?.filter(|unit| !unit.is_empty());
-        Some(Wrapped { value: value.map(|value| value.raw().to_owned()), unit: unit.map(Into::into) })
+        let unit = fields
+            .optional("unit", Value::string)
+            .ok()?
+            .filter(|unit| !unit.is_empty());
+        Some(Wrapped {
+            value: value.map(|value| value.raw().to_owned()),
+            unit: unit.map(Into::into),
+        })
     }
 }
 
@@ -64,7 +78,11 @@ fn spelt(json: &str) -> Option<Spelt> {
     let document = Document::parse(json, 0, (Code::Internal, Code::Internal)).ok()?;
     let written = document.root();
     if written.kind() == Kind::Number {
-        return Some(Spelt { value: written.number().ok()?, unit, other_reading: None });
+        return Some(Spelt {
+            value: written.number().ok()?,
+            unit,
+            other_reading: None,
+        });
     }
     let text = written.string().ok()?;
     let amount = Amount::read(&text);
@@ -76,7 +94,11 @@ fn spelt(json: &str) -> Option<Spelt> {
         (None, readings) => (readings?.ok()?, None),
     };
     let own_unit = amount.and_then(|amount| amount.unit.or(amount.currency.map(str::to_owned)));
-    Some(Spelt { value, unit: own_unit.or(unit), other_reading })
+    Some(Spelt {
+        value,
+        unit: own_unit.or(unit),
+        other_reading,
+    })
 }
 
 /// Where an attribute is a number on some features, reads the values on the others that spell one.
@@ -84,24 +106,41 @@ fn spelt(json: &str) -> Option<Spelt> {
 /// A value in another unit, or one that could be two numbers, stays text, and gets the warning for that.
 pub fn read_spelt_numbers(draft: &mut Draft) -> Result<()> {
     let mut by_attribute: IndexMap<String, Vec<(u32, Spelt)>> = IndexMap::new();
-    for (feature, attribute, json) in draft.extras().filter(|(_, attribute, _)| draft.is_numeric(attribute)) {
+    for (feature, attribute, json) in draft
+        .extras()
+        .filter(|(_, attribute, _)| draft.is_numeric(attribute))
+    {
         // The zeros of a code such as "007" would be lost.
         let is_code = json.starts_with("\"0") && names_codes(attribute);
         if let Some(spelt) = spelt(json).filter(|_| !is_code) {
-            by_attribute.entry(attribute.to_owned()).or_default().push((feature, spelt));
+            by_attribute
+                .entry(attribute.to_owned())
+                .or_default()
+                .push((feature, spelt));
         }
     }
     for (attribute, values) in by_attribute {
-        let unit = draft.units.get(&attribute).cloned().or_else(|| agreed_unit(&values));
+        let unit = draft
+            .units
+            .get(&attribute)
+            .cloned()
+            .or_else(|| agreed_unit(&values));
         let is_in_unit = |own: &String| unit.as_ref().is_some_and(|unit| are_same(own, unit));
         let mut doubt = None;
-        for (feature, spelt) in values.iter().filter(|(_, spelt)| spelt.unit.as_ref().is_none_or(is_in_unit)) {
+        for (feature, spelt) in values
+            .iter()
+            .filter(|(_, spelt)| spelt.unit.as_ref().is_none_or(is_in_unit))
+        {
             draft.set_number(*feature, &attribute, spelt.value)?;
-            doubt = doubt.or(spelt.other_reading.map(|other| (*feature, spelt.value, other)));
+            doubt = doubt.or(spelt
+                .other_reading
+                .map(|other| (*feature, spelt.value, other)));
         }
         if let Some((feature, value, other)) = doubt {
             let place = format!("{} of {}", shown(&attribute), shown(draft.name_of(feature)));
-            let message = format!("the string for {place} was read as {value}; if it means {other}, write that");
+            let message = format!(
+                "the string for {place} was read as {value}; if it means {other}, write that"
+            );
             draft.warn("decimal_point", message);
         }
         draft.units.extend(unit.map(|unit| (attribute, unit)));
@@ -113,5 +152,7 @@ pub fn read_spelt_numbers(draft: &mut Draft) -> Result<()> {
 fn agreed_unit(values: &[(u32, Spelt)]) -> Option<String> {
     let mut units = values.iter().filter_map(|(_, spelt)| spelt.unit.as_ref());
     let first = units.next().filter(|unit| !may_be_multiplier(unit))?;
-    units.all(|unit| are_same(unit, first)).then(|| first.clone())
+    units
+        .all(|unit| are_same(unit, first))
+        .then(|| first.clone())
 }

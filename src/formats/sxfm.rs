@@ -13,29 +13,59 @@ use crate::model::{Bounds, Constraint, Draft, Error, GroupKind, Result, shown};
 pub fn read(text: &str, draft: &mut Draft) -> Result<()> {
     let original = Source::new(text);
     if let Some(root) = Xml::new(&original).child()? {
-        draft.name = root.get("name").ok().flatten().map(Cow::into_owned).filter(|name| !name.is_empty());
+        draft.name = root
+            .get("name")
+            .ok()
+            .flatten()
+            .map(Cow::into_owned)
+            .filter(|name| !name.is_empty());
     }
     let text = without_comments(text);
     let source = Source::new(&text);
-    let tree = section(&source, "feature_tree")?
-        .ok_or_else(|| Error::invalid_model("the file has no <feature_tree>").at(source.place(0)))?;
+    let tree = section(&source, "feature_tree")?.ok_or_else(|| {
+        Error::invalid_model("the file has no <feature_tree>").at(source.place(0))
+    })?;
     let ids = lines(tree)
         .filter(|line| !line.trim_start().starts_with(":g"))
         .filter_map(|line| label_and_id(line).1)
         .collect();
-    let label = |line| label_and_id(str::trim_start(line).split_once([' ', '\t']).map_or("", |(_, rest)| rest)).0;
+    let label = |line| {
+        label_and_id(
+            str::trim_start(line)
+                .split_once([' ', '\t'])
+                .map_or("", |(_, rest)| rest),
+        )
+        .0
+    };
     let labels = lines(tree).map(label).collect();
-    let mut reader = TreeReader { draft, ids, labels, repeats: HashMap::new(), open: Vec::new() };
+    let mut reader = TreeReader {
+        draft,
+        ids,
+        labels,
+        repeats: HashMap::new(),
+        open: Vec::new(),
+    };
     for line in lines(tree) {
-        reader.line(line).map_err(|error| error.at(source.place_of(line.trim_start())))?;
+        reader
+            .line(line)
+            .map_err(|error| error.at(source.place_of(line.trim_start())))?;
     }
-    reader.close(0).map_err(|error| error.at(source.place_of(&tree[tree.len()..])))?;
+    reader
+        .close(0)
+        .map_err(|error| error.at(source.place_of(&tree[tree.len()..])))?;
     for line in lines(section(&source, "constraints")?.unwrap_or("")).map(str::trim) {
-        let constraint = reader.clause(line).map_err(|error| error.at(source.place_of(line)))?;
-        reader.draft.add_constraint(constraint, || source.place_of(line))?;
+        let constraint = reader
+            .clause(line)
+            .map_err(|error| error.at(source.place_of(line)))?;
+        reader
+            .draft
+            .add_constraint(constraint, || source.place_of(line))?;
     }
     if !text.contains("</feature_model") {
-        return Err(Error::invalid_model("the file ends before </feature_model>").at(source.place(text.len())));
+        return Err(
+            Error::invalid_model("the file ends before </feature_model>")
+                .at(source.place(text.len())),
+        );
     }
     Ok(())
 }
@@ -43,8 +73,9 @@ pub fn read(text: &str, draft: &mut Draft) -> Result<()> {
 /// Lines stay where they were.
 fn without_comments(text: &str) -> String {
     let (mut plain, mut rest) = (String::with_capacity(text.len()), text);
-    while let Some((before, (comment, after))) =
-        rest.split_once("<!--").and_then(|(before, from)| Some((before, from.split_once("-->")?)))
+    while let Some((before, (comment, after))) = rest
+        .split_once("<!--")
+        .and_then(|(before, from)| Some((before, from.split_once("-->")?)))
     {
         plain.push_str(before);
         plain.extend(comment.chars().filter(|next| matches!(next, '\n' | '\r')));
@@ -54,11 +85,21 @@ fn without_comments(text: &str) -> String {
 }
 
 fn section<'a>(source: &Source<'a>, tag: &str) -> Result<Option<&'a str>> {
-    let Some(start) = source.text.find(&format!("<{tag}")) else { return Ok(None) };
-    let body = source.text[start..].split_once('>').and_then(|(open, rest)| {
-        if open.ends_with('/') { Some(&rest[..0]) } else { Some(rest.split_once(&format!("</{tag}"))?.0) }
-    });
-    body.map(Some).ok_or_else(|| Error::invalid_model(format!("<{tag}> is never closed")).at(source.place(start)))
+    let Some(start) = source.text.find(&format!("<{tag}")) else {
+        return Ok(None);
+    };
+    let body = source.text[start..]
+        .split_once('>')
+        .and_then(|(open, rest)| {
+            if open.ends_with('/') {
+                Some(&rest[..0])
+            } else {
+                Some(rest.split_once(&format!("</{tag}"))?.0)
+            }
+        });
+    body.map(Some).ok_or_else(|| {
+        Error::invalid_model(format!("<{tag}> is never closed")).at(source.place(start))
+    })
 }
 
 fn lines(section: &str) -> impl Iterator<Item = &str> {
@@ -82,13 +123,22 @@ fn label_and_id(text: &str) -> (Cow<'_, str>, Option<Cow<'_, str>>) {
         })
     });
     opening.map_or((plain(text), None), |at| {
-        (plain(&text[..at]), Some(plain(&text[at + 1..text.len() - 1])).filter(|id| !id.is_empty()))
+        (
+            plain(&text[..at]),
+            Some(plain(&text[at + 1..text.len() - 1])).filter(|id| !id.is_empty()),
+        )
     })
 }
 
 enum Owner {
-    Feature { feature: u32, last_group: Option<u32> },
-    Group { group: u32, is_short: bool },
+    Feature {
+        feature: u32,
+        last_group: Option<u32>,
+    },
+    Group {
+        group: u32,
+        is_short: bool,
+    },
 }
 
 struct TreeReader<'a> {
@@ -105,7 +155,9 @@ impl TreeReader<'_> {
     fn close(&mut self, indent: usize) -> Result<()> {
         while let Some((_, owner)) = self.open.pop_if(|(own, _)| *own >= indent) {
             if matches!(owner, Owner::Group { is_short: true, .. }) {
-                return Err(Error::invalid_model("the group above must choose a feature, but has none"));
+                return Err(Error::invalid_model(
+                    "the group above must choose a feature, but has none",
+                ));
             }
         }
         Ok(())
@@ -113,24 +165,48 @@ impl TreeReader<'_> {
 
     fn line(&mut self, line: &str) -> Result<()> {
         let content = line.trim_start();
-        let indent = line[..line.len() - content.len()].chars().map(|space| if space == '\t' { 4 } else { 1 }).sum();
+        let indent = line[..line.len() - content.len()]
+            .chars()
+            .map(|space| if space == '\t' { 4 } else { 1 })
+            .sum();
         self.close(indent)?;
-        let (marker, rest) = content.split_at(content.find([' ', '\t', '(', '[']).unwrap_or(content.len()));
+        let (marker, rest) =
+            content.split_at(content.find([' ', '\t', '(', '[']).unwrap_or(content.len()));
         let group = match (marker, self.open.last_mut().map(|(_, owner)| owner)) {
             (":r", _) => None,
-            (":m" | ":o" | ":", Some(Owner::Feature { feature, last_group })) => {
+            (
+                ":m" | ":o" | ":",
+                Some(Owner::Feature {
+                    feature,
+                    last_group,
+                }),
+            ) => {
                 if marker == ":" {
                     self.draft.warn(
                         "stray_member",
-                        format!("{} is in no group, and was read as optional", shown(rest.trim())),
+                        format!(
+                            "{} is in no group, and was read as optional",
+                            shown(rest.trim())
+                        ),
                     );
                 }
-                *last_group = Some(self.draft.group_after(*last_group, *feature, marker == ":m")?);
+                *last_group = Some(self.draft.group_after(
+                    *last_group,
+                    *feature,
+                    marker == ":m",
+                )?);
                 *last_group
             }
-            (":g", Some(Owner::Feature { feature, last_group })) => {
-                let bounds = group_bounds(rest)
-                    .ok_or_else(|| Error::invalid_model("a group needs bounds such as [1,1] or [1,*]"))?;
+            (
+                ":g",
+                Some(Owner::Feature {
+                    feature,
+                    last_group,
+                }),
+            ) => {
+                let bounds = group_bounds(rest).ok_or_else(|| {
+                    Error::invalid_model("a group needs bounds such as [1,1] or [1,*]")
+                })?;
                 let kind = match (bounds.min, bounds.max) {
                     (1, 1) => GroupKind::Alternative,
                     (1, u32::MAX) => GroupKind::Or,
@@ -138,7 +214,13 @@ impl TreeReader<'_> {
                 };
                 *last_group = None;
                 let group = self.draft.add_group(*feature, kind)?;
-                self.open.push((indent, Owner::Group { group, is_short: bounds.min > 0 }));
+                self.open.push((
+                    indent,
+                    Owner::Group {
+                        group,
+                        is_short: bounds.min > 0,
+                    },
+                ));
                 return Ok(());
             }
             // In a group, its bounds decide, whatever a member's marker says.
@@ -152,7 +234,10 @@ impl TreeReader<'_> {
                     Some(Owner::Feature { .. }) => "\":m\", \":o\" or \":g\" below a feature",
                     Some(Owner::Group { .. }) => "\":\" for a member of a group",
                 };
-                return Err(Error::invalid_model(format!("expected {expected}, but found {}", shown(marker))));
+                return Err(Error::invalid_model(format!(
+                    "expected {expected}, but found {}",
+                    shown(marker)
+                )));
             }
         };
         let (label, id) = label_and_id(rest);
@@ -161,13 +246,20 @@ impl TreeReader<'_> {
         if label != name && !label.is_empty() {
             self.draft.display(feature).label = Some(label.into_owned());
         }
-        self.open.push((indent, Owner::Feature { feature, last_group: None }));
+        self.open.push((
+            indent,
+            Owner::Feature {
+                feature,
+                last_group: None,
+            },
+        ));
         Ok(())
     }
 
     fn unique(&mut self, label: &str) -> String {
         let mut name = label.to_owned();
-        let is_reserved = |name: &str| self.ids.contains(name) || (name != label && self.labels.contains(name));
+        let is_reserved =
+            |name: &str| self.ids.contains(name) || (name != label && self.labels.contains(name));
         while is_reserved(&name) || self.draft.lookup(&name).is_some() {
             let number = self.repeats.entry(label.to_owned()).or_insert(1);
             *number += 1;
@@ -176,7 +268,11 @@ impl TreeReader<'_> {
         if name != label {
             self.draft.warn(
                 "renamed",
-                format!("the label {} is repeated with no id; this feature is named {}", shown(label), shown(&name)),
+                format!(
+                    "the label {} is repeated with no id; this feature is named {}",
+                    shown(label),
+                    shown(&name)
+                ),
             );
         }
         name
@@ -186,17 +282,25 @@ impl TreeReader<'_> {
     fn clause(&self, line: &str) -> Result<Constraint> {
         let text = plain(
             line.split_once(':')
-                .ok_or_else(|| Error::invalid_model("expected a constraint such as \"c1: ~a or b\""))?
+                .ok_or_else(|| {
+                    Error::invalid_model("expected a constraint such as \"c1: ~a or b\"")
+                })?
                 .1,
         );
         let words: Vec<&str> = text.split_whitespace().collect();
         let formula = sxfm_clause::read(&words.join(" "), self.draft, &|name| self.feature(name))?;
-        Ok(Constraint { text: Some(text.into()), ..Constraint::new(formula) })
+        Ok(Constraint {
+            text: Some(text.into()),
+            ..Constraint::new(formula)
+        })
     }
 
     fn feature(&self, name: &str) -> Result<u32> {
         if self.repeats.contains_key(name) && !self.ids.contains(name) {
-            let detail = format!("several features are labelled {}; give the one meant an id", shown(name));
+            let detail = format!(
+                "several features are labelled {}; give the one meant an id",
+                shown(name)
+            );
             return Err(Error::invalid_model(detail));
         }
         named_feature(self.draft, name)
@@ -204,9 +308,18 @@ impl TreeReader<'_> {
 }
 
 fn group_bounds(text: &str) -> Option<Bounds> {
-    let (min, max) = text.rsplit_once('[')?.1.split_once(']')?.0.split_once(',')?;
+    let (min, max) = text
+        .rsplit_once('[')?
+        .1
+        .split_once(']')?
+        .0
+        .split_once(',')?;
     Some(Bounds {
         min: parse_count(min.trim())?,
-        max: if matches!(max.trim(), "*" | "-1") { u32::MAX } else { parse_count(max.trim())? },
+        max: if matches!(max.trim(), "*" | "-1") {
+            u32::MAX
+        } else {
+            parse_count(max.trim())?
+        },
     })
 }

@@ -8,9 +8,14 @@ const LONGEST_NAME: usize = 500;
 /// The formula of `text`, whose words are one space apart. `find` gives the feature of a name.
 pub fn read(text: &str, draft: &Draft, find: &dyn Fn(&str) -> Result<u32>) -> Result<Vec<Op>> {
     let words: Vec<&str> = text.split(' ').collect();
-    let literals: Vec<String> =
-        words.split(|word| word.eq_ignore_ascii_case("or")).map(|words| words.join(" ")).collect();
-    if literals.iter().any(|literal| draft.lookup(name_of(literal)).is_none()) {
+    let literals: Vec<String> = words
+        .split(|word| word.eq_ignore_ascii_case("or"))
+        .map(|words| words.join(" "))
+        .collect();
+    if literals
+        .iter()
+        .any(|literal| draft.lookup(name_of(literal)).is_none())
+    {
         return nested(text, draft, find);
     }
     let mut formula = Vec::new();
@@ -67,9 +72,14 @@ fn nested(text: &str, draft: &Draft, find: &dyn Fn(&str) -> Result<u32>) -> Resu
             rest = after;
             continue;
         }
-        let known = possible_names(rest).filter(|name| draft.lookup(name).is_some()).last();
+        let known = possible_names(rest)
+            .filter(|name| draft.lookup(name).is_some())
+            .last();
         if let (None, Some(after)) = (known, rest.strip_prefix('(')) {
-            let inner = Level { is_negated: std::mem::take(&mut is_negated), ..Level::default() };
+            let inner = Level {
+                is_negated: std::mem::take(&mut is_negated),
+                ..Level::default()
+            };
             outer.push(std::mem::replace(&mut level, inner));
             rest = after;
             continue;
@@ -80,7 +90,9 @@ fn nested(text: &str, draft: &Draft, find: &dyn Fn(&str) -> Result<u32>) -> Resu
         level.conjuncts += 1;
         rest = rest[name.len()..].trim_start();
         while let Some(after) = rest.strip_prefix(')') {
-            let above = outer.pop().ok_or_else(|| Error::invalid_model("a \")\" closes no bracket"))?;
+            let above = outer
+                .pop()
+                .ok_or_else(|| Error::invalid_model("a \")\" closes no bracket"))?;
             std::mem::replace(&mut level, above).close(&mut formula);
             level.conjuncts += 1;
             rest = after.trim_start();
@@ -91,7 +103,10 @@ fn nested(text: &str, draft: &Draft, find: &dyn Fn(&str) -> Result<u32>) -> Resu
         } else if let Some(after) = after_operator(rest, "and") {
             rest = after;
         } else if !rest.is_empty() {
-            return Err(Error::invalid_model(format!("expected \"or\", but found {}", shown(rest))));
+            return Err(Error::invalid_model(format!(
+                "expected \"or\", but found {}",
+                shown(rest)
+            )));
         } else if !outer.is_empty() {
             return Err(Error::invalid_model("a \"(\" is never closed"));
         } else {
@@ -103,7 +118,9 @@ fn nested(text: &str, draft: &Draft, find: &dyn Fn(&str) -> Result<u32>) -> Resu
 
 fn after_operator<'a>(text: &'a str, operator: &str) -> Option<&'a str> {
     let (word, after) = text.split_at_checked(operator.len())?;
-    (word.eq_ignore_ascii_case(operator) && (after.is_empty() || after.starts_with([' ', '(', '~']))).then_some(after)
+    (word.eq_ignore_ascii_case(operator)
+        && (after.is_empty() || after.starts_with([' ', '(', '~'])))
+    .then_some(after)
 }
 
 /// The starts of `text` that an operator, a closing bracket or the end follows, shortest first.
@@ -112,7 +129,10 @@ fn possible_names(text: &str) -> impl Iterator<Item = &str> {
     let is_whole = |(name, after): &(&str, &str)| {
         let next = after.trim_start();
         let is_apart = next.len() < after.len() || name.ends_with(')');
-        let is_operator = is_apart && after_operator(next, "or").or_else(|| after_operator(next, "and")).is_some();
+        let is_operator = is_apart
+            && after_operator(next, "or")
+                .or_else(|| after_operator(next, "and"))
+                .is_some();
         !name.ends_with(' ') && (next.is_empty() || next.starts_with(')') || is_operator)
     };
     ends.filter(is_whole).map(|(name, _)| name)
@@ -121,7 +141,9 @@ fn possible_names(text: &str) -> impl Iterator<Item = &str> {
 /// What was most likely meant as a name, for the error that there is no such feature.
 fn unknown_name(text: &str) -> Result<&str> {
     if text.is_empty() || text.starts_with(')') {
-        return Err(Error::invalid_model("a feature's name is missing in the constraint"));
+        return Err(Error::invalid_model(
+            "a feature's name is missing in the constraint",
+        ));
     }
     let is_balanced = |name: &&str| name.matches('(').count() == name.matches(')').count();
     Ok(possible_names(text).find(is_balanced).unwrap_or(text))

@@ -20,7 +20,10 @@ const SIGNATURES: [(&[u8], &str); 14] = [
     (b"MM\0*", "a TIFF picture"),
     (b"%PDF-", "a PDF document"),
     (b"{\\rtf", "an RTF document; save it as plain text"),
-    (b"\xd0\xcf\x11\xe0", "an old Excel (.xls) or Word file; save a sheet as CSV"),
+    (
+        b"\xd0\xcf\x11\xe0",
+        "an old Excel (.xls) or Word file; save a sheet as CSV",
+    ),
     (b"7z\xbc\xaf", "a 7z archive; unpack it and send the files"),
     (b"\xfd7zXZ", "an xz archive; only gzip is read"),
     (b"\xff\xfe\0\0", "UTF-32 text; save it as UTF-8"),
@@ -28,19 +31,30 @@ const SIGNATURES: [(&[u8], &str); 14] = [
 ];
 
 fn too_large() -> Error {
-    Error::new(Code::TooLarge, "the upload is larger than the service takes, counted after decompression")
+    Error::new(
+        Code::TooLarge,
+        "the upload is larger than the service takes, counted after decompression",
+    )
 }
 
 /// At most `most` bytes.
 pub fn gunzip(bytes: &[u8], most: usize) -> Result<Vec<u8>> {
-    let damaged = |error: io::Error| Error::invalid_model(format!("the gzip data is damaged or cut short: {error}"));
+    let damaged = |error: io::Error| {
+        Error::invalid_model(format!("the gzip data is damaged or cut short: {error}"))
+    };
     // Measuring first means that a bomb costs no memory.
-    let size = io::copy(&mut MultiGzDecoder::new(bytes).take(most as u64 + 1), &mut io::sink()).map_err(damaged)?;
+    let size = io::copy(
+        &mut MultiGzDecoder::new(bytes).take(most as u64 + 1),
+        &mut io::sink(),
+    )
+    .map_err(damaged)?;
     if size > most as u64 {
         return Err(too_large());
     }
     let mut plain = Vec::with_capacity(size as usize);
-    MultiGzDecoder::new(bytes).read_to_end(&mut plain).map_err(damaged)?;
+    MultiGzDecoder::new(bytes)
+        .read_to_end(&mut plain)
+        .map_err(damaged)?;
     Ok(plain)
 }
 
@@ -51,22 +65,42 @@ pub fn decode(mut bytes: Vec<u8>, room: &mut usize) -> Result<(String, Option<St
     }
     *room = room.checked_sub(bytes.len()).ok_or_else(too_large)?;
     if let Some(kind) = binary_kind(&bytes) {
-        return Err(Error::invalid_model(format!("this is not a text file that can be read, but {kind}")));
+        return Err(Error::invalid_model(format!(
+            "this is not a text file that can be read, but {kind}"
+        )));
     }
-    if let Some((encoding, mark)) = Encoding::for_bom(&bytes).or_else(|| Some((unmarked_utf16(&bytes)?, 0))) {
+    if let Some((encoding, mark)) =
+        Encoding::for_bom(&bytes).or_else(|| Some((unmarked_utf16(&bytes)?, 0)))
+    {
         let (text, has_errors) = encoding.decode_without_bom_handling(&bytes[mark..]);
-        return if has_errors { Err(undecodable(&text, encoding)) } else { Ok((text.into_owned(), None)) };
+        return if has_errors {
+            Err(undecodable(&text, encoding))
+        } else {
+            Ok((text.into_owned(), None))
+        };
     }
     let declared = declared_encoding(&bytes);
     if let Some(encoding) = declared.filter(|&encoding| encoding.output_encoding() != UTF_8) {
         let (text, has_errors) = encoding.decode_without_bom_handling(&bytes);
-        return if has_errors { Err(undecodable(&text, encoding)) } else { Ok((text.into_owned(), None)) };
+        return if has_errors {
+            Err(undecodable(&text, encoding))
+        } else {
+            Ok((text.into_owned(), None))
+        };
     }
     Ok(String::from_utf8(bytes).map_or_else(
         |not_utf8| {
-            let warning = (declared.is_some() || !looks_western(not_utf8.as_bytes()))
-                .then(|| "the file is not valid UTF-8, and was read as Windows-1252; check its names".to_owned());
-            (WINDOWS_1252.decode_without_bom_handling(not_utf8.as_bytes()).0.into_owned(), warning)
+            let warning = (declared.is_some() || !looks_western(not_utf8.as_bytes())).then(|| {
+                "the file is not valid UTF-8, and was read as Windows-1252; check its names"
+                    .to_owned()
+            });
+            (
+                WINDOWS_1252
+                    .decode_without_bom_handling(not_utf8.as_bytes())
+                    .0
+                    .into_owned(),
+                warning,
+            )
         },
         |text| (text, None),
     ))
@@ -74,20 +108,31 @@ pub fn decode(mut bytes: Vec<u8>, room: &mut usize) -> Result<(String, Option<St
 
 /// Western text has its accented letters one or two at a time, and they hardly ever spell a character in UTF-8.
 fn looks_western(bytes: &[u8]) -> bool {
-    bytes.utf8_chunks().all(|chunk| chunk.valid().is_ascii()) && bytes.split(u8::is_ascii).all(|run| run.len() < 4)
+    bytes.utf8_chunks().all(|chunk| chunk.valid().is_ascii())
+        && bytes.split(u8::is_ascii).all(|run| run.len() < 4)
 }
 
 fn undecodable(text: &str, encoding: &'static Encoding) -> Error {
     let place = Source::new(text).place(text.find('\u{fffd}').unwrap_or(0));
-    Error::invalid_model(format!("the file is marked as {}, but has bytes that are not", encoding.name())).at(place)
+    Error::invalid_model(format!(
+        "the file is marked as {}, but has bytes that are not",
+        encoding.name()
+    ))
+    .at(place)
 }
 
 fn binary_kind(bytes: &[u8]) -> Option<&'static str> {
-    let holds = |part: &[u8]| bytes[..bytes.len().min(1 << 16)].windows(part.len()).any(|window| window == part);
+    let holds = |part: &[u8]| {
+        bytes[..bytes.len().min(1 << 16)]
+            .windows(part.len())
+            .any(|window| window == part)
+    };
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06") {
         return Some(match () {
             () if holds(b"xl/") => "an Excel workbook (.xlsx); save the sheet as CSV",
-            () if holds(b"opendocument.spreadsheet") => "an OpenDocument spreadsheet (.ods); save the sheet as CSV",
+            () if holds(b"opendocument.spreadsheet") => {
+                "an OpenDocument spreadsheet (.ods); save the sheet as CSV"
+            }
             () if holds(b"word/") => "a Word document (.docx); save it as plain text",
             () => "a zip archive; unpack it and send the files",
         });
@@ -99,8 +144,12 @@ fn binary_kind(bytes: &[u8]) -> Option<&'static str> {
     let is_text = Encoding::for_bom(bytes).is_some()
         || unmarked_utf16(bytes).is_some()
         || !bytes.iter().take(8).any(|&byte| byte < 9);
-    let known = SIGNATURES.iter().find(|(signature, _)| bytes.starts_with(signature));
-    known.map(|(_, kind)| *kind).or((!is_text).then_some("binary data"))
+    let known = SIGNATURES
+        .iter()
+        .find(|(signature, _)| bytes.starts_with(signature));
+    known
+        .map(|(_, kind)| *kind)
+        .or((!is_text).then_some("binary data"))
 }
 
 /// Every format begins with ASCII, so without a mark UTF-16 shows as alternating zeros.
@@ -114,8 +163,19 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
 
 fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     let head = String::from_utf8_lossy(&bytes[..bytes.len().min(256)]);
-    let declaration = head.trim_start().strip_prefix("<?xml")?.split("?>").next()?;
-    Encoding::for_label(declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?.as_bytes())
+    let declaration = head
+        .trim_start()
+        .strip_prefix("<?xml")?
+        .split("?>")
+        .next()?;
+    Encoding::for_label(
+        declaration
+            .split_once("encoding")?
+            .1
+            .split(['"', '\''])
+            .nth(1)?
+            .as_bytes(),
+    )
 }
 
 /// A file's text. Lines may end in LF, CRLF or CR.
@@ -132,19 +192,32 @@ impl<'a> Source<'a> {
     }
 
     pub fn with_escapes(text: &'a str, has_escapes: bool) -> Source<'a> {
-        Source { text, has_escapes, line_starts: OnceCell::new() }
+        Source {
+            text,
+            has_escapes,
+            line_starts: OnceCell::new(),
+        }
     }
 
     pub fn place(&self, offset: usize) -> Place {
         let (bytes, offset) = (self.text.as_bytes(), offset.min(self.text.len()));
-        let ends_line = |&at: &usize| bytes[at] == b'\n' || (bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n'));
-        let starts =
-            self.line_starts.get_or_init(|| (0..bytes.len()).filter(ends_line).map(|at| at as u32 + 1).collect());
+        let ends_line = |&at: &usize| {
+            bytes[at] == b'\n' || (bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n'))
+        };
+        let starts = self.line_starts.get_or_init(|| {
+            (0..bytes.len())
+                .filter(ends_line)
+                .map(|at| at as u32 + 1)
+                .collect()
+        });
         let line = starts.partition_point(|&start| start as usize <= offset);
         let before = &bytes[line.checked_sub(1).map_or(0, |line| starts[line] as usize)..offset];
         // Counting characters anew for each place on one huge line would be quadratic.
-        let column =
-            if before.len() > 4096 { before.len() } else { before.iter().filter(|&&byte| byte as i8 >= -0x40).count() };
+        let column = if before.len() > 4096 {
+            before.len()
+        } else {
+            before.iter().filter(|&&byte| byte as i8 >= -0x40).count()
+        };
         Place::at(line + 1, column + 1)
     }
 
@@ -155,6 +228,9 @@ impl<'a> Source<'a> {
 
     /// The lines that are not blank, trimmed.
     pub fn lines(&self) -> impl Iterator<Item = &'a str> + Clone + use<'a> {
-        self.text.split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty())
+        self.text
+            .split(['\n', '\r'])
+            .map(str::trim)
+            .filter(|line| !line.is_empty())
     }
 }

@@ -22,12 +22,18 @@ impl Escapes {
     const MOST_SINGLE_FILES: usize = 4;
 
     pub fn source<'a>(&self, path: &str, text: &'a str) -> Source<'a> {
-        Source::with_escapes(text, !self.is_off_everywhere && !self.off_in.iter().any(|file| file == path))
+        Source::with_escapes(
+            text,
+            !self.is_off_everywhere && !self.off_in.iter().any(|file| file == path),
+        )
     }
 
     /// Turns them off in the file that failed, or else everywhere. Returns whether that changes anything.
     fn turn_off(&mut self, failed: &str, text: &str, imported: &HashMap<String, String>) -> bool {
-        let files = imported.iter().map(|(path, text)| (path.as_str(), text.as_str())).chain([("", text)]);
+        let files = imported
+            .iter()
+            .map(|(path, text)| (path.as_str(), text.as_str()))
+            .chain([("", text)]);
         let is_affected = |&(path, text): &(&str, &str)| {
             self.source(path, text).has_escapes && (text.contains("\\\"") || text.contains("\\\\"))
         };
@@ -48,13 +54,20 @@ pub fn read(text: &str, imports: &mut Imports, room: &mut usize, draft: &mut Dra
     let mut furthest = None;
     loop {
         let gathered = imports.gather(text, &escapes, room, draft);
-        let error = match gathered.and_then(|()| read_files(text, &imports.texts, &escapes, draft)) {
+        let error = match gathered.and_then(|()| read_files(text, &imports.texts, &escapes, draft))
+        {
             Err(error) if matches!(error.code, Code::InvalidModel | Code::Unsupported) => error,
             outcome => return outcome,
         };
-        let has_another_reading = escapes.turn_off(error.place.file.as_deref().unwrap_or(""), text, &imports.texts);
+        let has_another_reading = escapes.turn_off(
+            error.place.file.as_deref().unwrap_or(""),
+            text,
+            &imports.texts,
+        );
         let progress = (draft.feature_count(), error.place.line, error.place.column);
-        let (progress, error) = furthest.filter(|(earlier, _)| *earlier >= progress).unwrap_or((progress, error));
+        let (progress, error) = furthest
+            .filter(|(earlier, _)| *earlier >= progress)
+            .unwrap_or((progress, error));
         if !has_another_reading {
             return Err(error);
         }
@@ -64,10 +77,17 @@ pub fn read(text: &str, imports: &mut Imports, room: &mut usize, draft: &mut Dra
 }
 
 /// `imported` has the text of each imported file, by path.
-fn read_files(text: &str, imported: &HashMap<String, String>, escapes: &Escapes, draft: &mut Draft) -> Result<()> {
+fn read_files(
+    text: &str,
+    imported: &HashMap<String, String>,
+    escapes: &Escapes,
+    draft: &mut Draft,
+) -> Result<()> {
     let source = escapes.source("", text);
-    let sources: HashMap<&str, Source> =
-        imported.iter().map(|(path, text)| (path.as_str(), escapes.source(path, text))).collect();
+    let sources: HashMap<&str, Source> = imported
+        .iter()
+        .map(|(path, text)| (path.as_str(), escapes.source(path, text)))
+        .collect();
     let mut stack = vec![FileReader::open(&source, "", String::new(), None, draft)?];
     // A file is read again for each place that it is grafted in.
     let mut room = 4 * draft.caps.model_bytes;
@@ -77,7 +97,9 @@ fn read_files(text: &str, imported: &HashMap<String, String>, escapes: &Escapes,
             stack.pop();
             continue;
         };
-        let Some((path, source)) = sources.get_key_value(path.as_str()) else { continue };
+        let Some((path, source)) = sources.get_key_value(path.as_str()) else {
+            continue;
+        };
         room = room
             .checked_sub(source.text.len())
             .ok_or_else(|| Error::limit_exceeded("the imports expand to too much text"))?;
@@ -134,7 +156,11 @@ impl<'a> FileReader<'a> {
         if grafted_root.is_none() {
             draft.name = head.namespace;
         }
-        let imports = head.imports.into_iter().map(|import| (import.alias, import.path)).collect();
+        let imports = head
+            .imports
+            .into_iter()
+            .map(|import| (import.alias, import.path))
+            .collect();
         Ok(FileReader {
             lexer,
             path,
@@ -149,7 +175,11 @@ impl<'a> FileReader<'a> {
     }
 
     fn file(&self) -> Place {
-        if self.path.is_empty() { Place::default() } else { Place::in_file(self.path) }
+        if self.path.is_empty() {
+            Place::default()
+        } else {
+            Place::in_file(self.path)
+        }
     }
 
     /// Reads to the end of the file, or to the next feature that names an import.
@@ -174,11 +204,18 @@ impl<'a> FileReader<'a> {
                 parent.id
             });
             let (id, graft) = match parent {
-                Some(feature) if self.levels.len() % 2 == 1 => self.group(feature, draft).map(|group| (group, None)),
+                Some(feature) if self.levels.len() % 2 == 1 => {
+                    self.group(feature, draft).map(|group| (group, None))
+                }
                 _ => self.feature(parent, draft),
             }
             .map_err(|error| error.at(self.lexer.source.place(start)))?;
-            self.levels.push(Level { indent, offset: start, id, has_children: false });
+            self.levels.push(Level {
+                indent,
+                offset: start,
+                id,
+                has_children: false,
+            });
             if graft.is_some() {
                 return Ok(graft);
             }
@@ -192,21 +229,31 @@ impl<'a> FileReader<'a> {
             .chars()
             .take_while(|next| next.is_whitespace());
         let indent = space.fold(Indent(0, 0), |Indent(wide, narrow), next| {
-            Indent(if next == '\t' { wide / 8 * 8 + 8 } else { wide + 1 }, narrow + 1)
+            Indent(
+                if next == '\t' {
+                    wide / 8 * 8 + 8
+                } else {
+                    wide + 1
+                },
+                narrow + 1,
+            )
         });
         let mut kept = self.levels.len();
         while let Some(level) = self.levels[..kept].last() {
             match (indent.0.cmp(&level.indent.0), indent.1.cmp(&level.indent.1)) {
                 (wide, narrow) if wide != narrow => {
-                    return Err(self
-                        .lexer
-                        .error_at(start, "the indentation mixes tabs and spaces, so its depth is unclear"));
+                    return Err(self.lexer.error_at(
+                        start,
+                        "the indentation mixes tabs and spaces, so its depth is unclear",
+                    ));
                 }
                 (Ordering::Less, _) => kept -= 1,
                 (Ordering::Equal, _) => return self.close_levels(kept - 1).map(|()| indent),
                 (Ordering::Greater, _) if kept == self.levels.len() => break,
                 (Ordering::Greater, _) => {
-                    return Err(self.lexer.error_at(start, "the indentation matches no line above"));
+                    return Err(self
+                        .lexer
+                        .error_at(start, "the indentation matches no line above"));
                 }
             }
         }
@@ -214,12 +261,13 @@ impl<'a> FileReader<'a> {
     }
 
     fn close_levels(&mut self, kept: usize) -> Result<()> {
-        if let Some(last) = self
-            .levels
-            .last()
-            .filter(|last| kept < self.levels.len() && self.levels.len().is_multiple_of(2) && !last.has_children)
-        {
-            return Err(self.lexer.error_at(last.offset, "this group has no features; indent them below it"));
+        if let Some(last) = self.levels.last().filter(|last| {
+            kept < self.levels.len() && self.levels.len().is_multiple_of(2) && !last.has_children
+        }) {
+            return Err(self.lexer.error_at(
+                last.offset,
+                "this group has no features; indent them below it",
+            ));
         }
         self.levels.truncate(kept);
         Ok(())
@@ -229,17 +277,27 @@ impl<'a> FileReader<'a> {
         let kind = match *self.lexer.peek()? {
             Token::Symbol("[") => {
                 let (min, max) = self.cardinality()?;
-                GroupKind::Cardinality(Bounds { min, max: max.unwrap_or(u32::MAX) })
+                GroupKind::Cardinality(Bounds {
+                    min,
+                    max: max.unwrap_or(u32::MAX),
+                })
             }
-            Token::Word(word) if let Some(kind) = GroupKind::named(word) => self.lexer.take().map(|_| kind)?,
+            Token::Word(word) if let Some(kind) = GroupKind::named(word) => {
+                self.lexer.take().map(|_| kind)?
+            }
             ref other => {
                 let hint = if let Token::Word(word) = other {
                     hint(word, GroupKind::NAMED.map(|(name, _)| name))
                 } else {
                     String::new()
                 };
-                let error = self.lexer.unexpected("a group (mandatory, optional, alternative, or, or [min..max])");
-                return Err(Error { detail: error.detail + &hint, ..error });
+                let error = self
+                    .lexer
+                    .unexpected("a group (mandatory, optional, alternative, or, or [min..max])");
+                return Err(Error {
+                    detail: error.detail + &hint,
+                    ..error
+                });
             }
         };
         self.lexer.end_line()?;
@@ -249,7 +307,9 @@ impl<'a> FileReader<'a> {
     /// `[2]`, `[1..3]` or `[1..*]`.
     fn cardinality(&mut self) -> Result<(u32, Option<u32>)> {
         let count = |lexer: &mut Lexer| match *lexer.peek()? {
-            Token::Number(digits) if let Some(count) = parse_count(digits) => lexer.take().map(|_| count),
+            Token::Number(digits) if let Some(count) = parse_count(digits) => {
+                lexer.take().map(|_| count)
+            }
             _ => Err(lexer.unexpected("a whole number")),
         };
         self.lexer.expect(Token::Symbol("["), "\"[\"")?;
@@ -259,17 +319,25 @@ impl<'a> FileReader<'a> {
             true => Some(count(&mut self.lexer)?),
             false => Some(min),
         };
-        self.lexer.expect(Token::Symbol("]"), "\"]\"").map(|()| (min, max))
+        self.lexer
+            .expect(Token::Symbol("]"), "\"]\"")
+            .map(|()| (min, max))
     }
 
     /// Reads a feature's line up to its name. The rest waits, so that it overrides what an imported root says.
     fn feature(&mut self, group: Option<u32>, draft: &mut Draft) -> Result<(u32, Option<Graft>)> {
         let first = self.lexer.peek()?.clone();
         if matches!(first, Token::Word(word) if GroupKind::named(word).is_some()) {
-            return Err(self.lexer.unexpected("a feature (a group must be indented below its feature)"));
+            return Err(self
+                .lexer
+                .unexpected("a feature (a group must be indented below its feature)"));
         }
         let mut path = self.lexer.path("a feature's name")?;
-        let is_type = path.len() == 1 && matches!(first, Token::Word("Boolean" | "Integer" | "Real" | "String"));
+        let is_type = path.len() == 1
+            && matches!(
+                first,
+                Token::Word("Boolean" | "Integer" | "Real" | "String")
+            );
         if is_type
             && matches!(self.lexer.peek()?, Token::Word(_) | Token::Quoted(_))
             && *self.lexer.peek()? != Token::Word("cardinality")
@@ -280,8 +348,11 @@ impl<'a> FileReader<'a> {
         let feature = match self.grafted_root.filter(|_| !self.has_root) {
             Some(root) if draft.name_of(root) == name => root,
             Some(root) => {
-                let detail =
-                    format!("{} must name the imported file's root, {}", shown(draft.name_of(root)), shown(&name));
+                let detail = format!(
+                    "{} must name the imported file's root, {}",
+                    shown(draft.name_of(root)),
+                    shown(&name)
+                );
                 return Err(Error::invalid_model(detail));
             }
             None => draft.add_feature(&name, group)?,
@@ -290,22 +361,36 @@ impl<'a> FileReader<'a> {
         if path.len() == 1 {
             return Ok((feature, None));
         }
-        let aliases = (1..path.len().min(64)).rev().map(|length| path[..length].join("."));
-        let Some((alias, file)) = aliases.filter_map(|alias| self.imports.get_key_value(&alias)).next() else {
+        let aliases = (1..path.len().min(64))
+            .rev()
+            .map(|length| path[..length].join("."));
+        let Some((alias, file)) = aliases
+            .filter_map(|alias| self.imports.get_key_value(&alias))
+            .next()
+        else {
             let alias = path[..path.len() - 1].join(".");
             return Err(Error::invalid_model(format!(
                 "{} is not imported; a name with a dot in it must be in double quotes",
                 shown(&alias)
             )));
         };
-        Ok((feature, Some(Graft { path: file.clone(), prefix: format!("{}{alias}.", self.prefix), root: feature })))
+        Ok((
+            feature,
+            Some(Graft {
+                path: file.clone(),
+                prefix: format!("{}{alias}.", self.prefix),
+                root: feature,
+            }),
+        ))
     }
 
     fn finish_feature(&mut self, feature: u32, draft: &mut Draft) -> Result<()> {
         let start = self.lexer.start()?;
         if self.lexer.accept(Token::Word("cardinality"))? {
             let (min, max) = self.cardinality()?;
-            draft.set_cardinality(feature, min, max).map_err(|error| error.at(self.lexer.source.place(start)))?;
+            draft
+                .set_cardinality(feature, min, max)
+                .map_err(|error| error.at(self.lexer.source.place(start)))?;
         }
         if self.lexer.accept(Token::Symbol("{"))? {
             uvl_attributes::read(&mut self.lexer, feature, draft, &mut self.deferred)?;
@@ -320,7 +405,9 @@ impl<'a> FileReader<'a> {
         let (source, file) = (self.lexer.source, self.file());
         let mut read = |lexer: &mut Lexer| {
             let start = lexer.start()?;
-            formula::read(lexer, &self.prefix, draft, &|| source.place(start).within(file.clone()))
+            formula::read(lexer, &self.prefix, draft, &|| {
+                source.place(start).within(file.clone())
+            })
         };
         for &offset in &self.deferred {
             let mut lexer = Lexer::enclosed(source, offset);

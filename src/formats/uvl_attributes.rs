@@ -11,7 +11,12 @@ use crate::model::{Decimal, Draft, Error, Result, shown};
 pub const UNITS: &str = "units__";
 
 /// Reads from after the opening brace. The offsets of constraints are added to `deferred`.
-pub fn read(lexer: &mut Lexer, feature: u32, draft: &mut Draft, deferred: &mut Vec<usize>) -> Result<()> {
+pub fn read(
+    lexer: &mut Lexer,
+    feature: u32,
+    draft: &mut Draft,
+    deferred: &mut Vec<usize>,
+) -> Result<()> {
     let mut seen = HashMap::new();
     while !lexer.accept(Token::Symbol("}"))? {
         let start = lexer.start()?;
@@ -24,7 +29,8 @@ pub fn read(lexer: &mut Lexer, feature: u32, draft: &mut Draft, deferred: &mut V
                 separator(lexer, "]")?;
             }
         } else {
-            read_attribute(lexer, feature, &mut seen, draft).map_err(|error| error.at(lexer.source.place(start)))?;
+            read_attribute(lexer, feature, &mut seen, draft)
+                .map_err(|error| error.at(lexer.source.place(start)))?;
         }
         separator(lexer, "}")?;
     }
@@ -32,7 +38,12 @@ pub fn read(lexer: &mut Lexer, feature: u32, draft: &mut Draft, deferred: &mut V
 }
 
 /// `seen` has the names met in these braces, each with whether it was a number.
-fn read_attribute(lexer: &mut Lexer, feature: u32, seen: &mut HashMap<String, bool>, draft: &mut Draft) -> Result<()> {
+fn read_attribute(
+    lexer: &mut Lexer,
+    feature: u32,
+    seen: &mut HashMap<String, bool>,
+    draft: &mut Draft,
+) -> Result<()> {
     let is_bare = matches!(lexer.peek()?, Token::Word(_));
     let name = lexer.name("an attribute's name")?;
     if name.is_empty() {
@@ -49,7 +60,12 @@ fn read_attribute(lexer: &mut Lexer, feature: u32, seen: &mut HashMap<String, bo
     }
     let number = Decimal::parse(&json);
     match seen.insert(name.to_string(), number.is_some()) {
-        Some(true) => return Err(Error::invalid_model(format!("{} is given twice", shown(&name)))),
+        Some(true) => {
+            return Err(Error::invalid_model(format!(
+                "{} is given twice",
+                shown(&name)
+            )));
+        }
         Some(false) => {}
         None => warn_of_override(feature, &name, &json, draft),
     }
@@ -62,7 +78,8 @@ fn read_attribute(lexer: &mut Lexer, feature: u32, seen: &mut HashMap<String, bo
 
 /// Whether a brace and one of FeatureIDE's fields come next. In quotes, a field's name has no special meaning.
 fn opens_wrapper(mut lexer: Lexer) -> Result<bool> {
-    Ok(lexer.accept(Token::Symbol("{"))? && matches!(lexer.peek()?, Token::Word(word) if WRAPPER_FIELDS.contains(word)))
+    Ok(lexer.accept(Token::Symbol("{"))?
+        && matches!(lexer.peek()?, Token::Word(word) if WRAPPER_FIELDS.contains(word)))
 }
 
 /// A feature has a value before its braces are read only if it is the root of an imported file.
@@ -71,13 +88,22 @@ fn warn_of_override(feature: u32, name: &str, json: &str, draft: &mut Draft) {
         Some(extra) => Some(extra.to_owned()).filter(|extra| extra != json),
         None => {
             let own = Decimal::parse(json).map(Decimal::rounded);
-            draft.number_of(feature, name).filter(|&number| Some(number) != own).map(|number| number.to_string())
+            draft
+                .number_of(feature, name)
+                .filter(|&number| Some(number) != own)
+                .map(|number| number.to_string())
         }
     };
     if let Some(imported) = imported {
         let place = format!("{} of {}", shown(name), shown(draft.name_of(feature)));
-        let values = format!("{} in the imported file and {} where it is imported", shown(&imported), shown(json));
-        let message = format!("{place} is {values}; the latter holds here, but other UVL tools take the former");
+        let values = format!(
+            "{} in the imported file and {} where it is imported",
+            shown(&imported),
+            shown(json)
+        );
+        let message = format!(
+            "{place} is {values}; the latter holds here, but other UVL tools take the former"
+        );
         draft.warn("import_overridden", message);
     }
 }
@@ -89,12 +115,17 @@ fn set_other(feature: u32, name: &str, is_bare: bool, json: String, draft: &mut 
         ("abstract", "true" | "false") => draft.display(feature).is_abstract = json == "true",
         ("hidden", "true" | "false") => draft.display(feature).hidden = json == "true",
         ("label", _) if let Some(text) = text() => draft.display(feature).label = Some(text),
-        ("description", _) if let Some(text) = text() => draft.display(feature).description = Some(text),
+        ("description", _) if let Some(text) = text() => {
+            draft.display(feature).description = Some(text)
+        }
         // FeatureIDE writes a line break as these two characters, and escapes nothing else.
         ("featureDescription__", _) if let Some(text) = text() => {
             draft.display(feature).description = Some(text.replace("\\n", "\n"))
         }
-        (UNITS, _) if let Ok(units) = serde_json::from_str::<indexmap::IndexMap<String, String>>(&json) => {
+        (UNITS, _)
+            if let Ok(units) =
+                serde_json::from_str::<indexmap::IndexMap<String, String>>(&json) =>
+        {
             draft.units.extend(units)
         }
         _ => draft.set_extra(feature, name, json),
@@ -128,9 +159,9 @@ fn number(lexer: &mut Lexer) -> Result<Option<Decimal>> {
     let is_negative = lexer.accept(Token::Symbol("-"))?;
     let is_signed = is_negative || lexer.accept(Token::Symbol("+"))?;
     match *lexer.peek()? {
-        Token::Number(digits) => {
-            lexer.take().map(|_| Decimal::parse(digits).map(|size| if is_negative { size.negated() } else { size }))
-        }
+        Token::Number(digits) => lexer.take().map(|_| {
+            Decimal::parse(digits).map(|size| if is_negative { size.negated() } else { size })
+        }),
         _ if is_signed => Err(lexer.unexpected("a number")),
         _ => Ok(None),
     }
@@ -143,7 +174,11 @@ fn value_as_json(lexer: &mut Lexer, draft: &Draft) -> Result<String> {
         let depth = closers.len();
         match number(lexer)?.map(|number| number.to_string()) {
             Some(number) => json += &number,
-            None if matches!(lexer.peek()?, Token::Symbol("," | "}")) && closers.last() != Some(&"]") => json += "true",
+            None if matches!(lexer.peek()?, Token::Symbol("," | "}"))
+                && closers.last() != Some(&"]") =>
+            {
+                json += "true"
+            }
             None => {
                 match lexer.peek()? {
                     Token::Word(word @ ("true" | "false" | "null")) => json += word,
@@ -154,20 +189,24 @@ fn value_as_json(lexer: &mut Lexer, draft: &Draft) -> Result<String> {
                         closers.push(if *open == "[" { "]" } else { "}" });
                     }
                     _ => {
-                        return Err(
-                            lexer.unexpected("a value (a number, a string in single quotes, true, false or a list)")
-                        );
+                        return Err(lexer.unexpected(
+                            "a value (a number, a string in single quotes, true, false or a list)",
+                        ));
                     }
                 }
                 lexer.take()?;
             }
         }
         if closers.len() > draft.caps.depth {
-            return Err(draft.too_deep("the attribute's value").at(lexer.source.place(lexer.offset)));
+            return Err(draft
+                .too_deep("the attribute's value")
+                .at(lexer.source.place(lexer.offset)));
         }
         let mut is_first = closers.len() > depth;
         loop {
-            let Some(&close) = closers.last() else { return Ok(json) };
+            let Some(&close) = closers.last() else {
+                return Ok(json);
+            };
             if !is_first {
                 separator(lexer, close)?;
             }
@@ -181,7 +220,9 @@ fn value_as_json(lexer: &mut Lexer, draft: &Draft) -> Result<String> {
         json += if is_first { "" } else { "," };
         if closers.last() == Some(&"}") {
             if matches!(lexer.peek()?, Token::Word("constraint" | "constraints")) {
-                return Err(lexer.unexpected("an attribute's name (a constraint cannot stand in a nested attribute)"));
+                return Err(lexer.unexpected(
+                    "an attribute's name (a constraint cannot stand in a nested attribute)",
+                ));
             }
             json += &(json_string(&lexer.name("an attribute's name")?) + ":");
         }

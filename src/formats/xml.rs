@@ -26,18 +26,29 @@ impl Element<'_> {
 
     pub fn get(&self, key: &str) -> Result<Option<Cow<'_, str>>> {
         let found = self.0.try_get_attribute(key).map_err(malformed)?;
-        found.map(|attribute| attribute.normalized_value(XmlVersion::Implicit1_0).map_err(malformed)).transpose()
+        found
+            .map(|attribute| {
+                attribute
+                    .normalized_value(XmlVersion::Implicit1_0)
+                    .map_err(malformed)
+            })
+            .transpose()
     }
 
     pub fn required(&self, key: &str) -> Result<Cow<'_, str>> {
-        self.get(key)?.ok_or_else(|| Error::invalid_model(format!("<{}> needs the attribute \"{key}\"", self.name())))
+        self.get(key)?.ok_or_else(|| {
+            Error::invalid_model(format!("<{}> needs the attribute \"{key}\"", self.name()))
+        })
     }
 
     pub fn flag(&self, key: &str) -> Result<bool> {
         match self.get(key)?.as_deref() {
             None | Some("false") => Ok(false),
             Some("true") => Ok(true),
-            Some(other) => Err(Error::invalid_model(format!("\"{key}\" must be true or false, not {}", shown(other)))),
+            Some(other) => Err(Error::invalid_model(format!(
+                "\"{key}\" must be true or false, not {}",
+                shown(other)
+            ))),
         }
     }
 }
@@ -51,7 +62,9 @@ fn malformed(error: impl std::fmt::Display) -> Error {
 
 pub fn root_name(source: &Source) -> Result<String> {
     let mut xml = Xml::new(source);
-    xml.child()?.map(|root| root.name().to_owned()).ok_or_else(|| malformed("it has no element").at(xml.place()))
+    xml.child()?
+        .map(|root| root.name().to_owned())
+        .ok_or_else(|| malformed("it has no element").at(xml.place()))
 }
 
 impl<'a> Xml<'a> {
@@ -61,7 +74,12 @@ impl<'a> Xml<'a> {
     pub fn new(source: &'a Source<'a>) -> Xml<'a> {
         let mut reader = Reader::from_str(source.text);
         reader.config_mut().expand_empty_elements = true;
-        Xml { source, reader, offset: 0, depth: 0 }
+        Xml {
+            source,
+            reader,
+            offset: 0,
+            depth: 0,
+        }
     }
 
     pub fn place(&self) -> Place {
@@ -70,10 +88,9 @@ impl<'a> Xml<'a> {
 
     fn event(&mut self) -> Result<Event<'a>> {
         self.offset = self.reader.buffer_position() as usize;
-        let event = self
-            .reader
-            .read_event()
-            .map_err(|error| malformed(error).at(self.source.place(self.reader.error_position() as usize)))?;
+        let event = self.reader.read_event().map_err(|error| {
+            malformed(error).at(self.source.place(self.reader.error_position() as usize))
+        })?;
         match event {
             Event::Start(_) if self.depth == Self::DEEPEST => {
                 return Err(Error::limit_exceeded("the XML is nested too deep").at(self.place()));
@@ -102,11 +119,19 @@ impl<'a> Xml<'a> {
     }
 
     fn resolve(&self, entity: &quick_xml::events::BytesRef) -> Result<String> {
-        let character = entity.resolve_char_ref().map_err(|error| malformed(error).at(self.place()))?;
-        character.map(String::from).or_else(|| resolve_predefined_entity(entity).map(String::from)).ok_or_else(|| {
-            Error::invalid_model(format!("the entity {} is not resolved; write its text in its place", shown(entity)))
+        let character = entity
+            .resolve_char_ref()
+            .map_err(|error| malformed(error).at(self.place()))?;
+        character
+            .map(String::from)
+            .or_else(|| resolve_predefined_entity(entity).map(String::from))
+            .ok_or_else(|| {
+                Error::invalid_model(format!(
+                    "the entity {} is not resolved; write its text in its place",
+                    shown(entity)
+                ))
                 .at(self.place())
-        })
+            })
     }
 
     /// Closes the current element, and returns the text in it.

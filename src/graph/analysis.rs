@@ -12,12 +12,17 @@ impl Shape {
     /// Each column's least and greatest total over the paths of allowed choices, each of which must lie on such a path.
     pub fn ranges(&self, columns: &[&[i64]], allowed: &[bool]) -> Vec<(i64, i64)> {
         let sweep = |columns: &[&[i64]]| {
-            let (width, mut ends) = (columns.len(), Vec::with_capacity(self.node_count() * columns.len()));
+            let (width, mut ends) = (
+                columns.len(),
+                Vec::with_capacity(self.node_count() * columns.len()),
+            );
             for node in 0..self.node_count() {
                 let mut range = [(i64::MAX, i64::MIN); COLUMNS_A_SWEEP];
                 for choice in self.choices(node).filter(|&choice| allowed[choice]) {
                     let mut sums = [(0, 0); COLUMNS_A_SWEEP];
-                    sums.iter_mut().zip(columns).for_each(|(sum, column)| *sum = (column[choice], column[choice]));
+                    sums.iter_mut()
+                        .zip(columns)
+                        .for_each(|(sum, column)| *sum = (column[choice], column[choice]));
                     for &child in self.children(choice) {
                         let below: &[(i64, i64)] = &ends[child as usize * width..][..width];
                         sums.iter_mut()
@@ -38,7 +43,13 @@ impl Shape {
 
     /// For each choice, the greatest total of `sign` times the column over the allowed paths through it.
     pub fn best_through(&self, column: &[i64], sign: i64, allowed: &[bool]) -> Vec<i64> {
-        let score = |(amount, &is_allowed): (&i64, &bool)| if is_allowed { sign * amount } else { i64::IMPOSSIBLE };
+        let score = |(amount, &is_allowed): (&i64, &bool)| {
+            if is_allowed {
+                sign * amount
+            } else {
+                i64::IMPOSSIBLE
+            }
+        };
         let mut scores: Vec<i64> = column.iter().zip(allowed).map(score).collect();
         let best = self.maximise(&mut scores);
         self.complete(&mut scores, &best);
@@ -55,43 +66,70 @@ impl Graph {
         count: usize,
     ) -> Vec<bool> {
         let mut is_seen = vec![false; count];
-        let marks = (0..self.marks.len()).filter(|&choice| is_chosen(choice)).flat_map(|choice| self.marks.get(choice));
-        marks.filter_map(|&mark| thing_of(mark)).for_each(|thing| is_seen[thing as usize] = true);
+        let marks = (0..self.marks.len())
+            .filter(|&choice| is_chosen(choice))
+            .flat_map(|choice| self.marks.get(choice));
+        marks
+            .filter_map(|&mark| thing_of(mark))
+            .for_each(|thing| is_seen[thing as usize] = true);
         is_seen
     }
 
     /// Which things are on every path that uses only allowed choices, each of which must lie on such a path.
-    pub fn unavoidable(&self, allowed: &[bool], thing_of: impl Fn(u32) -> Option<u32>, count: usize) -> Vec<bool> {
+    pub fn unavoidable(
+        &self,
+        allowed: &[bool],
+        thing_of: impl Fn(u32) -> Option<u32>,
+        count: usize,
+    ) -> Vec<bool> {
         let shape = &self.shape;
         // A node with one allowed choice stands for that choice. Any other has a list of what all its choices share.
         let mut only: Vec<Option<u32>> = Vec::with_capacity(shape.node_count());
-        let (mut shared, mut ranges) = (Vec::<u32>::new(), Vec::<Range<usize>>::with_capacity(shape.node_count()));
-        let (mut seen_at, mut pending, mut candidates) = (vec![usize::MAX; count], Vec::new(), Vec::new());
-        let mut visit =
-            |first: usize, only: &[Option<u32>], ranges: &[Range<usize>], shared: &[u32], see: &mut dyn FnMut(u32)| {
-                pending.push(first);
-                while let Some(choice) = pending.pop() {
-                    self.marks.get(choice).iter().filter_map(|&mark| thing_of(mark)).for_each(&mut *see);
-                    for &child in shape.children(choice) {
-                        pending.extend(only[child as usize].map(|choice| choice as usize));
-                        shared[ranges[child as usize].clone()].iter().copied().for_each(&mut *see);
-                    }
+        let (mut shared, mut ranges) = (
+            Vec::<u32>::new(),
+            Vec::<Range<usize>>::with_capacity(shape.node_count()),
+        );
+        let (mut seen_at, mut pending, mut candidates) =
+            (vec![usize::MAX; count], Vec::new(), Vec::new());
+        let mut visit = |first: usize,
+                         only: &[Option<u32>],
+                         ranges: &[Range<usize>],
+                         shared: &[u32],
+                         see: &mut dyn FnMut(u32)| {
+            pending.push(first);
+            while let Some(choice) = pending.pop() {
+                self.marks
+                    .get(choice)
+                    .iter()
+                    .filter_map(|&mark| thing_of(mark))
+                    .for_each(&mut *see);
+                for &child in shape.children(choice) {
+                    pending.extend(only[child as usize].map(|choice| choice as usize));
+                    shared[ranges[child as usize].clone()]
+                        .iter()
+                        .copied()
+                        .for_each(&mut *see);
                 }
-            };
+            }
+        };
         for node in 0..shape.node_count() {
             let choices = shape.choices(node).filter(|&choice| allowed[choice]);
-            let smallest =
-                choices.clone().min_by_key(|&choice| self.marks.get(choice).len() + shape.children(choice).len());
+            let smallest = choices
+                .clone()
+                .min_by_key(|&choice| self.marks.get(choice).len() + shape.children(choice).len());
             let is_open = choices.clone().nth(1).is_some();
             if let Some(smallest) = smallest.filter(|_| is_open) {
                 visit(smallest, &only, &ranges, &shared, &mut |thing| {
                     candidates.extend(
-                        (std::mem::replace(&mut seen_at[thing as usize], smallest) != smallest).then_some(thing),
+                        (std::mem::replace(&mut seen_at[thing as usize], smallest) != smallest)
+                            .then_some(thing),
                     );
                 });
                 for choice in choices.filter(|&choice| choice != smallest) {
                     if !candidates.is_empty() {
-                        visit(choice, &only, &ranges, &shared, &mut |thing| seen_at[thing as usize] = choice);
+                        visit(choice, &only, &ranges, &shared, &mut |thing| {
+                            seen_at[thing as usize] = choice
+                        });
                         candidates.retain(|&thing| seen_at[thing as usize] == choice);
                     }
                 }
@@ -101,9 +139,13 @@ impl Graph {
             only.push(smallest.filter(|_| !is_open).map(|choice| choice as u32));
         }
         let mut is_unavoidable = vec![false; count];
-        visit(shape.choices(shape.root()).start, &only, &ranges, &shared, &mut |thing| {
-            is_unavoidable[thing as usize] = true
-        });
+        visit(
+            shape.choices(shape.root()).start,
+            &only,
+            &ranges,
+            &shared,
+            &mut |thing| is_unavoidable[thing as usize] = true,
+        );
         is_unavoidable
     }
 
@@ -126,29 +168,55 @@ impl Graph {
                     .iter()
                     .map(|&child| &nodes[child as usize])
                     .partition(|child| child.some.is_some());
-                let mut own = Part { marks: self.marks.get(choice).to_vec(), nodes: Vec::new() };
-                let has_mark = own.marks.iter().any(|mark| wanted.binary_search(mark).is_ok());
+                let mut own = Part {
+                    marks: self.marks.get(choice).to_vec(),
+                    nodes: Vec::new(),
+                };
+                let has_mark = own
+                    .marks
+                    .iter()
+                    .any(|mark| wanted.binary_search(mark).is_ok());
                 plain.iter().for_each(|child| own.add(&child.all));
                 let all = builder.shared(own);
-                let mut split =
-                    Split { none: (!has_mark).then(|| all.clone()), some: has_mark.then(|| all.clone()), all };
+                let mut split = Split {
+                    none: (!has_mark).then(|| all.clone()),
+                    some: has_mark.then(|| all.clone()),
+                    all,
+                };
                 for child in touched {
                     let earlier = split.some.map(|some| some.with(&child.all));
-                    let here = split.none.as_ref().zip(child.some.as_ref()).map(|(none, some)| none.with(some));
+                    let here = split
+                        .none
+                        .as_ref()
+                        .zip(child.some.as_ref())
+                        .map(|(none, some)| none.with(some));
                     let some = builder.one_of(earlier.into_iter().chain(here).collect());
                     split = Split {
                         all: builder.shared(split.all.with(&child.all)),
-                        none: split.none.zip(child.none.as_ref()).map(|(own, theirs)| builder.shared(own.with(theirs))),
+                        none: split
+                            .none
+                            .zip(child.none.as_ref())
+                            .map(|(own, theirs)| builder.shared(own.with(theirs))),
                         some: Some(builder.shared(some)),
                     };
                 }
                 choices.push(split);
             }
             let mut union = |part: fn(&Split) -> Option<&Part>| {
-                choices.iter().find_map(part).map(|_| Part::node(builder.node(choices.iter().filter_map(part))))
+                choices
+                    .iter()
+                    .find_map(part)
+                    .map(|_| Part::node(builder.node(choices.iter().filter_map(part))))
             };
-            let (all, some) = (union(|split| Some(&split.all))?, union(|split| split.some.as_ref()));
-            let none = if some.is_some() { union(|split| split.none.as_ref()) } else { Some(all.clone()) };
+            let (all, some) = (
+                union(|split| Some(&split.all))?,
+                union(|split| split.some.as_ref()),
+            );
+            let none = if some.is_some() {
+                union(|split| split.none.as_ref())
+            } else {
+                Some(all.clone())
+            };
             nodes.push(Split { all, none, some });
         }
         Some(builder.finish(&nodes.pop()?.some?))

@@ -37,7 +37,13 @@ impl<'a> Logic<'a> {
         let mut sat = tangle.solver(None, meter);
         pins.iter().for_each(|&pin| sat.add([pin]));
         wanted.for_each(|feature| sat.add(tangle.lits_of(slots, feature)));
-        Logic { tangle, slots, meter, pins, sat }
+        Logic {
+            tangle,
+            slots,
+            meter,
+            pins,
+            sat,
+        }
     }
 
     /// `None` if the solver gives up.
@@ -52,19 +58,27 @@ impl<'a> Logic<'a> {
         known.probe(PROBING_STEPS).then_some(())?;
         known.trail.iter().for_each(|&lit| self.sat.add([lit]));
         // The literals that no solution has shown yet. Each round looks for one solution with as many as will go together.
-        let mut unseen: Vec<Lit> =
-            tangle.marked().flat_map(|variable| [true, false].map(|value| Lit::new(variable, value))).collect();
+        let mut unseen: Vec<Lit> = tangle
+            .marked()
+            .flat_map(|variable| [true, false].map(|value| Lit::new(variable, value)))
+            .collect();
         let mut undecided: Vec<u32> = repeated.collect();
         loop {
             unseen.retain(|lit| known.is_open(lit.variable()));
             let (settled, mut wishes) = (known.trail.len(), Vec::new());
             for &lit in &unseen {
                 let before = known.trail.len();
-                if known.is_open(lit.variable()) && known.assume(lit) { wishes.push(lit) } else { known.undo(before) }
+                if known.is_open(lit.variable()) && known.assume(lit) {
+                    wishes.push(lit)
+                } else {
+                    known.undo(before)
+                }
             }
             known.undo(settled);
             meter.spend(std::mem::take(&mut known.steps));
-            let Some(&first) = unseen.first().filter(|_| !meter.is_interrupted()) else { break };
+            let Some(&first) = unseen.first().filter(|_| !meter.is_interrupted()) else {
+                break;
+            };
             // The first is never given up for another, so each round settles at least that one.
             if wishes.first() != Some(&first) {
                 wishes = vec![first];
@@ -72,7 +86,9 @@ impl<'a> Logic<'a> {
             let verdict = loop {
                 let verdict = self.sat.solve(&wishes, SAT_DECISIONS, meter);
                 let count = wishes.len();
-                wishes.retain(|&wish| verdict != Some(false) || wish == first || !self.sat.blames(wish));
+                wishes.retain(|&wish| {
+                    verdict != Some(false) || wish == first || !self.sat.blames(wish)
+                });
                 if wishes.len() == count {
                     break verdict;
                 }
@@ -81,7 +97,11 @@ impl<'a> Logic<'a> {
                 Some(true) => {
                     let values = self.sat.assignment();
                     unseen.retain(|lit| values[lit.variable()] != lit.is_positive());
-                    undecided.retain(|&feature| tangle.lits_of(self.slots, feature).any(|lit| values[lit.variable()]));
+                    undecided.retain(|&feature| {
+                        tangle
+                            .lits_of(self.slots, feature)
+                            .any(|lit| values[lit.variable()])
+                    });
                 }
                 Some(false) => {
                     self.sat.add([!first]);
@@ -92,7 +112,10 @@ impl<'a> Logic<'a> {
         }
         (self.is_consistent() != Some(false)).then_some(())?;
         undecided.retain(|&feature| {
-            let absent: Vec<Lit> = tangle.lits_of(self.slots, feature).map(|lit| !lit).collect();
+            let absent: Vec<Lit> = tangle
+                .lits_of(self.slots, feature)
+                .map(|lit| !lit)
+                .collect();
             self.sat.solve(&absent, SAT_DECISIONS, meter) == Some(false)
         });
         let marks = |value: bool| {
@@ -102,6 +125,10 @@ impl<'a> Logic<'a> {
                 .map(|variable| tangle.mark(variable))
                 .collect()
         };
-        Some(Backbone { included: marks(true), excluded: marks(false), present: undecided })
+        Some(Backbone {
+            included: marks(true),
+            excluded: marks(false),
+            present: undecided,
+        })
     }
 }

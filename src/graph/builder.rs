@@ -22,11 +22,17 @@ pub struct Part {
 
 impl Part {
     pub fn mark(mark: u32) -> Part {
-        Part { marks: vec![mark], nodes: Vec::new() }
+        Part {
+            marks: vec![mark],
+            nodes: Vec::new(),
+        }
     }
 
     pub fn node(node: u32) -> Part {
-        Part { marks: Vec::new(), nodes: vec![node] }
+        Part {
+            marks: Vec::new(),
+            nodes: vec![node],
+        }
     }
 
     pub fn size(&self) -> usize {
@@ -70,7 +76,11 @@ impl Builder {
     }
 
     pub fn one_of(&mut self, mut choices: Vec<Part>) -> Part {
-        if choices.len() == 1 { choices.swap_remove(0) } else { Part::node(self.node(&choices)) }
+        if choices.len() == 1 {
+            choices.swap_remove(0)
+        } else {
+            Part::node(self.node(&choices))
+        }
     }
 
     pub fn optional(&mut self, part: &Part) -> Part {
@@ -79,7 +89,11 @@ impl Builder {
 
     /// The same part, in a form that is cheap to use many times.
     pub fn shared(&mut self, part: Part) -> Part {
-        if part.size() > LARGEST_COPY { Part::node(self.node([&part])) } else { part }
+        if part.size() > LARGEST_COPY {
+            Part::node(self.node([&part]))
+        } else {
+            part
+        }
     }
 
     pub fn node_count(&self) -> usize {
@@ -95,7 +109,9 @@ impl Builder {
     pub fn finish(&self, root: &Part) -> Graph {
         let shape = &self.shape;
         let mut parents = vec![0u32; shape.node_count()];
-        root.nodes.iter().for_each(|&node| parents[node as usize] += 1);
+        root.nodes
+            .iter()
+            .for_each(|&node| parents[node as usize] += 1);
         for node in (0..shape.node_count()).rev() {
             if parents[node] > 0 {
                 shape
@@ -110,12 +126,26 @@ impl Builder {
         let mut heights = vec![0u32; shape.node_count()];
         let mut order = Vec::new();
         for node in (0..shape.node_count()).filter(|&node| parents[node] > 0) {
-            let children = shape.choices(node).flat_map(|choice| shape.children(choice));
-            let below = children.clone().map(|&child| heights[child as usize]).max().unwrap_or(0);
+            let children = shape
+                .choices(node)
+                .flat_map(|choice| shape.children(choice));
+            let below = children
+                .clone()
+                .map(|&child| heights[child as usize])
+                .max()
+                .unwrap_or(0);
             heights[node] = below + u32::from(!is_merged(node));
             if !is_merged(node) {
-                let block = if heights[node] <= BLOCK_HEIGHT { (node / BLOCK_NODES) as u32 } else { u32::MAX };
-                let form = (heights[node], shape.choices(node).len() as u32, children.count() as u32);
+                let block = if heights[node] <= BLOCK_HEIGHT {
+                    (node / BLOCK_NODES) as u32
+                } else {
+                    u32::MAX
+                };
+                let form = (
+                    heights[node],
+                    shape.choices(node).len() as u32,
+                    children.count() as u32,
+                );
                 order.push((block, form, node as u32));
             }
         }
@@ -124,30 +154,40 @@ impl Builder {
         let mut numbers = vec![NONE; shape.node_count()];
         let mut tidy = Builder::default();
         let (mut part, mut pending) = (Part::default(), Vec::<u32>::new());
-        let mut add_choice = |tidy: &mut Builder, numbers: &[u32], marks: &[u32], children: &[u32]| {
-            part.marks.extend(marks);
-            pending.extend(children);
-            while let Some(child) = pending.pop() {
-                if is_merged(child as usize) {
-                    let only = shape.choices(child as usize).start;
-                    part.marks.extend(self.marks.get(only));
-                    pending.extend(shape.children(only));
-                } else {
-                    part.nodes.push(numbers[child as usize]);
+        let mut add_choice =
+            |tidy: &mut Builder, numbers: &[u32], marks: &[u32], children: &[u32]| {
+                part.marks.extend(marks);
+                pending.extend(children);
+                while let Some(child) = pending.pop() {
+                    if is_merged(child as usize) {
+                        let only = shape.choices(child as usize).start;
+                        part.marks.extend(self.marks.get(only));
+                        pending.extend(shape.children(only));
+                    } else {
+                        part.nodes.push(numbers[child as usize]);
+                    }
                 }
-            }
-            part.nodes.sort_unstable();
-            tidy.shape.add_choice(part.nodes.drain(..));
-            tidy.marks.push(part.marks.drain(..));
-        };
+                part.nodes.sort_unstable();
+                tidy.shape.add_choice(part.nodes.drain(..));
+                tidy.marks.push(part.marks.drain(..));
+            };
         for (.., node) in order {
             for choice in shape.choices(node as usize) {
-                add_choice(&mut tidy, &numbers, self.marks.get(choice), shape.children(choice));
+                add_choice(
+                    &mut tidy,
+                    &numbers,
+                    self.marks.get(choice),
+                    shape.children(choice),
+                );
             }
             numbers[node as usize] = tidy.shape.close_node();
         }
         add_choice(&mut tidy, &numbers, &root.marks, &root.nodes);
         tidy.shape.close_node();
-        Graph { shape: Arc::new(tidy.shape), marks: tidy.marks, attributes: Default::default() }
+        Graph {
+            shape: Arc::new(tidy.shape),
+            marks: tidy.marks,
+            attributes: Default::default(),
+        }
     }
 }

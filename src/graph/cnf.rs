@@ -7,7 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::model::Lists;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 pub struct Lit(u32);
 
 impl Lit {
@@ -71,7 +73,11 @@ pub struct Cnf {
 impl Cnf {
     /// Holds only that the root is selected.
     pub fn new() -> Cnf {
-        let mut cnf = Cnf { variables: 1, rules: vec![None], ..Cnf::default() };
+        let mut cnf = Cnf {
+            variables: 1,
+            rules: vec![None],
+            ..Cnf::default()
+        };
         cnf.clauses.push([Lit::TRUE]);
         cnf
     }
@@ -90,7 +96,9 @@ impl Cnf {
 
     /// A literal that is true exactly when one of `inputs` is. Both directions are stated, so gates add no solutions.
     pub fn any(&mut self, inputs: impl IntoIterator<Item = Lit>) -> Lit {
-        let Some(mut inputs) = simplified(inputs) else { return Lit::TRUE };
+        let Some(mut inputs) = simplified(inputs) else {
+            return Lit::TRUE;
+        };
         inputs = self.shortened(inputs);
         if inputs.len() < 2 {
             return inputs.pop().unwrap_or(Lit::FALSE);
@@ -98,7 +106,9 @@ impl Cnf {
             return gate;
         }
         let gate = self.fresh();
-        inputs.iter().for_each(|&input| self.add(None, [!input, gate]));
+        inputs
+            .iter()
+            .for_each(|&input| self.add(None, [!input, gate]));
         self.add(None, inputs.iter().copied().chain([!gate]));
         self.gates.insert(inputs, gate);
         self.gate_variables.push(gate.variable());
@@ -117,7 +127,10 @@ impl Cnf {
     pub fn shortened(&mut self, mut clause: Vec<Lit>) -> Vec<Lit> {
         const LONGEST: usize = 64;
         while clause.len() > LONGEST {
-            clause = clause.chunks(4).map(|chunk| self.any(chunk.iter().copied())).collect();
+            clause = clause
+                .chunks(4)
+                .map(|chunk| self.any(chunk.iter().copied()))
+                .collect();
         }
         clause
     }
@@ -125,16 +138,21 @@ impl Cnf {
 
 /// The clause in order and without repeats, or `None` if it always holds.
 fn simplified(clause: impl IntoIterator<Item = Lit>) -> Option<Vec<Lit>> {
-    let mut clause: Vec<Lit> = clause.into_iter().filter(|&lit| lit != Lit::FALSE).collect();
+    let mut clause: Vec<Lit> = clause
+        .into_iter()
+        .filter(|&lit| lit != Lit::FALSE)
+        .collect();
     clause.sort_unstable();
     clause.dedup();
-    let always_holds = clause.first() == Some(&Lit::TRUE) || clause.windows(2).any(|pair| pair[0] == !pair[1]);
+    let always_holds =
+        clause.first() == Some(&Lit::TRUE) || clause.windows(2).any(|pair| pair[0] == !pair[1]);
     (!always_holds).then_some(clause)
 }
 
 /// For each variable, the clauses that it is in.
 pub fn occurrences(variables: usize, clauses: &Lists<Lit>) -> Lists<u32> {
     let numbered = clauses.iter().zip(0..);
-    let uses = numbered.flat_map(|(lits, clause)| lits.iter().map(move |lit| (lit.variable() as u32, clause)));
+    let uses = numbered
+        .flat_map(|(lits, clause)| lits.iter().map(move |lit| (lit.variable() as u32, clause)));
     Lists::grouped(variables, uses)
 }

@@ -40,17 +40,27 @@ pub struct Remainder {
 impl Compiled {
     /// A graph whose every path is valid, given the rows.
     pub fn valid_graph(&self) -> &Graph {
-        self.remainder.as_ref().map_or(&self.graph, |remainder| &remainder.restricted)
+        self.remainder
+            .as_ref()
+            .map_or(&self.graph, |remainder| &remainder.restricted)
     }
 
     /// About how many bytes it takes in memory, with this many attributes' columns made.
     pub fn size(&self, attributes: usize) -> usize {
         let graph = |graph: &Graph| {
-            4 * (graph.shape.size() as usize + graph.marks.items().len()) + (8 + 8 * attributes) * graph.marks.len()
+            4 * (graph.shape.size() as usize + graph.marks.items().len())
+                + (8 + 8 * attributes) * graph.marks.len()
         };
-        let remainder =
-            self.remainder.as_ref().map_or(0, |remainder| remainder.tangle.size() + graph(&remainder.restricted));
-        graph(&self.graph) + remainder + self.rows.iter().map(|row| 16 * row.terms.len()).sum::<usize>()
+        let remainder = self.remainder.as_ref().map_or(0, |remainder| {
+            remainder.tangle.size() + graph(&remainder.restricted)
+        });
+        graph(&self.graph)
+            + remainder
+            + self
+                .rows
+                .iter()
+                .map(|row| 16 * row.terms.len())
+                .sum::<usize>()
     }
 }
 
@@ -65,19 +75,36 @@ struct Attempt {
 }
 
 impl Attempt {
-    fn new(model: &Model, slots: &Slots, caps: &Caps, focus: &Focus, meter: &Meter) -> Result<Option<Attempt>> {
-        let (encoding, mut builder) = (Encoding::new(model, slots, caps, focus)?, Builder::default());
+    fn new(
+        model: &Model,
+        slots: &Slots,
+        caps: &Caps,
+        focus: &Focus,
+        meter: &Meter,
+    ) -> Result<Option<Attempt>> {
+        let (encoding, mut builder) = (
+            Encoding::new(model, slots, caps, focus)?,
+            Builder::default(),
+        );
         let payloads = tree::payloads(model, slots, &encoding, focus, &mut builder);
         meter.spend(20 * encoding.cnf.clauses.items().len() as u64);
-        let Some(division) = divide(encoding.cnf.variables, &encoding.cnf.clauses, true, meter) else {
+        let Some(division) = divide(encoding.cnf.variables, &encoding.cnf.clauses, true, meter)
+        else {
             return Ok(None);
         };
         let (end, mut nodes) = (meter.steps() + caps.compile_steps, Vec::new());
         for component in &division.components {
             // A small component gets its share even after a hard one has used up the budget.
-            let share = caps.compile_steps / 1_000_000 * component.clauses.items().len().min(10_000) as u64;
+            let share =
+                caps.compile_steps / 1_000_000 * component.clauses.items().len().min(10_000) as u64;
             nodes.push(
-                match compiler::compile(component, &payloads, &mut builder, end.max(meter.steps() + share), meter) {
+                match compiler::compile(
+                    component,
+                    &payloads,
+                    &mut builder,
+                    end.max(meter.steps() + share),
+                    meter,
+                ) {
                     Compilation::Node(node) => Some(node),
                     Compilation::Unsatisfiable => return Ok(None),
                     Compilation::TooHard => None,
@@ -85,7 +112,13 @@ impl Attempt {
             );
         }
         meter.stop.check()?;
-        Ok(Some(Attempt { encoding, builder, payloads, division, nodes }))
+        Ok(Some(Attempt {
+            encoding,
+            builder,
+            payloads,
+            division,
+            nodes,
+        }))
     }
 
     fn is_whole(&self) -> bool {
@@ -94,54 +127,105 @@ impl Attempt {
 }
 
 /// `None` if the model is proven to have no valid configuration.
-pub fn compile(model: &Model, slots: &Slots, caps: &Caps, focus: &Focus, meter: &Meter) -> Result<Option<Compiled>> {
-    let Some(mut attempt) = Attempt::new(model, slots, caps, focus, meter)? else { return Ok(None) };
-    let repeated: Vec<u32> = (0..model.features.len() as u32).filter(|&feature| model.is_repeated(feature)).collect();
+pub fn compile(
+    model: &Model,
+    slots: &Slots,
+    caps: &Caps,
+    focus: &Focus,
+    meter: &Meter,
+) -> Result<Option<Compiled>> {
+    let Some(mut attempt) = Attempt::new(model, slots, caps, focus, meter)? else {
+        return Ok(None);
+    };
+    let repeated: Vec<u32> = (0..model.features.len() as u32)
+        .filter(|&feature| model.is_repeated(feature))
+        .collect();
     if !attempt.is_whole() && !repeated.is_empty() {
         // "At least one instance" must be something that the SAT solver can be asked.
-        let Some(again) = Attempt::new(model, slots, caps, &Focus { features: &repeated, ..*focus }, meter)? else {
+        let Some(again) = Attempt::new(
+            model,
+            slots,
+            caps,
+            &Focus {
+                features: &repeated,
+                ..*focus
+            },
+            meter,
+        )?
+        else {
             return Ok(None);
         };
         attempt = again;
     }
-    let rows: Vec<Row> = std::mem::take(&mut attempt.encoding.rows).into_iter().map(|(_, row)| row).collect();
+    let rows: Vec<Row> = std::mem::take(&mut attempt.encoding.rows)
+        .into_iter()
+        .map(|(_, row)| row)
+        .collect();
     // A switch that is free to be either way doubles a configuration's paths.
     let most = SMALL << attempt.encoding.switches.len().min(4);
     let (graph, remainder) = if attempt.is_whole() {
-        let mut root = attempt.division.part(&attempt.payloads, &mut attempt.builder);
+        let mut root = attempt
+            .division
+            .part(&attempt.payloads, &mut attempt.builder);
         root.nodes.extend(attempt.nodes.iter().flatten());
         (attempt.builder.finish(&root), None)
     } else {
         let tangle = entangle(attempt, slots, &repeated, caps);
-        let Some(restricted) = restrictions(&tangle, meter)? else { return Ok(None) };
+        let Some(restricted) = restrictions(&tangle, meter)? else {
+            return Ok(None);
+        };
         // With no clause at all there is nothing to compile, so that cannot fail.
-        let mut relaxations = [tangle.held_clauses(&tangle.tree(), &[]), Lists::default()].into_iter();
-        let relaxed =
-            relaxations.find_map(|clauses| match tangle.graph(&clauses, Caps::DEFAULT.compile_steps, meter) {
+        let mut relaxations =
+            [tangle.held_clauses(&tangle.tree(), &[]), Lists::default()].into_iter();
+        let relaxed = relaxations.find_map(|clauses| {
+            match tangle.graph(&clauses, Caps::DEFAULT.compile_steps, meter) {
                 Built::Graph(graph) => Some(graph),
                 _ => None,
-            });
+            }
+        });
         meter.stop.check()?;
-        (relaxed.unwrap_or_else(|| restricted.clone()), Some(Box::new(Remainder { tangle, restricted })))
+        (
+            relaxed.unwrap_or_else(|| restricted.clone()),
+            Some(Box::new(Remainder { tangle, restricted })),
+        )
     };
     let has_few_solutions = |remainder: &Remainder| {
-        remainder.restricted.has_at_most(3 * most, &rows, meter) && has_at_most(&remainder.tangle, most, meter)
+        remainder.restricted.has_at_most(3 * most, &rows, meter)
+            && has_at_most(&remainder.tangle, most, meter)
     };
     let is_small = focus.only.is_none()
-        && (graph.has_at_most(most, &rows, meter) || remainder.as_deref().is_some_and(has_few_solutions));
+        && (graph.has_at_most(most, &rows, meter)
+            || remainder.as_deref().is_some_and(has_few_solutions));
     meter.stop.check()?;
-    Ok(Some(Compiled { graph, rows, remainder, is_small }))
+    Ok(Some(Compiled {
+        graph,
+        rows,
+        remainder,
+        is_small,
+    }))
 }
 
 fn entangle(attempt: Attempt, slots: &Slots, repeated: &[u32], caps: &Caps) -> Tangle {
-    let Attempt { encoding, mut builder, payloads: mut given, mut division, nodes } = attempt;
-    let (cnf, first_mark) = (&encoding.cnf, (slots.len() + encoding.switches.len()) as u32);
+    let Attempt {
+        encoding,
+        mut builder,
+        payloads: mut given,
+        mut division,
+        nodes,
+    } = attempt;
+    let (cnf, first_mark) = (
+        &encoding.cnf,
+        (slots.len() + encoding.switches.len()) as u32,
+    );
     let mut is_repeated = vec![false; cnf.variables];
     repeated
         .iter()
         .flat_map(|&feature| slots.of(feature))
         .for_each(|&slot| is_repeated[encoding.variables[slot as usize] as usize] = true);
-    let mut entangled: Vec<u32> = division.free.extract_if(.., |variable| is_repeated[*variable as usize]).collect();
+    let mut entangled: Vec<u32> = division
+        .free
+        .extract_if(.., |variable| is_repeated[*variable as usize])
+        .collect();
     let mut rest = division.part(&given, &mut builder);
     let (mut clauses, mut roles) = (Lists::default(), Vec::new());
     for &lit in &division.fixed {
@@ -149,7 +233,12 @@ fn entangle(attempt: Attempt, slots: &Slots, repeated: &[u32], caps: &Caps) -> T
         roles.push(Role::Tree);
     }
     for (component, node) in division.components.iter().zip(nodes) {
-        match node.filter(|_| !component.variables.iter().any(|&variable| is_repeated[variable as usize])) {
+        match node.filter(|_| {
+            !component
+                .variables
+                .iter()
+                .any(|&variable| is_repeated[variable as usize])
+        }) {
             Some(node) => rest.nodes.push(node),
             None => {
                 entangled.extend(&component.variables);
@@ -163,10 +252,19 @@ fn entangle(attempt: Attempt, slots: &Slots, repeated: &[u32], caps: &Caps) -> T
     };
     let definitions = Lists::grouped(cnf.variables, (0..).zip(clauses.iter()).filter_map(defines));
     let mut payloads = vec![Part::default(); cnf.variables];
-    for variable in entangled.into_iter().map(|variable| variable as usize).filter(|&variable| !cnf.is_gate(variable)) {
-        payloads[variable] = std::mem::take(&mut given[variable]).with(&Part::mark(first_mark + variable as u32));
+    for variable in entangled
+        .into_iter()
+        .map(|variable| variable as usize)
+        .filter(|&variable| !cnf.is_gate(variable))
+    {
+        payloads[variable] =
+            std::mem::take(&mut given[variable]).with(&Part::mark(first_mark + variable as u32));
     }
-    let variables = if repeated.is_empty() { Vec::new() } else { encoding.variables };
+    let variables = if repeated.is_empty() {
+        Vec::new()
+    } else {
+        encoding.variables
+    };
     let width = WIDEST_RESTRICTION.min((caps.compile_steps + 1).ilog2() as usize / 3);
     Tangle {
         builder,
@@ -184,8 +282,12 @@ fn entangle(attempt: Attempt, slots: &Slots, repeated: &[u32], caps: &Caps) -> T
 
 fn add_clauses(component: &Component, cnf: &Cnf, clauses: &mut Lists<Lit>, roles: &mut Vec<Role>) {
     for (clause, &origin) in component.clauses.iter().zip(&component.origins) {
-        clauses
-            .push(clause.iter().map(|lit| Lit::new(component.variables[lit.variable()] as usize, lit.is_positive())));
+        clauses.push(clause.iter().map(|lit| {
+            Lit::new(
+                component.variables[lit.variable()] as usize,
+                lit.is_positive(),
+            )
+        }));
         let last = cnf.clauses.get(origin as usize).last();
         roles.push(match cnf.rules[origin as usize] {
             Some(Rule::Constraint(_)) => Role::Constraint,
@@ -204,11 +306,17 @@ fn add_clauses(component: &Component, cnf: &Cnf, clauses: &mut Lists<Lit>, roles
 
 /// The union of restrictions around a small, a large and a middling configuration. `None` if there is none.
 fn restrictions(tangle: &Tangle, meter: &Meter) -> Result<Option<Graph>> {
-    let (mut builder, mut random, mut parts) = (tangle.builder.clone(), Rng::with_seed(0), Vec::new());
+    let (mut builder, mut random, mut parts) =
+        (tangle.builder.clone(), Rng::with_seed(0), Vec::new());
     for share in [0.0, 1.0, 0.5] {
-        let preferences: Vec<bool> = (0..tangle.variable_count()).map(|_| random.f32() < share).collect();
+        let preferences: Vec<bool> = (0..tangle.variable_count())
+            .map(|_| random.f32() < share)
+            .collect();
         // Fixed preferences can slow a hard search, so the solver gets its own way if they fail at first.
-        let (mut sat, quick) = (tangle.solver(Some(&preferences), meter), 20 * tangle.variable_count() as u64 + 10_000);
+        let (mut sat, quick) = (
+            tangle.solver(Some(&preferences), meter),
+            20 * tangle.variable_count() as u64 + 10_000,
+        );
         let mut verdict = sat.solve(&[], quick, meter);
         if verdict.is_none() && parts.is_empty() {
             sat = tangle.solver(None, meter);
@@ -217,8 +325,11 @@ fn restrictions(tangle: &Tangle, meter: &Meter) -> Result<Option<Graph>> {
         if verdict == Some(false) {
             return Ok(None);
         }
-        let clauses = verdict.and_then(|_| tangle.restriction(&sat.assignment(), &[], &mut random, meter));
-        parts.extend(clauses.and_then(|clauses| tangle.part(&clauses, &mut builder, u64::MAX, meter).ok()));
+        let clauses =
+            verdict.and_then(|_| tangle.restriction(&sat.assignment(), &[], &mut random, meter));
+        parts.extend(
+            clauses.and_then(|clauses| tangle.part(&clauses, &mut builder, u64::MAX, meter).ok()),
+        );
         meter.stop.check()?;
         if parts.is_empty() {
             return Err(Error::limit_exceeded(
@@ -232,12 +343,22 @@ fn restrictions(tangle: &Tangle, meter: &Meter) -> Result<Option<Graph>> {
 
 /// Whether the clauses are proven to have at most `most` solutions.
 fn has_at_most(tangle: &Tangle, most: u64, meter: &Meter) -> bool {
-    let (mut sat, end) = (tangle.solver(None, meter), meter.steps() + 10 * Caps::DEFAULT.compile_steps);
+    let (mut sat, end) = (
+        tangle.solver(None, meter),
+        meter.steps() + 10 * Caps::DEFAULT.compile_steps,
+    );
     for _ in 0..=most {
-        match sat.solve(&[], SAT_DECISIONS / 100, meter).filter(|_| meter.steps() < end) {
+        match sat
+            .solve(&[], SAT_DECISIONS / 100, meter)
+            .filter(|_| meter.steps() < end)
+        {
             Some(true) => {
                 let values = sat.assignment();
-                sat.add(tangle.marked().map(|variable| Lit::new(variable, !values[variable])));
+                sat.add(
+                    tangle
+                        .marked()
+                        .map(|variable| Lit::new(variable, !values[variable])),
+                );
             }
             verdict => return verdict.is_some(),
         }

@@ -27,24 +27,45 @@ pub fn compile(
     meter: &Meter,
 ) -> Compilation {
     let count = component.variables.len();
-    let Some(order) = elimination_order(count, &component.clauses, end, meter) else { return Compilation::TooHard };
+    let Some(order) = elimination_order(count, &component.clauses, end, meter) else {
+        return Compilation::TooHard;
+    };
     let mut ranks = vec![0; count];
-    order.iter().enumerate().for_each(|(rank, &variable)| ranks[variable as usize] = rank);
+    order
+        .iter()
+        .enumerate()
+        .for_each(|(rank, &variable)| ranks[variable as usize] = rank);
     let mut clauses = Lists::default();
     for clause in component.clauses.iter() {
-        clauses.push(clause.iter().map(|lit| Lit::new(ranks[lit.variable()], lit.is_positive())));
+        clauses.push(
+            clause
+                .iter()
+                .map(|lit| Lit::new(ranks[lit.variable()], lit.is_positive())),
+        );
     }
-    let Some(propagator) = Propagator::new(count, &clauses) else { return Compilation::Unsatisfiable };
+    let Some(propagator) = Propagator::new(count, &clauses) else {
+        return Compilation::Unsatisfiable;
+    };
     let nodes_before = builder.node_count();
     let mut compiler = Compiler {
-        payloads: order.iter().map(|&variable| &payloads[component.variables[variable as usize] as usize]).collect(),
+        payloads: order
+            .iter()
+            .map(|&variable| &payloads[component.variables[variable as usize] as usize])
+            .collect(),
         splitter: Splitter::new(count, &propagator),
         free_nodes: vec![NONE; count],
         cache: FxHashMap::default(),
         propagator,
         builder,
     };
-    let outcome = compiler.run(Piece { variables: (0..count as u32).collect(), shortened: Vec::new() }, end, meter);
+    let outcome = compiler.run(
+        Piece {
+            variables: (0..count as u32).collect(),
+            shortened: Vec::new(),
+        },
+        end,
+        meter,
+    );
     if !matches!(outcome, Compilation::Node(_)) {
         builder.truncate(nodes_before);
     }
@@ -73,7 +94,13 @@ struct Compiler<'a> {
 
 impl Compiler<'_> {
     fn run(&mut self, whole: Piece, end: u64, meter: &Meter) -> Compilation {
-        let open = |piece, trail_length| Frame { piece, trail_length, tried: 0, choices: Vec::new(), branch: None };
+        let open = |piece, trail_length| Frame {
+            piece,
+            trail_length,
+            tried: 0,
+            choices: Vec::new(),
+            branch: None,
+        };
         let mut stack = vec![open(whole, 0)];
         let mut finished = None;
         while let Some(frame) = stack.last_mut() {
@@ -101,26 +128,34 @@ impl Compiler<'_> {
                 }
                 (_, None) => {
                     self.propagator.undo(frame.trail_length);
-                    let node = (!frame.choices.is_empty()).then(|| self.builder.node(&frame.choices));
+                    let node =
+                        (!frame.choices.is_empty()).then(|| self.builder.node(&frame.choices));
                     self.cache.insert(std::mem::take(&mut frame.piece), node);
                     finished = Some(node);
                     stack.pop();
                 }
             }
         }
-        finished.flatten().map_or(Compilation::Unsatisfiable, Compilation::Node)
+        finished
+            .flatten()
+            .map_or(Compilation::Unsatisfiable, Compilation::Node)
     }
 
     /// What the decision selects, and the pieces that it leaves.
     fn decide(&mut self, piece: &Piece, value: bool) -> Option<(Part, Vec<Piece>)> {
         let before = self.propagator.trail.len();
-        self.propagator.assume(Lit::new(*piece.variables.last()? as usize, value)).then_some(())?;
+        self.propagator
+            .assume(Lit::new(*piece.variables.last()? as usize, value))
+            .then_some(())?;
         let mut part = Part::default();
-        let selected = self.propagator.trail[before..].iter().filter(|lit| lit.is_positive());
+        let selected = self.propagator.trail[before..]
+            .iter()
+            .filter(|lit| lit.is_positive());
         selected.for_each(|lit| part.add(self.payloads[lit.variable()]));
 
         let (pieces, free) = self.splitter.split(&piece.variables, &self.propagator);
-        free.into_iter().for_each(|variable| part.nodes.extend(self.free_node(variable as usize)));
+        free.into_iter()
+            .for_each(|variable| part.nodes.extend(self.free_node(variable as usize)));
         // The constant stands for allocating and hashing.
         self.propagator.steps += std::mem::take(&mut self.splitter.steps)
             + (40 + 20 * pieces.len() + piece.variables.len() + 4 * part.size()) as u64;

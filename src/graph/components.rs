@@ -31,21 +31,34 @@ impl Division {
     /// What the fixed and the free variables add to a configuration.
     pub fn part(&self, payloads: &[Part], builder: &mut Builder) -> Part {
         let mut part = Part::default();
-        self.fixed.iter().filter(|lit| lit.is_positive()).for_each(|lit| part.add(&payloads[lit.variable()]));
-        let free = self.free.iter().map(|&variable| &payloads[variable as usize]);
-        free.filter(|payload| payload.size() > 0).for_each(|payload| part.add(&builder.optional(payload)));
+        self.fixed
+            .iter()
+            .filter(|lit| lit.is_positive())
+            .for_each(|lit| part.add(&payloads[lit.variable()]));
+        let free = self
+            .free
+            .iter()
+            .map(|&variable| &payloads[variable as usize]);
+        free.filter(|payload| payload.size() > 0)
+            .for_each(|payload| part.add(&builder.optional(payload)));
         part
     }
 }
 
 /// `None` if simplifying shows that the clauses cannot all hold.
-pub fn divide(variables: usize, clauses: &Lists<Lit>, probes: bool, meter: &Meter) -> Option<Division> {
+pub fn divide(
+    variables: usize,
+    clauses: &Lists<Lit>,
+    probes: bool,
+    meter: &Meter,
+) -> Option<Division> {
     let mut propagator = Propagator::new(variables, clauses)?;
     (!probes || propagator.probe(PROBING_EFFORT * clauses.items().len() as u64)).then_some(())?;
     meter.spend(propagator.steps + 20 * (variables + clauses.items().len()) as u64);
     let (mut shortened, mut origins) = (Lists::default(), Vec::new());
-    for (origin, rest) in
-        (0..).zip(clauses.iter()).filter_map(|(origin, clause)| Some((origin, propagator.rest(clause)?)))
+    for (origin, rest) in (0..)
+        .zip(clauses.iter())
+        .filter_map(|(origin, clause)| Some((origin, propagator.rest(clause)?)))
     {
         shortened.push(rest);
         origins.push(origin);
@@ -79,12 +92,21 @@ pub fn divide(variables: usize, clauses: &Lists<Lit>, probes: bool, meter: &Mete
         own.push(variable as u32);
     }
     for (clause, origin) in open {
-        let component = &mut components[component_of[leader(&mut leaders, clause[0].variable())] as usize];
+        let component =
+            &mut components[component_of[leader(&mut leaders, clause[0].variable())] as usize];
         component.origins.push(origin);
-        component.clauses.push(clause.iter().map(|lit| Lit::new(numbers[lit.variable()], lit.is_positive())));
+        component.clauses.push(
+            clause
+                .iter()
+                .map(|lit| Lit::new(numbers[lit.variable()], lit.is_positive())),
+        );
     }
     components.sort_by_key(|component| component.clauses.items().len());
-    Some(Division { fixed: propagator.trail, free, components })
+    Some(Division {
+        fixed: propagator.trail,
+        free,
+        components,
+    })
 }
 
 /// Union-find, with path halving.

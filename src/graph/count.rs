@@ -14,8 +14,12 @@ impl Shape {
     pub fn path_counts(&self) -> Vec<u64> {
         let mut counts: Vec<u64> = Vec::with_capacity(self.node_count());
         for node in 0..self.node_count() {
-            let product =
-                |choice| self.children(choice).iter().map(|&child| counts[child as usize]).fold(1, u64::saturating_mul);
+            let product = |choice| {
+                self.children(choice)
+                    .iter()
+                    .map(|&child| counts[child as usize])
+                    .fold(1, u64::saturating_mul)
+            };
             counts.push(self.choices(node).map(product).fold(0, u64::saturating_add));
         }
         counts
@@ -32,7 +36,10 @@ impl Shape {
         let mut factors = Vec::new();
         for node in 0..self.node_count() {
             let mut sum = Tally::Small(0);
-            for choice in self.choices(node).filter(|&choice| allowed[choice] && !meter.is_interrupted()) {
+            for choice in self
+                .choices(node)
+                .filter(|&choice| allowed[choice] && !meter.is_interrupted())
+            {
                 let mut product = 1u64;
                 for child in self.children(choice).iter().map(|&child| child as usize) {
                     uses[child] -= 1;
@@ -42,14 +49,19 @@ impl Shape {
                     } else {
                         counts[child].clone()
                     } {
-                        Tally::Small(count) if let Some(both) = product.checked_mul(count) => product = both,
-                        Tally::Small(count) => factors.push(std::mem::replace(&mut product, count).into()),
+                        Tally::Small(count) if let Some(both) = product.checked_mul(count) => {
+                            product = both
+                        }
+                        Tally::Small(count) => {
+                            factors.push(std::mem::replace(&mut product, count).into())
+                        }
                         Tally::Large(count) => factors.push(count),
                     }
                 }
                 sum = match sum {
                     Tally::Small(small)
-                        if let Some(both) = small.checked_add(product).filter(|_| factors.is_empty()) =>
+                        if let Some(both) =
+                            small.checked_add(product).filter(|_| factors.is_empty()) =>
                     {
                         Tally::Small(both)
                     }
@@ -85,7 +97,10 @@ impl Tally {
 /// Empties the list. Pairwise, so that the factors stay of like size.
 fn multiply(factors: &mut Vec<BigUint>) -> BigUint {
     while factors.len() > 1 {
-        *factors = factors.chunks(2).map(|pair| pair.iter().product()).collect();
+        *factors = factors
+            .chunks(2)
+            .map(|pair| pair.iter().product())
+            .collect();
     }
     factors.pop().unwrap_or_else(|| 1u8.into())
 }
@@ -104,24 +119,35 @@ impl Graph {
         for row in rows {
             let mut scores = self.column(|mark| -row.factor(mark));
             let best = shape.maximise(&mut scores);
-            (0..shape.node_count())
-                .for_each(|node| shape.choices(node).for_each(|choice| scores[choice] = best[node] - scores[choice]));
+            (0..shape.node_count()).for_each(|node| {
+                shape
+                    .choices(node)
+                    .for_each(|choice| scores[choice] = best[node] - scores[choice])
+            });
             rooms.push(i128::from(row.max) + i128::from(best[shape.root()]));
             costs.push(scores);
         }
         let charge = |rooms: &mut [i128], choice: usize, sign: i128| {
-            rooms.iter_mut().zip(&costs).for_each(|(room, costs)| *room -= sign * i128::from(costs[choice]));
+            rooms
+                .iter_mut()
+                .zip(&costs)
+                .for_each(|(room, costs)| *room -= sign * i128::from(costs[choice]));
         };
-        let (mut pending, mut taken, mut count) = (vec![shape.root() as u32], Vec::<(usize, usize)>::new(), 0);
+        let (mut pending, mut taken, mut count) =
+            (vec![shape.root() as u32], Vec::<(usize, usize)>::new(), 0);
         for round in 0..ENUMERATION_STEPS / (rows.len() + 4) {
             if round % 4096 == 0 && meter.stop.is_requested() {
                 break;
             }
             let fits = rooms.iter().all(|&room| room >= 0);
             count += u64::from(fits && pending.is_empty());
-            let mut next = pending.pop_if(|_| fits).map(|node| (node as usize, shape.choices(node as usize).start));
+            let mut next = pending
+                .pop_if(|_| fits)
+                .map(|node| (node as usize, shape.choices(node as usize).start));
             while next.is_none() {
-                let Some((node, choice)) = taken.pop().filter(|_| count <= most) else { return count <= most };
+                let Some((node, choice)) = taken.pop().filter(|_| count <= most) else {
+                    return count <= most;
+                };
                 charge(&mut rooms, choice, -1);
                 pending.truncate(pending.len() - shape.children(choice).len());
                 next = Some((node, choice + 1)).filter(|_| choice + 1 < shape.choices(node).end);

@@ -7,18 +7,31 @@ use crate::model::Bounds;
 const FAN: usize = 4;
 
 /// At most one member, at least one, or both.
-pub fn choose(cnf: &mut Cnf, rule: Option<Rule>, parent: Lit, mut members: Vec<Lit>, bounds: Bounds) {
+pub fn choose(
+    cnf: &mut Cnf,
+    rule: Option<Rule>,
+    parent: Lit,
+    mut members: Vec<Lit>,
+    bounds: Bounds,
+) {
     loop {
         for chunk in members.chunks(FAN).filter(|_| bounds.max == 1) {
             for (at, &first) in chunk.iter().enumerate() {
-                chunk[..at].iter().for_each(|&second| cnf.add(rule, [!first, !second]));
+                chunk[..at]
+                    .iter()
+                    .for_each(|&second| cnf.add(rule, [!first, !second]));
             }
         }
         if members.len() <= FAN {
             break;
         }
-        members = members.chunks(FAN).map(|chunk| cnf.any(chunk.iter().copied())).collect();
-        members.iter().for_each(|&helper| cnf.add(None, [!helper, parent]));
+        members = members
+            .chunks(FAN)
+            .map(|chunk| cnf.any(chunk.iter().copied()))
+            .collect();
+        members
+            .iter()
+            .for_each(|&helper| cnf.add(None, [!helper, parent]));
     }
     if bounds.min == 1 {
         cnf.add(rule, members.into_iter().chain([!parent]));
@@ -26,7 +39,13 @@ pub fn choose(cnf: &mut Cnf, rule: Option<Rule>, parent: Lit, mut members: Vec<L
 }
 
 /// Any bounds, by a sequential counter (Sinz, 2005).
-pub fn count(cnf: &mut Cnf, rule: Option<Rule>, parent: Lit, members: &[Lit], Bounds { min, max }: Bounds) {
+pub fn count(
+    cnf: &mut Cnf,
+    rule: Option<Rule>,
+    parent: Lit,
+    members: &[Lit],
+    Bounds { min, max }: Bounds,
+) {
     let (size, min, max) = (members.len(), min as usize, max as usize);
     if min > max {
         return;

@@ -9,7 +9,8 @@ use super::slots::Slots;
 use super::terms::{Term, Terms};
 use super::tree::lattice_size;
 use crate::model::{
-    Bounds, Caps, Comparison, Error, Form, Group, Model, NONE, Op, Relation, Result, comparisons, shown,
+    Bounds, Caps, Comparison, Error, Form, Group, Model, NONE, Op, Relation, Result, comparisons,
+    shown,
 };
 
 /// An inequality over this few slots becomes clauses, which the graph then holds exactly.
@@ -44,13 +45,21 @@ pub struct Focus<'a> {
 
 impl Focus<'_> {
     fn keeps(&self, rule: Rule) -> bool {
-        self.only.is_none_or(|rules| rules.binary_search(&rule).is_ok())
+        self.only
+            .is_none_or(|rules| rules.binary_search(&rule).is_ok())
     }
 
     /// The bounds that the graph holds. Those of a huge group are left to a row.
     pub fn bounds(&self, index: u32, group: &Group) -> Bounds {
         let is_held = self.keeps(Rule::Group(index)) && !is_huge(group);
-        if is_held { group.bounds() } else { Bounds { min: 0, max: group.members.len() as u32 } }
+        if is_held {
+            group.bounds()
+        } else {
+            Bounds {
+                min: 0,
+                max: group.members.len() as u32,
+            }
+        }
     }
 
     pub fn requires(&self, model: &Model, group: &Group, member: u32) -> bool {
@@ -68,13 +77,29 @@ impl Encoding {
             switches: Vec::new(),
             rows: Vec::new(),
         };
-        let mut encoder = Encoder { model, slots, focus, encoding, inequalities: Vec::new(), work: 0 };
+        let mut encoder = Encoder {
+            model,
+            slots,
+            focus,
+            encoding,
+            inequalities: Vec::new(),
+            work: 0,
+        };
         encoder.slot(0);
-        focus.features.iter().flat_map(|&feature| slots.of(feature)).for_each(|&slot| _ = encoder.slot(slot));
-        for index in (0..model.constraints.len()).filter(|&index| focus.keeps(Rule::Constraint(index as u32))) {
+        focus
+            .features
+            .iter()
+            .flat_map(|&feature| slots.of(feature))
+            .for_each(|&slot| _ = encoder.slot(slot));
+        for index in (0..model.constraints.len())
+            .filter(|&index| focus.keeps(Rule::Constraint(index as u32)))
+        {
             encoder.constraint(index, caps).map_err(|error| {
-                let detail =
-                    format!("the constraint {}: {}", shown(&model.constraints[index].wording(model)), error.detail);
+                let detail = format!(
+                    "the constraint {}: {}",
+                    shown(&model.constraints[index].wording(model)),
+                    error.detail
+                );
                 Error { detail, ..error }
             })?;
         }
@@ -96,7 +121,8 @@ impl Encoding {
 }
 
 fn is_huge(group: &Group) -> bool {
-    group.bounds().min <= group.bounds().max && lattice_size(group.members.len(), group.bounds()) > LARGEST_LATTICE
+    group.bounds().min <= group.bounds().max
+        && lattice_size(group.members.len(), group.bounds()) > LARGEST_LATTICE
 }
 
 struct Encoder<'a> {
@@ -113,8 +139,9 @@ impl Encoder<'_> {
     /// The slot's literal. It and all that it needs get variables.
     fn slot(&mut self, slot: u32) -> Lit {
         let is_new = |slot: &u32| self.encoding.variables[*slot as usize] == NONE;
-        let new: Vec<u32> =
-            std::iter::successors(Some(slot), |&slot| self.slots.needs(slot)).take_while(is_new).collect();
+        let new: Vec<u32> = std::iter::successors(Some(slot), |&slot| self.slots.needs(slot))
+            .take_while(is_new)
+            .collect();
         for &slot in new.iter().rev() {
             let lit = self.slots.needs(slot).map_or(Lit::TRUE, |needed| {
                 let (above, demand) = (self.encoding.lit(needed), self.demand(slot, needed));
@@ -137,32 +164,49 @@ impl Encoder<'_> {
     fn demand(&self, slot: u32, needed: u32) -> Option<Rule> {
         let feature = self.slots.feature(slot);
         if self.slots.feature(needed) == feature {
-            return self.slots.next_instance(self.model, needed)?.1.then_some(Rule::Instances(feature));
+            return self
+                .slots
+                .next_instance(self.model, needed)?
+                .1
+                .then_some(Rule::Instances(feature));
         }
         let groups = self.model.groups_of(self.slots.feature(needed));
         let group = &groups[groups.partition_point(|group| group.members[0] <= feature) - 1];
-        self.focus.requires(self.model, group, feature).then_some(Rule::Mandatory(feature))
+        self.focus
+            .requires(self.model, group, feature)
+            .then_some(Rule::Mandatory(feature))
     }
 
     fn constraint(&mut self, index: usize, caps: &Caps) -> Result<()> {
         let (model, slots, rule) = (self.model, self.slots, Rule::Constraint(index as u32));
         let constraint = &model.constraints[index];
         let comparisons = comparisons(model, &constraint.formula)?;
-        let instances =
-            constraint.scope(model).map_or(vec![None], |scope| slots.of(scope).iter().copied().map(Some).collect());
+        let instances = constraint.scope(model).map_or(vec![None], |scope| {
+            slots.of(scope).iter().copied().map(Some).collect()
+        });
         for within in instances {
-            let (mut terms, mut stack, mut comparisons) = (Terms::default(), Vec::new(), comparisons.iter());
+            let (mut terms, mut stack, mut comparisons) =
+                (Terms::default(), Vec::new(), comparisons.iter());
             for op in constraint.formula.iter().filter(|op| !op.is_numeric()) {
-                let first = stack.len() - if matches!(op, Op::Compare(_)) { 0 } else { op.operands() };
+                let first = stack.len()
+                    - if matches!(op, Op::Compare(_)) {
+                        0
+                    } else {
+                        op.operands()
+                    };
                 let term: Term = match (op, &stack[first..]) {
                     (&Op::Feature(feature), _) => terms.lit(self.any_instance(feature, within)),
                     (Op::Not, &[operand]) => !(operand as Term),
-                    (Op::Implies, &[premise, conclusion]) => terms.any([!(premise as Term), conclusion]),
+                    (Op::Implies, &[premise, conclusion]) => {
+                        terms.any([!(premise as Term), conclusion])
+                    }
                     (Op::Iff, &[left, right]) => terms.iff(left, right),
                     (Op::And(_), operands) => terms.all(operands.iter().copied()),
                     (Op::Or(_), operands) => terms.any(operands.iter().copied()),
                     _ => match comparisons.next() {
-                        Some(comparison) => self.comparison(&mut terms, rule, comparison, within)?,
+                        Some(comparison) => {
+                            self.comparison(&mut terms, rule, comparison, within)?
+                        }
                         None => continue,
                     },
                 };
@@ -191,8 +235,16 @@ impl Encoder<'_> {
         }
         self.work += all.len();
         // A later instance needs the one before it, so the first ones tell whether there are any.
-        let is_first = |&&slot: &&u32| slots.needs(slot).is_none_or(|needed| slots.feature(needed) != feature);
-        let firsts: Vec<Lit> = all.iter().filter(is_first).map(|&slot| self.slot(slot)).collect();
+        let is_first = |&&slot: &&u32| {
+            slots
+                .needs(slot)
+                .is_none_or(|needed| slots.feature(needed) != feature)
+        };
+        let firsts: Vec<Lit> = all
+            .iter()
+            .filter(is_first)
+            .map(|&slot| self.slot(slot))
+            .collect();
         self.encoding.cnf.any(firsts)
     }
 
@@ -235,9 +287,16 @@ impl Encoder<'_> {
             Relation::Greater => vec![sides.at_most.negated()],
             Relation::Equal | Relation::NotEqual => vec![sides.at_most, sides.below.negated()],
         };
-        let parts: Vec<Term> = rows.into_iter().map(|row| self.inequality(terms, rule, row)).collect();
+        let parts: Vec<Term> = rows
+            .into_iter()
+            .map(|row| self.inequality(terms, rule, row))
+            .collect();
         let both = terms.all(parts);
-        let holds = if relation == Relation::NotEqual { !both } else { both };
+        let holds = if relation == Relation::NotEqual {
+            !both
+        } else {
+            both
+        };
         let defined = sides.defined.map(|row| self.inequality(terms, rule, row));
         Ok(terms.all([holds].into_iter().chain(defined)))
     }
@@ -252,11 +311,18 @@ impl Encoder<'_> {
             return terms.lit(switch);
         }
         // Each literal adds its weight to the least sum. A clause forbids each smallest set that adds too much.
-        let weighted: Vec<(Lit, i64)> =
-            row.terms.iter().map(|&(slot, factor)| (self.slot(slot).signed(factor > 0), factor.abs())).collect();
+        let weighted: Vec<(Lit, i64)> = row
+            .terms
+            .iter()
+            .map(|&(slot, factor)| (self.slot(slot).signed(factor > 0), factor.abs()))
+            .collect();
         let mut clauses = Vec::new();
         for subset in 1..1usize << weighted.len() {
-            let chosen = weighted.iter().enumerate().filter(|(bit, _)| subset >> bit & 1 == 1).map(|(_, &pair)| pair);
+            let chosen = weighted
+                .iter()
+                .enumerate()
+                .filter(|(bit, _)| subset >> bit & 1 == 1)
+                .map(|(_, &pair)| pair);
             let sum = least + chosen.clone().map(|(_, weight)| weight).sum::<i64>();
             if sum > row.max && chosen.clone().all(|(_, weight)| sum - weight <= row.max) {
                 let absent: Vec<Term> = chosen.map(|(lit, _)| terms.lit(!lit)).collect();
@@ -272,7 +338,10 @@ impl Encoder<'_> {
             return;
         }
         let cnf = &self.encoding.cnf;
-        let (mut is_used, mut is_forced) = (vec![false; 2 * cnf.variables], vec![false; 2 * cnf.variables]);
+        let (mut is_used, mut is_forced) = (
+            vec![false; 2 * cnf.variables],
+            vec![false; 2 * cnf.variables],
+        );
         for clause in cnf.clauses.iter() {
             clause.iter().for_each(|lit| is_used[lit.index()] = true);
             if let [only] = clause {
@@ -286,10 +355,15 @@ impl Encoder<'_> {
             }
             let mark = (self.slots.len() + self.encoding.switches.len()) as u32;
             self.encoding.switches.push(switch.variable() as u32);
-            for (lit, row) in
-                [(!switch, row.negated()), (switch, row)].into_iter().filter(|(lit, _)| is_used[lit.index()])
+            for (lit, row) in [(!switch, row.negated()), (switch, row)]
+                .into_iter()
+                .filter(|(lit, _)| is_used[lit.index()])
             {
-                let row = if is_forced[lit.index()] { row } else { row.switched(mark, lit.is_positive()) };
+                let row = if is_forced[lit.index()] {
+                    row
+                } else {
+                    row.switched(mark, lit.is_positive())
+                };
                 self.encoding.rows.push((rule, row));
             }
         }
@@ -298,9 +372,16 @@ impl Encoder<'_> {
     /// Forbids what can never be selected, so that every untouched subtree has a valid configuration.
     fn impossible_parts(&mut self) {
         let (model, slots) = (self.model, self.slots);
-        let never = (0..).zip(&model.features).filter(|(_, feature)| feature.instances().max == 0);
-        let mut forbidden: Vec<(u32, Rule)> = never.map(|(feature, _)| (feature, Rule::Instances(feature))).collect();
-        for (index, group) in (0..).zip(&model.groups).filter(|(index, _)| self.focus.keeps(Rule::Group(*index))) {
+        let never = (0..)
+            .zip(&model.features)
+            .filter(|(_, feature)| feature.instances().max == 0);
+        let mut forbidden: Vec<(u32, Rule)> = never
+            .map(|(feature, _)| (feature, Rule::Instances(feature)))
+            .collect();
+        for (index, group) in (0..)
+            .zip(&model.groups)
+            .filter(|(index, _)| self.focus.keeps(Rule::Group(*index)))
+        {
             let Bounds { min, max } = group.bounds();
             if min > max {
                 forbidden.push((group.parent, Rule::Group(index)));
@@ -308,7 +389,9 @@ impl Encoder<'_> {
                 for &parent in slots.of(group.parent) {
                     let members: Vec<u32> = slots.members(parent, group).collect();
                     let rows = Row::counting(&members, min.into(), max.into());
-                    self.encoding.rows.extend(rows.map(|row| (Rule::Group(index), row.switched(parent, true))));
+                    self.encoding
+                        .rows
+                        .extend(rows.map(|row| (Rule::Group(index), row.switched(parent, true))));
                 }
             }
         }
@@ -328,24 +411,38 @@ impl Encoder<'_> {
                 continue;
             }
             let feature = slots.feature(slot);
-            for (index, group) in model.feature(feature).groups.clone().zip(model.groups_of(feature)) {
+            for (index, group) in model
+                .feature(feature)
+                .groups
+                .clone()
+                .zip(model.groups_of(feature))
+            {
                 let (bounds, size) = (self.focus.bounds(index, group), group.members.len() as u32);
-                let touched =
-                    slots.members(slot, group).filter(|&member| self.encoding.variables[member as usize] != NONE);
-                let mut members: Vec<Lit> = touched.map(|member| self.encoding.lit(member)).collect();
-                if bounds == (Bounds { min: 0, max: size }) || (members.is_empty() && bounds.min <= bounds.max) {
+                let touched = slots
+                    .members(slot, group)
+                    .filter(|&member| self.encoding.variables[member as usize] != NONE);
+                let mut members: Vec<Lit> =
+                    touched.map(|member| self.encoding.lit(member)).collect();
+                if bounds == (Bounds { min: 0, max: size })
+                    || (members.is_empty() && bounds.min <= bounds.max)
+                {
                     continue;
                 }
                 let (parent, rule) = (self.encoding.lit(slot), Some(Rule::Group(index)));
                 if bounds.min > 1 || (bounds.max != 1 && bounds.max != size) {
-                    let members: Vec<Lit> = slots.members(slot, group).map(|member| self.slot(member)).collect();
+                    let members: Vec<Lit> = slots
+                        .members(slot, group)
+                        .map(|member| self.slot(member))
+                        .collect();
                     count(&mut self.encoding.cnf, rule, parent, &members, bounds);
                     continue;
                 }
                 if members.len() < size as usize {
                     let lump = self.encoding.cnf.fresh();
                     self.encoding.cnf.add(None, [!lump, parent]);
-                    self.encoding.lumps.insert((slot, index), lump.variable() as u32);
+                    self.encoding
+                        .lumps
+                        .insert((slot, index), lump.variable() as u32);
                     members.push(lump);
                 }
                 choose(&mut self.encoding.cnf, rule, parent, members, bounds);

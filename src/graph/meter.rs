@@ -20,7 +20,10 @@ pub struct Meter {
 
 impl Meter {
     pub fn new(stop: Stop) -> Meter {
-        Meter { stop, ..Meter::default() }
+        Meter {
+            stop,
+            ..Meter::default()
+        }
     }
 
     pub fn deadline(&self) -> Option<Instant> {
@@ -44,8 +47,12 @@ impl Meter {
     pub fn is_interrupted(&self) -> bool {
         if !self.is_interrupted.get() && self.steps() >= self.next_poll.get() {
             self.next_poll.set(self.steps() + POLL_STEPS);
-            self.is_interrupted
-                .set(self.stop.is_requested() || self.deadline().is_some_and(|deadline| Instant::now() >= deadline));
+            self.is_interrupted.set(
+                self.stop.is_requested()
+                    || self
+                        .deadline()
+                        .is_some_and(|deadline| Instant::now() >= deadline),
+            );
         }
         self.is_interrupted.get()
     }

@@ -23,8 +23,11 @@ struct Elimination {
 
 impl Elimination {
     fn new(variables: usize, clauses: &Lists<Lit>) -> Elimination {
-        let (uses, mut seen_by, mut steps) =
-            (occurrences(variables, clauses), vec![usize::MAX; variables], 10 * variables);
+        let (uses, mut seen_by, mut steps) = (
+            occurrences(variables, clauses),
+            vec![usize::MAX; variables],
+            10 * variables,
+        );
         let mut neighbours_of = |variable: usize| {
             seen_by[variable] = variable;
             let others = uses
@@ -54,10 +57,17 @@ impl Elimination {
         self.is_done[variable] = true;
         let mut clique = std::mem::take(&mut self.neighbours[variable]);
         clique.retain(|&other| !self.is_done[other as usize]);
-        let fill = if clique.len() <= HIGHEST_TRACKED_DEGREE { &clique[..] } else { &[] };
+        let fill = if clique.len() <= HIGHEST_TRACKED_DEGREE {
+            &clique[..]
+        } else {
+            &[]
+        };
         self.steps += 30 + 6 * clique.len() * (2 + fill.len());
         for &member in &clique {
-            let (own, degree) = (&mut self.neighbours[member as usize], &mut self.degrees[member as usize]);
+            let (own, degree) = (
+                &mut self.neighbours[member as usize],
+                &mut self.degrees[member as usize],
+            );
             *degree -= 1;
             for &other in fill.iter().filter(|&&other| other != member) {
                 if let Err(place) = own.binary_search(&other) {
@@ -71,13 +81,24 @@ impl Elimination {
 }
 
 /// The variables, the last to be decided first. `None` if the meter reaches `end`.
-pub fn elimination_order(variables: usize, clauses: &Lists<Lit>, end: u64, meter: &Meter) -> Option<Vec<u32>> {
+pub fn elimination_order(
+    variables: usize,
+    clauses: &Lists<Lit>,
+    end: u64,
+    meter: &Meter,
+) -> Option<Vec<u32>> {
     let (mut graph, mut heights) = (Elimination::new(variables, clauses), vec![0u32; variables]);
     let key = |degree: usize, height: u32, variable: u32| {
-        Reverse((degree + if height > LONGEST_CHAIN { 2 } else { 0 }, height, Reverse(variable)))
+        Reverse((
+            degree + if height > LONGEST_CHAIN { 2 } else { 0 },
+            height,
+            Reverse(variable),
+        ))
     };
-    let mut queue: BinaryHeap<_> =
-        (0..).zip(&graph.degrees).map(|(variable, &degree)| key(degree, 0, variable)).collect();
+    let mut queue: BinaryHeap<_> = (0..)
+        .zip(&graph.degrees)
+        .map(|(variable, &degree)| key(degree, 0, variable))
+        .collect();
     let mut order = Vec::with_capacity(variables);
     while let Some(entry @ Reverse((.., Reverse(variable)))) = queue.pop() {
         let at = variable as usize;
@@ -87,7 +108,11 @@ pub fn elimination_order(variables: usize, clauses: &Lists<Lit>, end: u64, meter
         order.push(variable);
         for other in graph.eliminate(at) {
             heights[other as usize] = heights[other as usize].max(heights[at] + 1);
-            queue.push(key(graph.degrees[other as usize], heights[other as usize], other));
+            queue.push(key(
+                graph.degrees[other as usize],
+                heights[other as usize],
+                other,
+            ));
         }
         meter.spend(std::mem::take(&mut graph.steps) as u64);
         (meter.steps() <= end && !meter.is_interrupted()).then_some(())?;
@@ -96,7 +121,12 @@ pub fn elimination_order(variables: usize, clauses: &Lists<Lit>, end: u64, meter
 }
 
 /// The variables that are left, with their degrees, once all that have at most `width` neighbours are eliminated.
-pub fn too_wide(variables: usize, clauses: &Lists<Lit>, width: usize, meter: &Meter) -> Vec<(usize, usize)> {
+pub fn too_wide(
+    variables: usize,
+    clauses: &Lists<Lit>,
+    width: usize,
+    meter: &Meter,
+) -> Vec<(usize, usize)> {
     let mut graph = Elimination::new(variables, clauses);
     let mut queue: BinaryHeap<_> = graph
         .degrees
@@ -107,8 +137,10 @@ pub fn too_wide(variables: usize, clauses: &Lists<Lit>, width: usize, meter: &Me
         .collect();
     while let Some(Reverse((degree, variable))) = queue.pop() {
         if !graph.is_done[variable as usize] && degree == graph.degrees[variable as usize] {
-            let changed =
-                graph.eliminate(variable as usize).into_iter().map(|other| (graph.degrees[other as usize], other));
+            let changed = graph
+                .eliminate(variable as usize)
+                .into_iter()
+                .map(|other| (graph.degrees[other as usize], other));
             queue.extend(changed.filter(|&(degree, _)| degree <= width).map(Reverse));
         }
     }

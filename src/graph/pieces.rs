@@ -35,7 +35,9 @@ impl Splitter {
     pub fn new(variables: usize, propagator: &Propagator) -> Splitter {
         let mut partners = Lists::default();
         for variable in 0..variables {
-            let implied = [2 * variable, 2 * variable + 1].into_iter().flat_map(|lit| propagator.implied.get(lit));
+            let implied = [2 * variable, 2 * variable + 1]
+                .into_iter()
+                .flat_map(|lit| propagator.implied.get(lit));
             partners.push(implied.map(|lit| lit.variable() as u32));
         }
         Splitter {
@@ -53,7 +55,11 @@ impl Splitter {
     pub fn split(&mut self, variables: &[u32], propagator: &Propagator) -> (Vec<Piece>, Vec<u32>) {
         self.visit += 1;
         for variable in variables.iter().map(|&variable| variable as usize) {
-            self.labels[variable] = if propagator.is_open(variable) { UNCLAIMED } else { NONE };
+            self.labels[variable] = if propagator.is_open(variable) {
+                UNCLAIMED
+            } else {
+                NONE
+            };
         }
         let (mut pieces, mut free) = (Vec::<Piece>::new(), Vec::new());
         for &variable in variables {
@@ -63,7 +69,10 @@ impl Splitter {
                         self.labels[variable as usize] = NONE;
                         free.push(variable);
                     }
-                    (size, shortened) => pieces.push(Piece { variables: Vec::with_capacity(size), shortened }),
+                    (size, shortened) => pieces.push(Piece {
+                        variables: Vec::with_capacity(size),
+                        shortened,
+                    }),
                 }
             }
             if let Some(piece) = pieces.get_mut(self.labels[variable as usize] as usize) {
@@ -89,7 +98,9 @@ impl Splitter {
             let variable = queue[next] as usize;
             let (partners, clauses) = (self.partners.get(variable), self.occurrences.get(variable));
             (next, steps) = (next + 1, steps + 2 + partners.len() + clauses.len());
-            partners.iter().for_each(|&partner| reach(queue, &mut length, partner));
+            partners
+                .iter()
+                .for_each(|&partner| reach(queue, &mut length, partner));
             for &clause in clauses {
                 if std::mem::replace(&mut self.visits[clause as usize], self.visit) == self.visit {
                     continue;
@@ -97,8 +108,13 @@ impl Splitter {
                 let lits = propagator.long.get(clause as usize);
                 steps += lits.len();
                 if !lits.iter().any(|&lit| propagator.is_true(lit)) {
-                    lits.iter().for_each(|lit| reach(queue, &mut length, lit.variable() as u32));
-                    shortened.extend(lits.iter().any(|&lit| propagator.is_true(!lit)).then_some(clause));
+                    lits.iter()
+                        .for_each(|lit| reach(queue, &mut length, lit.variable() as u32));
+                    shortened.extend(
+                        lits.iter()
+                            .any(|&lit| propagator.is_true(!lit))
+                            .then_some(clause),
+                    );
                 }
             }
         }

@@ -20,8 +20,12 @@ impl Propagator {
     /// `None` if propagation alone shows that the clauses cannot all hold.
     pub fn new(variables: usize, clauses: &Lists<Lit>) -> Option<Propagator> {
         let pairs = clauses.iter().filter(|clause| clause.len() == 2);
-        let directed =
-            pairs.flat_map(|pair| [((!pair[0]).index() as u32, pair[1]), ((!pair[1]).index() as u32, pair[0])]);
+        let directed = pairs.flat_map(|pair| {
+            [
+                ((!pair[0]).index() as u32, pair[1]),
+                ((!pair[1]).index() as u32, pair[0]),
+            ]
+        });
         let mut propagator = Propagator {
             truth: vec![false; 2 * variables],
             trail: Vec::new(),
@@ -34,10 +38,14 @@ impl Propagator {
         for (index, clause) in (0..).zip(clauses.iter().filter(|clause| clause.len() > 2)) {
             propagator.long.push(clause.iter().copied());
             propagator.watched.push([clause[0], clause[1]]);
-            clause[..2].iter().for_each(|lit| propagator.watchers[lit.index()].push(index));
+            clause[..2]
+                .iter()
+                .for_each(|lit| propagator.watchers[lit.index()].push(index));
         }
         let mut short = clauses.iter().filter(|clause| clause.len() < 2);
-        short.all(|clause| clause.first().is_some_and(|&unit| propagator.assume(unit))).then_some(propagator)
+        short
+            .all(|clause| clause.first().is_some_and(|&unit| propagator.assume(unit)))
+            .then_some(propagator)
     }
 
     #[inline]
@@ -60,7 +68,11 @@ impl Propagator {
             next += 1;
             let implied = self.implied.get(lit.index());
             self.steps += 1 + implied.len() as u64;
-            if !implied.iter().all(|&other| set(&mut self.truth, &mut self.trail, other)) || !self.rewatch(!lit) {
+            if !implied
+                .iter()
+                .all(|&other| set(&mut self.truth, &mut self.trail, other))
+                || !self.rewatch(!lit)
+            {
                 return false;
             }
         }
@@ -75,7 +87,10 @@ impl Propagator {
             self.steps += 2;
             if !self.is_true(other) {
                 let lits = self.long.get(clause as usize);
-                if let Some(&fresh) = lits.iter().find(|&&lit| lit != other && !self.is_true(!lit)) {
+                if let Some(&fresh) = lits
+                    .iter()
+                    .find(|&&lit| lit != other && !self.is_true(!lit))
+                {
                     self.watched[clause as usize] = [other, fresh];
                     self.watchers[fresh.index()].push(clause);
                     self.watchers[falsified.index()].swap_remove(at);
@@ -90,7 +105,9 @@ impl Propagator {
     }
 
     pub fn undo(&mut self, trail_length: usize) {
-        self.trail.drain(trail_length..).for_each(|lit| self.truth[lit.index()] = false);
+        self.trail
+            .drain(trail_length..)
+            .for_each(|lit| self.truth[lit.index()] = false);
     }
 
     /// Fixes each literal whose opposite fails by propagation, for at most `steps`. Returns `false` if both do.
@@ -100,7 +117,10 @@ impl Propagator {
             let fixed = self.trail.len();
             // What a successful probe sets cannot fail either.
             let mut is_safe = vec![false; self.truth.len()];
-            for lit in (0..self.truth.len()).rev().map(|index| Lit::new(index / 2, index % 2 == 0)) {
+            for lit in (0..self.truth.len())
+                .rev()
+                .map(|index| Lit::new(index / 2, index % 2 == 0))
+            {
                 if self.steps > end {
                     return true;
                 } else if is_safe[lit.index()] || !self.is_open(lit.variable()) {
@@ -108,7 +128,9 @@ impl Propagator {
                 }
                 let before = self.trail.len();
                 let holds = self.assume(lit);
-                self.trail[before..].iter().for_each(|set| is_safe[set.index()] |= holds);
+                self.trail[before..]
+                    .iter()
+                    .for_each(|set| is_safe[set.index()] |= holds);
                 self.undo(before);
                 if !holds && !self.assume(!lit) {
                     return false;
@@ -123,14 +145,22 @@ impl Propagator {
     /// What is left of the clauses that are not yet satisfied.
     pub fn remainder(&self, clauses: &Lists<Lit>) -> Lists<Lit> {
         let mut open = Lists::default();
-        clauses.iter().filter_map(|clause| self.rest(clause)).for_each(|rest| open.push(rest));
+        clauses
+            .iter()
+            .filter_map(|clause| self.rest(clause))
+            .for_each(|rest| open.push(rest));
         open
     }
 
     /// The clause without its false literals, or `None` if it is satisfied.
     pub fn rest<'a>(&'a self, clause: &'a [Lit]) -> Option<impl Iterator<Item = Lit> + 'a> {
         let is_satisfied = clause.iter().any(|&lit| self.is_true(lit));
-        (!is_satisfied).then(|| clause.iter().copied().filter(|lit| self.is_open(lit.variable())))
+        (!is_satisfied).then(|| {
+            clause
+                .iter()
+                .copied()
+                .filter(|lit| self.is_open(lit.variable()))
+        })
     }
 }
 

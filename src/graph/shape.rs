@@ -25,7 +25,10 @@ pub struct Winners {
 
 impl Default for Shape {
     fn default() -> Shape {
-        Shape { first_choices: vec![0], children: Lists::default() }
+        Shape {
+            first_choices: vec![0],
+            children: Lists::default(),
+        }
     }
 }
 
@@ -73,7 +76,9 @@ impl Shape {
     }
 
     pub fn node_of(&self, choice: usize) -> usize {
-        self.first_choices.partition_point(|&first| first as usize <= choice) - 1
+        self.first_choices
+            .partition_point(|&first| first as usize <= choice)
+            - 1
     }
 
     /// The choices of the path that takes `pick(node)` at each node it meets, parents first.
@@ -81,7 +86,11 @@ impl Shape {
         let mut path = vec![pick(self.root()) as u32];
         let mut next = 0;
         while let Some(&choice) = path.get(next) {
-            path.extend(self.children(choice as usize).iter().map(|&child| pick(child as usize) as u32));
+            path.extend(
+                self.children(choice as usize)
+                    .iter()
+                    .map(|&child| pick(child as usize) as u32),
+            );
             next += 1;
         }
         path
@@ -93,8 +102,10 @@ impl Shape {
         for node in 0..self.node_count() {
             let mut top = T::IMPOSSIBLE;
             for choice in self.choices(node) {
-                let score =
-                    self.children(choice).iter().fold(scores[choice], |sum, &child| sum.plus(best[child as usize]));
+                let score = self
+                    .children(choice)
+                    .iter()
+                    .fold(scores[choice], |sum, &child| sum.plus(best[child as usize]));
                 scores[choice] = score;
                 top = if score > top { score } else { top };
             }
@@ -108,12 +119,20 @@ impl Shape {
     pub fn elect(&self, mut own_scores: impl Iterator<Item = f64>, winners: &mut Winners) {
         winners.choices.resize(self.node_count(), 0);
         winners.scores.resize(self.node_count(), 0.0);
-        let (picks, best, mut children) = (&mut winners.choices[..], &mut winners.scores[..], self.children.iter());
+        let (picks, best, mut children) = (
+            &mut winners.choices[..],
+            &mut winners.scores[..],
+            self.children.iter(),
+        );
         for (node, ends) in self.first_choices.windows(2).enumerate() {
             let (mut pick, mut top) = (ends[0], f64::IMPOSSIBLE);
             for choice in ends[0]..ends[1] {
-                let (Some(own), Some(children)) = (own_scores.next(), children.next()) else { break };
-                let score = children.iter().fold(own, |sum, &child| sum + best[child as usize]);
+                let (Some(own), Some(children)) = (own_scores.next(), children.next()) else {
+                    break;
+                };
+                let score = children
+                    .iter()
+                    .fold(own, |sum, &child| sum + best[child as usize]);
                 // Which choice wins is as good as random, so a branch would be mispredicted.
                 pick = std::hint::select_unpredictable(score > top, choice, pick);
                 top = if score > top { score } else { top };
@@ -129,8 +148,11 @@ impl Shape {
         for node in (0..self.node_count()).rev() {
             for choice in self.choices(node) {
                 let is_possible = through[node] > T::IMPOSSIBLE && scores[choice] > T::IMPOSSIBLE;
-                let score =
-                    if is_possible { through[node].less(best[node].less(scores[choice])) } else { T::IMPOSSIBLE };
+                let score = if is_possible {
+                    through[node].less(best[node].less(scores[choice]))
+                } else {
+                    T::IMPOSSIBLE
+                };
                 scores[choice] = score;
                 for &child in self.children(choice) {
                     let slot = &mut through[child as usize];
@@ -144,17 +166,27 @@ impl Shape {
     #[inline]
     pub fn best_choice<T: Score>(&self, node: usize, scores: &[T], best: &[T]) -> usize {
         let choices = self.choices(node);
-        choices.clone().find(|&choice| scores[choice] == best[node]).unwrap_or(choices.start)
+        choices
+            .clone()
+            .find(|&choice| scores[choice] == best[node])
+            .unwrap_or(choices.start)
     }
 
     /// Narrows `allowed` to the choices of the paths that use only allowed choices and collect all `wanted` points.
     ///
     /// No path may be able to collect more than `wanted`. Returns whether there is such a path.
     pub fn demand(&self, allowed: &mut [bool], mut points: Vec<i64>, wanted: i64) -> bool {
-        points.iter_mut().zip(&*allowed).filter(|(_, allowed)| !**allowed).for_each(|(own, _)| *own = i64::IMPOSSIBLE);
+        points
+            .iter_mut()
+            .zip(&*allowed)
+            .filter(|(_, allowed)| !**allowed)
+            .for_each(|(own, _)| *own = i64::IMPOSSIBLE);
         let best = self.maximise(&mut points);
         self.complete(&mut points, &best);
-        allowed.iter_mut().zip(points).for_each(|(allowed, collected)| *allowed = collected == wanted);
+        allowed
+            .iter_mut()
+            .zip(points)
+            .for_each(|(allowed, collected)| *allowed = collected == wanted);
         best[self.root()] == wanted
     }
 }
@@ -186,7 +218,11 @@ impl Score for i64 {
 
     #[inline]
     fn plus(self, other: i64) -> i64 {
-        if self.min(other) == i64::IMPOSSIBLE { i64::IMPOSSIBLE } else { self + other }
+        if self.min(other) == i64::IMPOSSIBLE {
+            i64::IMPOSSIBLE
+        } else {
+            self + other
+        }
     }
 
     #[inline]

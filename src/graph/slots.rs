@@ -22,21 +22,36 @@ impl Slots {
             sizes[feature.parent as usize] += sizes[index] * copies(index as u32);
         }
         let total = (sizes[0] * copies(0)) as usize;
-        let (mut features, mut needs, mut ends) = (vec![0; total], vec![NONE; total], vec![0; total]);
+        let (mut features, mut needs, mut ends) =
+            (vec![0; total], vec![NONE; total], vec![0; total]);
         let mut place = |features: &mut [u32], feature: u32, first: u32, parent: u32| {
             (0..copies(feature)).fold((first, parent), |(slot, needed), _| {
                 let end = slot + sizes[feature as usize];
-                (features[slot as usize], needs[slot as usize], ends[slot as usize]) = (feature, needed, end);
+                (
+                    features[slot as usize],
+                    needs[slot as usize],
+                    ends[slot as usize],
+                ) = (feature, needed, end);
                 (end, slot)
             })
         };
         place(&mut features, 0, 0, NONE);
         for slot in 0..total as u32 {
-            let children = model.groups_of(features[slot as usize]).iter().flat_map(|group| &group.members);
-            children.fold(slot + 1, |first, &child| place(&mut features, child, first, slot).0);
+            let children = model
+                .groups_of(features[slot as usize])
+                .iter()
+                .flat_map(|group| &group.members);
+            children.fold(slot + 1, |first, &child| {
+                place(&mut features, child, first, slot).0
+            });
         }
         let of_feature = Lists::grouped(model.features.len(), features.iter().copied().zip(0..));
-        Slots { features, needs, ends, of_feature }
+        Slots {
+            features,
+            needs,
+            ends,
+            of_feature,
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -68,22 +83,32 @@ impl Slots {
     pub fn within(&self, feature: u32, within: Option<u32>) -> &[u32] {
         let all = self.of(feature);
         let position = |bound: u32| all.partition_point(|&slot| slot < bound);
-        within.map_or(all, |root| &all[position(root)..position(self.subtree(root).end)])
+        within.map_or(all, |root| {
+            &all[position(root)..position(self.subtree(root).end)]
+        })
     }
 
     /// The first instance of each member of `group`, under the parent's instance `slot`.
-    pub fn members<'a>(&'a self, slot: u32, group: &'a Group) -> impl Iterator<Item = u32> + Clone + 'a {
-        group.members.iter().map(move |&member| match self.of(member) {
-            &[only] => only,
-            all => all[all.partition_point(|&candidate| candidate < slot)],
-        })
+    pub fn members<'a>(
+        &'a self,
+        slot: u32,
+        group: &'a Group,
+    ) -> impl Iterator<Item = u32> + Clone + 'a {
+        group
+            .members
+            .iter()
+            .map(move |&member| match self.of(member) {
+                &[only] => only,
+                all => all[all.partition_point(|&candidate| candidate < slot)],
+            })
     }
 
     /// The instance after `slot`, and whether the cardinality's minimum demands it.
     pub fn next_instance(&self, model: &Model, slot: u32) -> Option<(u32, bool)> {
         let (feature, next) = (self.feature(slot), self.ends[slot as usize]);
         let bounds = model.feature(feature).cardinality?;
-        let position = self.of(feature).partition_point(|&other| other < slot) as u32 % bounds.max.max(1);
+        let position =
+            self.of(feature).partition_point(|&other| other < slot) as u32 % bounds.max.max(1);
         (position + 1 < bounds.max).then_some((next, position + 1 < bounds.min))
     }
 

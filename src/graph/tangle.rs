@@ -72,7 +72,10 @@ impl Tangle {
 
     /// The literal of each slot of a repeated feature.
     pub fn lits_of(&self, slots: &Slots, feature: u32) -> impl Iterator<Item = Lit> {
-        slots.of(feature).iter().map(|&slot| Lit::new(self.variables[slot as usize] as usize, true))
+        slots
+            .of(feature)
+            .iter()
+            .map(|&slot| Lit::new(self.variables[slot as usize] as usize, true))
     }
 
     /// The value of each variable on a path with these marks.
@@ -94,11 +97,16 @@ impl Tangle {
     }
 
     fn is_broken(&self, clause: u32, values: &[bool]) -> bool {
-        self.clauses.get(clause as usize).iter().all(|lit| values[lit.variable()] != lit.is_positive())
+        self.clauses
+            .get(clause as usize)
+            .iter()
+            .all(|lit| values[lit.variable()] != lit.is_positive())
     }
 
     pub fn broken(&self, values: &[bool]) -> Vec<u32> {
-        (0..self.clauses.len() as u32).filter(|&clause| self.is_broken(clause, values)).collect()
+        (0..self.clauses.len() as u32)
+            .filter(|&clause| self.is_broken(clause, values))
+            .collect()
     }
 
     pub fn tree(&self) -> Held {
@@ -115,8 +123,11 @@ impl Tangle {
         let mut pending = vec![clause];
         while let Some(clause) = pending.pop() {
             if !std::mem::replace(&mut held.0[clause as usize], true) {
-                let definitions =
-                    self.clauses.get(clause as usize).iter().flat_map(|lit| self.definitions.get(lit.variable()));
+                let definitions = self
+                    .clauses
+                    .get(clause as usize)
+                    .iter()
+                    .flat_map(|lit| self.definitions.get(lit.variable()));
                 pending.extend(definitions.filter(|&&definition| !held.0[definition as usize]));
             }
         }
@@ -159,14 +170,20 @@ impl Tangle {
         let mut builder = self.builder.clone();
         let part = self.part(clauses, &mut builder, steps, meter);
         meter.spend(100 * builder.node_count() as u64);
-        part.map_or_else(|failure| failure, |part| Built::Graph(builder.finish(&self.rest.with(&part))))
+        part.map_or_else(
+            |failure| failure,
+            |part| Built::Graph(builder.finish(&self.rest.with(&part))),
+        )
     }
 
     /// Everything that follows from the literals by propagation, or `None` after a conflict.
     pub fn propagator(&self, fixed: &[Lit], meter: &Meter) -> Option<Propagator> {
         meter.spend(10 * self.clauses.items().len() as u64);
         let mut propagator = Propagator::new(self.variable_count(), &self.clauses)?;
-        fixed.iter().all(|&lit| propagator.assume(lit)).then_some(propagator)
+        fixed
+            .iter()
+            .all(|&lit| propagator.assume(lit))
+            .then_some(propagator)
     }
 
     /// A solver for all the clauses, which tries the given values first.
@@ -176,7 +193,9 @@ impl Tangle {
             (0..self.variable_count()).map(|variable| preferences.map(|values| values[variable])),
             &meter.stop,
         );
-        self.clauses.iter().for_each(|clause| sat.add(clause.iter().copied()));
+        self.clauses
+            .iter()
+            .for_each(|clause| sat.add(clause.iter().copied()));
         sat
     }
 
@@ -192,8 +211,9 @@ impl Tangle {
         let mut open = propagator.remainder(&self.clauses);
         loop {
             let degrees = too_wide(self.variable_count(), &open, self.width, meter).into_iter();
-            let mut hubs: Vec<(f32, usize)> =
-                degrees.map(|(variable, degree)| (degree as f32 * (0.5 + random.f32()), variable)).collect();
+            let mut hubs: Vec<(f32, usize)> = degrees
+                .map(|(variable, degree)| (degree as f32 * (0.5 + random.f32()), variable))
+                .collect();
             if hubs.is_empty() {
                 propagator.trail.iter().for_each(|&lit| open.push([lit]));
                 return Some(open);
@@ -201,7 +221,9 @@ impl Tangle {
             hubs.sort_by(|a, b| b.0.total_cmp(&a.0));
             let chosen = &hubs[..hubs.len().div_ceil(6)];
             (!meter.is_interrupted()
-                && chosen.iter().all(|&(_, hub)| propagator.assume(Lit::new(hub, assignment[hub]))))
+                && chosen
+                    .iter()
+                    .all(|&(_, hub)| propagator.assume(Lit::new(hub, assignment[hub]))))
             .then_some(())?;
             open = propagator.remainder(&open);
         }
@@ -210,17 +232,25 @@ impl Tangle {
     /// The variable to branch on when these clauses, of which there must be some, are too entangled.
     pub fn hub(&self, clauses: &Lists<Lit>, meter: &Meter) -> usize {
         let hubs = too_wide(self.variable_count(), clauses, self.width, meter).into_iter();
-        hubs.max_by_key(|&(_, degree)| degree)
-            .map_or_else(|| clauses.items().last().map_or(0, |lit| lit.variable()), |(hub, _)| hub)
+        hubs.max_by_key(|&(_, degree)| degree).map_or_else(
+            || clauses.items().last().map_or(0, |lit| lit.variable()),
+            |(hub, _)| hub,
+        )
     }
 
     /// The literals that hold on all paths of the relaxed graph with these marks included and excluded.
     pub fn pins(&self, relaxed: &Graph, included: &[u32], excluded: &[u32]) -> Vec<Lit> {
         let has_pins = !included.is_empty() || !excluded.is_empty();
-        let Some(allowed) = has_pins.then(|| relaxed.pinned(included, excluded)).flatten() else { return Vec::new() };
+        let Some(allowed) = has_pins
+            .then(|| relaxed.pinned(included, excluded))
+            .flatten()
+        else {
+            return Vec::new();
+        };
         let variable_of = |mark: u32| mark.checked_sub(self.first_mark);
         let is_forced = relaxed.unavoidable(&allowed, variable_of, self.variable_count());
-        let is_possible = relaxed.reachable(|choice| allowed[choice], variable_of, self.variable_count());
+        let is_possible =
+            relaxed.reachable(|choice| allowed[choice], variable_of, self.variable_count());
         self.marked()
             .filter(|&variable| is_forced[variable] || !is_possible[variable])
             .map(|variable| Lit::new(variable, is_forced[variable]))

@@ -16,7 +16,10 @@ impl std::ops::Not for Term {
     type Output = Term;
 
     fn not(self) -> Term {
-        Term { is_positive: !self.is_positive, ..self }
+        Term {
+            is_positive: !self.is_positive,
+            ..self
+        }
     }
 }
 
@@ -34,7 +37,10 @@ pub struct Terms(Vec<Form>);
 impl Terms {
     fn push(&mut self, form: Form) -> Term {
         self.0.push(form);
-        Term { index: self.0.len() - 1, is_positive: true }
+        Term {
+            index: self.0.len() - 1,
+            is_positive: true,
+        }
     }
 
     pub fn lit(&mut self, lit: Lit) -> Term {
@@ -54,7 +60,11 @@ impl Terms {
                 _ => flat.push(operand),
             }
         }
-        if let [only] = flat[..] { only } else { self.push(Form::All(flat)) }
+        if let [only] = flat[..] {
+            only
+        } else {
+            self.push(Form::All(flat))
+        }
     }
 
     pub fn any(&mut self, operands: impl IntoIterator<Item = Term>) -> Term {
@@ -85,8 +95,11 @@ impl Terms {
                     }
                 }
                 &Form::Iff(left, right) if clause.is_empty() => {
-                    let (narrow, wide) =
-                        if self.width(left) <= self.width(right) { (left, right) } else { (right, left) };
+                    let (narrow, wide) = if self.width(left) <= self.width(right) {
+                        (left, right)
+                    } else {
+                        (right, left)
+                    };
                     let narrow = self.gate(cnf, narrow).signed(term.is_positive);
                     pending.extend([(vec![!narrow], wide), (vec![narrow], !wide)]);
                     continue;

@@ -46,14 +46,23 @@ impl Received {
     /// The bytes without their `Content-Encoding`. Decompressing is work for a worker.
     pub fn take(&mut self) -> Result<Vec<u8>> {
         let bytes = std::mem::take(&mut self.bytes);
-        if self.is_gzip { gunzip(&bytes, self.largest) } else { Ok(bytes) }
+        if self.is_gzip {
+            gunzip(&bytes, self.largest)
+        } else {
+            Ok(bytes)
+        }
     }
 }
 
 impl Bodies {
     pub fn new(settings: &Settings) -> Bodies {
-        let (count, sizes) =
-            (settings.buffered_bodies, [settings.caps.caps().model_bytes + FRAMING_BYTES, settings.max_request_bytes]);
+        let (count, sizes) = (
+            settings.buffered_bodies,
+            [
+                settings.caps.caps().model_bytes + FRAMING_BYTES,
+                settings.max_request_bytes,
+            ],
+        );
         Bodies {
             pools: sizes.map(|largest| (largest, Arc::new(Semaphore::new(count * largest)))),
             count,
@@ -62,19 +71,32 @@ impl Bodies {
     }
 
     pub fn held(&self) -> usize {
-        self.pools.iter().map(|(largest, free)| self.count * largest - free.available_permits()).sum()
+        self.pools
+            .iter()
+            .map(|(largest, free)| self.count * largest - free.available_permits())
+            .sum()
     }
 
     pub async fn receive(&self, request: Request, kind: Kind) -> Result<Received> {
         let (largest, free) = &self.pools[kind as usize];
-        let too_large = || Error::new(Code::TooLarge, format!("the body is larger than {largest} bytes"));
+        let too_large = || {
+            Error::new(
+                Code::TooLarge,
+                format!("the body is larger than {largest} bytes"),
+            )
+        };
         let checked = if request.body().size_hint().lower() > *largest as u64 {
             Err(too_large())
         } else {
             is_gzip(request.headers())
         };
         let mut received = match checked {
-            Ok(is_gzip) => Received { bytes: Vec::new(), is_gzip, largest: *largest, _memory: None },
+            Ok(is_gzip) => Received {
+                bytes: Vec::new(),
+                is_gzip,
+                largest: *largest,
+                _memory: None,
+            },
             Err(refusal) => {
                 discard(request);
                 return Err(refusal);
@@ -82,12 +104,26 @@ impl Bodies {
         };
         let (mut body, started) = (request.into_body(), Instant::now());
         let refusal = loop {
-            let earned = Duration::from_secs_f64(received.bytes.len() as f64 / SLOWEST_BYTES_PER_SECOND);
-            let data = match timeout_at((started + earned).min(Instant::now()) + self.timeout, body.frame()).await {
-                Err(_) => return Err(Error::new(Code::RequestTimeout, "the body arrived too slowly")),
+            let earned =
+                Duration::from_secs_f64(received.bytes.len() as f64 / SLOWEST_BYTES_PER_SECOND);
+            let data = match timeout_at(
+                (started + earned).min(Instant::now()) + self.timeout,
+                body.frame(),
+            )
+            .await
+            {
+                Err(_) => {
+                    return Err(Error::new(
+                        Code::RequestTimeout,
+                        "the body arrived too slowly",
+                    ));
+                }
                 Ok(None) => return Ok(received),
                 Ok(Some(Err(error))) => {
-                    return Err(Error::new(Code::MalformedRequest, format!("the body could not be read: {error}")));
+                    return Err(Error::new(
+                        Code::MalformedRequest,
+                        format!("the body could not be read: {error}"),
+                    ));
                 }
                 Ok(Some(Ok(frame))) => frame.into_data().unwrap_or_default(),
             };
@@ -95,10 +131,18 @@ impl Bodies {
                 break too_large();
             }
             // Memory is claimed as bytes arrive, so a Content-Length alone reserves nothing.
-            match (free.clone().try_acquire_many_owned(data.len() as u32), &mut received._memory) {
+            match (
+                free.clone().try_acquire_many_owned(data.len() as u32),
+                &mut received._memory,
+            ) {
                 (Ok(more), Some(memory)) => memory.merge(more),
                 (Ok(first), memory) => *memory = Some(first),
-                (Err(_), _) => break Error::new(Code::Overloaded, "too many large requests are being received"),
+                (Err(_), _) => {
+                    break Error::new(
+                        Code::Overloaded,
+                        "too many large requests are being received",
+                    );
+                }
             }
             received.bytes.extend_from_slice(&data);
         };
@@ -108,15 +152,20 @@ impl Bodies {
 }
 
 fn is_gzip(headers: &HeaderMap) -> Result<bool> {
-    let encoding = headers
-        .get(header::CONTENT_ENCODING)
-        .map(|value| String::from_utf8_lossy(value.as_bytes()).trim().to_lowercase());
+    let encoding = headers.get(header::CONTENT_ENCODING).map(|value| {
+        String::from_utf8_lossy(value.as_bytes())
+            .trim()
+            .to_lowercase()
+    });
     match encoding.as_deref() {
         None | Some("" | "identity") => Ok(false),
         Some("gzip" | "x-gzip") => Ok(true),
         Some(other) => Err(Error::new(
             Code::MalformedRequest,
-            format!("the Content-Encoding {} is not read; use gzip", shown(other)),
+            format!(
+                "the Content-Encoding {} is not read; use gzip",
+                shown(other)
+            ),
         )),
     }
 }
@@ -131,6 +180,8 @@ pub fn discard(request: Request) {
 
 fn drain(mut body: Body) {
     if !body.is_end_stream() {
-        tokio::spawn(timeout(DISCARD_TIME, async move { while let Some(Ok(_)) = body.frame().await {} }));
+        tokio::spawn(timeout(DISCARD_TIME, async move {
+            while let Some(Ok(_)) = body.frame().await {}
+        }));
     }
 }

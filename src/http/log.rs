@@ -22,9 +22,12 @@ impl Log {
     pub fn start(format: LogFormat) -> io::Result<Log> {
         let backlog = Arc::new(Backlog::default());
         let source = backlog.clone();
-        std::thread::Builder::new().name("log".into()).spawn(move || source.copy_to(io::stderr()))?;
+        std::thread::Builder::new()
+            .name("log".into())
+            .spawn(move || source.copy_to(io::stderr()))?;
         // At info, sqlx repeats Postgres's notices and this crate logs each request.
-        let filter = EnvFilter::try_from_default_env().unwrap_or_else(|_| EnvFilter::new("info,sqlx=warn"));
+        let filter =
+            EnvFilter::try_from_default_env().unwrap_or_else(|_| EnvFilter::new("info,sqlx=warn"));
         let logs = tracing_subscriber::fmt()
             .with_env_filter(filter)
             .with_writer(backlog.clone())
@@ -33,7 +36,9 @@ impl Log {
             LogFormat::Text => logs.init(),
             LogFormat::Json => logs.json().flatten_event(true).with_span_list(false).init(),
         }
-        std::panic::set_hook(Box::new(|panic| tracing::error!(panic = ?panic.to_string(), "a request panicked")));
+        std::panic::set_hook(Box::new(
+            |panic| tracing::error!(panic = ?panic.to_string(), "a request panicked"),
+        ));
         Ok(Log(backlog))
     }
 
@@ -45,7 +50,11 @@ impl Log {
 
 impl Drop for Log {
     fn drop(&mut self) {
-        drop(self.0.written.wait_timeout_while(self.0.lock(), LAST_WAIT, |waiting| waiting.bytes > 0));
+        drop(
+            self.0
+                .written
+                .wait_timeout_while(self.0.lock(), LAST_WAIT, |waiting| waiting.bytes > 0),
+        );
     }
 }
 
@@ -89,12 +98,21 @@ impl Backlog {
     }
 
     fn next_line(&self) -> Vec<u8> {
-        let waiting = self.added.wait_while(self.lock(), |waiting| waiting.lines.is_empty());
-        waiting.unwrap_or_else(PoisonError::into_inner).lines.pop_front().unwrap_or_default()
+        let waiting = self
+            .added
+            .wait_while(self.lock(), |waiting| waiting.lines.is_empty());
+        waiting
+            .unwrap_or_else(PoisonError::into_inner)
+            .lines
+            .pop_front()
+            .unwrap_or_default()
     }
 
     fn copy_to(&self, sink: impl Write) {
-        let mut sink = WholeLines { sink, is_inside_line: false };
+        let mut sink = WholeLines {
+            sink,
+            is_inside_line: false,
+        };
         loop {
             let line = self.next_line();
             let is_written = sink.write_line(&line).is_ok();
@@ -102,10 +120,17 @@ impl Backlog {
             waiting.bytes -= line.len();
             waiting.lost += usize::from(!is_written);
             let has_recovered = is_written && waiting.bytes < BACKLOG_BYTES / 2;
-            let lost = if has_recovered { std::mem::take(&mut waiting.lost) } else { 0 };
+            let lost = if has_recovered {
+                std::mem::take(&mut waiting.lost)
+            } else {
+                0
+            };
             drop(waiting);
             if lost > 0 {
-                tracing::warn!(lines = lost, "some of the log could not be written, and was dropped");
+                tracing::warn!(
+                    lines = lost,
+                    "some of the log could not be written, and was dropped"
+                );
             }
             self.written.notify_all();
         }
@@ -142,7 +167,9 @@ impl<Sink: Write> WholeLines<Sink> {
 impl<Sink: Write> Write for WholeLines<Sink> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let count = self.sink.write(bytes)?;
-        self.is_inside_line = bytes[..count].last().map_or(self.is_inside_line, |&last| last != b'\n');
+        self.is_inside_line = bytes[..count]
+            .last()
+            .map_or(self.is_inside_line, |&last| last != b'\n');
         Ok(count)
     }
 
@@ -161,7 +188,10 @@ mod tests {
     fn a_line_cut_short_does_not_spoil_the_next() {
         let mut small = [0; 3];
         let mut large = [0; 5];
-        let mut lines = WholeLines { sink: &mut small[..], is_inside_line: false };
+        let mut lines = WholeLines {
+            sink: &mut small[..],
+            is_inside_line: false,
+        };
         assert!(lines.write_line(b"first\n").is_err());
         lines.sink = &mut large[..];
         lines.write_line(b"two\n").unwrap();
@@ -179,9 +209,15 @@ mod tests {
         }
         let run = |log: Stdio| {
             let mut child = Command::new(std::env::current_exe().unwrap());
-            child.args(["--nocapture", "a_panic_is_logged"]).env(IS_CHILD, "1").env_remove("RUST_LOG");
+            child
+                .args(["--nocapture", "a_panic_is_logged"])
+                .env(IS_CHILD, "1")
+                .env_remove("RUST_LOG");
             let output = child.stderr(log).output().unwrap();
-            assert!(String::from_utf8_lossy(&output.stdout).contains("ok. 1 passed"), "{output:?}");
+            assert!(
+                String::from_utf8_lossy(&output.stdout).contains("ok. 1 passed"),
+                "{output:?}"
+            );
             String::from_utf8(output.stderr).unwrap()
         };
         assert!(run(Stdio::piped()).contains("on purpose"));

@@ -51,7 +51,12 @@ impl Metrics {
                 "Time to answer",
                 Family::new_with_constructor(buckets),
             ),
-            answers: registered(&mut registry, "answers", "Answers of solve", Family::default()),
+            answers: registered(
+                &mut registry,
+                "answers",
+                "Answers of solve",
+                Family::default(),
+            ),
             cache_lookups: registered(
                 &mut registry,
                 "cache_lookups",
@@ -70,24 +75,41 @@ impl Metrics {
                 "Models whose derived data was old or damaged",
                 Counter::default(),
             ),
-            gauges: GAUGES.map(|(name, help)| registered(&mut registry, name, help, Gauge::default())),
+            gauges: GAUGES
+                .map(|(name, help)| registered(&mut registry, name, help, Gauge::default())),
             registry,
         }
     }
 
     pub fn count_request(&self, route: &str, method: &Method, status: u16, elapsed: Duration) {
         // A caller can invent methods, and each label value costs memory.
-        let method = if [Method::GET, Method::POST, Method::DELETE, Method::HEAD, Method::OPTIONS].contains(method) {
+        let method = if [
+            Method::GET,
+            Method::POST,
+            Method::DELETE,
+            Method::HEAD,
+            Method::OPTIONS,
+        ]
+        .contains(method)
+        {
             method.as_str()
         } else {
             "other"
         };
-        let labels = [("route", route.to_owned()), ("method", method.to_owned()), ("status", status.to_string())];
-        self.latencies.get_or_create(&labels).observe(elapsed.as_secs_f64());
+        let labels = [
+            ("route", route.to_owned()),
+            ("method", method.to_owned()),
+            ("status", status.to_string()),
+        ];
+        self.latencies
+            .get_or_create(&labels)
+            .observe(elapsed.as_secs_f64());
     }
 
     pub fn count_answer(&self, algorithm: &'static str, status: &'static str) {
-        self.answers.get_or_create(&[("algorithm", algorithm), ("status", status)]).inc();
+        self.answers
+            .get_or_create(&[("algorithm", algorithm), ("status", status)])
+            .inc();
     }
 }
 
@@ -95,10 +117,29 @@ impl Metrics {
 #[utoipa::path(get, path = "/metrics", tag = "service", operation_id = "metrics",
     responses((status = 200, description = "The metrics", content_type = "application/openmetrics-text", body = String)))]
 pub async fn scrape(State(service): Shared) -> impl IntoResponse {
-    let ((models, bytes), [workers, busy, waiting]) = (service.cache.usage().await, service.workers.usage());
-    let readings = [workers, busy, waiting, models as usize, bytes as usize, service.bodies.held()];
-    service.metrics.gauges.iter().zip(readings).for_each(|(gauge, reading)| _ = gauge.set(reading as i64));
+    let ((models, bytes), [workers, busy, waiting]) =
+        (service.cache.usage().await, service.workers.usage());
+    let readings = [
+        workers,
+        busy,
+        waiting,
+        models as usize,
+        bytes as usize,
+        service.bodies.held(),
+    ];
+    service
+        .metrics
+        .gauges
+        .iter()
+        .zip(readings)
+        .for_each(|(gauge, reading)| _ = gauge.set(reading as i64));
     let mut text = String::new();
     _ = prometheus_client::encoding::text::encode(&mut text, &service.metrics.registry);
-    ([(header::CONTENT_TYPE, "application/openmetrics-text; version=1.0.0; charset=utf-8")], text)
+    (
+        [(
+            header::CONTENT_TYPE,
+            "application/openmetrics-text; version=1.0.0; charset=utf-8",
+        )],
+        text,
+    )
 }

@@ -51,7 +51,11 @@ impl Service {
             caps: settings.caps.caps(),
             cache: Cache::new(database.clone(), settings.cache_bytes),
             database,
-            workers: workers::Workers::new(settings.workers(), settings.queue_length(), settings.queue_wait()),
+            workers: workers::Workers::new(
+                settings.workers(),
+                settings.queue_length(),
+                settings.queue_wait(),
+            ),
             bodies: body::Bodies::new(settings),
             access: access::Access::new(settings),
             metrics: metrics::Metrics::new(),
@@ -72,7 +76,11 @@ fn router(service: Arc<Service>) -> Router {
         .route("/metrics", get(metrics::scrape));
     let refusal = |code: Code, words: &'static str| {
         move |request: Request| async move {
-            let detail = format!("{} {words} {}", shown(request.uri().path()), request.method());
+            let detail = format!(
+                "{} {words} {}",
+                shown(request.uri().path()),
+                request.method()
+            );
             body::discard(request);
             Error::new(code, detail)
         }
@@ -81,11 +89,17 @@ fn router(service: Arc<Service>) -> Router {
         .merge(pages::routes())
         .fallback(refusal(Code::NotFound, "is not a route for"))
         .method_not_allowed_fallback(refusal(Code::MethodNotAllowed, "does not take"))
-        .layer(CatchPanicLayer::custom(|_| axum::response::IntoResponse::into_response(problem::panicked())))
+        .layer(CatchPanicLayer::custom(|_| {
+            axum::response::IntoResponse::into_response(problem::panicked())
+        }))
         .layer(from_fn_with_state(service.clone(), access::guard));
     let routes = match service.access.cors() {
-        Some(cors) => routes.layer(cors).layer(from_fn_with_state(service.clone(), access::guard_preflight)),
+        Some(cors) => routes
+            .layer(cors)
+            .layer(from_fn_with_state(service.clone(), access::guard_preflight)),
         None => routes,
     };
-    routes.layer(from_fn_with_state(service.clone(), observe::observe)).with_state(service)
+    routes
+        .layer(from_fn_with_state(service.clone(), observe::observe))
+        .with_state(service)
 }

@@ -19,7 +19,10 @@ const PAGE: u64 = 100;
 const LARGEST_PAGE: u64 = 1_000;
 
 fn not_found(id: &str) -> Error {
-    Error::new(Code::NotFound, format!("there is no model with the id {}", shown(id)))
+    Error::new(
+        Code::NotFound,
+        format!("there is no model with the id {}", shown(id)),
+    )
 }
 
 /// The `{id}` of `/models/{id}…`. Anything that is not a UUID is simply no model's id.
@@ -31,17 +34,31 @@ pub fn id_in(uri: &Uri) -> Result<Uuid> {
 impl Service {
     pub(super) async fn model(&self, id: Uuid) -> Result<Arc<Prepared>> {
         self.metrics.cache_lookups.inc();
-        self.cache.get(id, async { Box::pin(self.load(id)).await }).await?.ok_or_else(|| not_found(&id.to_string()))
+        self.cache
+            .get(id, async { Box::pin(self.load(id)).await })
+            .await?
+            .ok_or_else(|| not_found(&id.to_string()))
     }
 
     async fn load(&self, id: Uuid) -> Result<Arc<Prepared>> {
         self.metrics.cache_loads.inc();
-        let (parts, caps) = (self.database.parts(id).await?.ok_or_else(|| not_found(&id.to_string()))?, self.caps);
+        let (parts, caps) = (
+            self.database
+                .parts(id)
+                .await?
+                .ok_or_else(|| not_found(&id.to_string()))?,
+            self.caps,
+        );
         let decoded = self.workers.run(move |_| {
             // Not on the flattening pool, where an upload could keep it waiting.
             let (model, derived) = std::thread::scope(|scope| {
                 let derived = scope.spawn(|| decode_derived(&parts));
-                (decode_model(&parts.model), derived.join().unwrap_or_else(|_| Err("cannot be decoded".to_owned())))
+                (
+                    decode_model(&parts.model),
+                    derived
+                        .join()
+                        .unwrap_or_else(|_| Err("cannot be decoded".to_owned())),
+                )
             });
             let (model, flattening) = model?;
             Ok(match derived {
@@ -75,18 +92,34 @@ impl Service {
     responses((status = 200, description = "One page", body = ModelPage)))]
 pub async fn list(State(service): Shared, uri: Uri) -> Result<Response> {
     let parameters = Parameters::new(&uri, &["name", "limit", "after"])?;
-    let limit = parameters.whole("limit", 1)?.unwrap_or(PAGE).min(LARGEST_PAGE) as usize;
-    let before = parameters.whole("after", 0)?.and_then(|after| after.try_into().ok()).unwrap_or(i64::MAX);
+    let limit = parameters
+        .whole("limit", 1)?
+        .unwrap_or(PAGE)
+        .min(LARGEST_PAGE) as usize;
+    let before = parameters
+        .whole("after", 0)?
+        .and_then(|after| after.try_into().ok())
+        .unwrap_or(i64::MAX);
     let name = parameters.get("name").filter(|name| !name.is_empty());
-    let rows = service.database.list(name, before, limit as i64 + 1).await?;
-    Ok(json_response(wire::to_json(&ModelPage::new(&rows, limit)?)?))
+    let rows = service
+        .database
+        .list(name, before, limit as i64 + 1)
+        .await?;
+    Ok(json_response(wire::to_json(&ModelPage::new(
+        &rows, limit,
+    )?)?))
 }
 
 /// A model's summary
 #[utoipa::path(get, path = "/models/{id}", tag = "models", operation_id = "read", responses((status = 200, description = "The summary", body = Summary)))]
 pub async fn read(State(service): Shared, uri: Uri) -> Result<Response> {
     let id = id_in(&uri)?;
-    service.database.summary(id).await?.map(json_response).ok_or_else(|| not_found(&id.to_string()))
+    service
+        .database
+        .summary(id)
+        .await?
+        .map(json_response)
+        .ok_or_else(|| not_found(&id.to_string()))
 }
 
 /// Delete a model
@@ -97,7 +130,9 @@ pub async fn delete(State(service): Shared, uri: Uri) -> Result<StatusCode> {
     let id = id_in(&uri)?;
     let existed = service.database.delete(id).await?;
     service.cache.remove(id).await;
-    existed.then_some(StatusCode::NO_CONTENT).ok_or_else(|| not_found(&id.to_string()))
+    existed
+        .then_some(StatusCode::NO_CONTENT)
+        .ok_or_else(|| not_found(&id.to_string()))
 }
 
 /// The model, in a form that uploads again to the same meaning
@@ -106,13 +141,26 @@ pub async fn delete(State(service): Shared, uri: Uri) -> Result<StatusCode> {
     responses((status = 200, description = "The model", content((wire::JsonModel = "application/json"), (String = "text/plain")))))]
 pub async fn export(State(service): Shared, uri: Uri) -> Result<Response> {
     let prepared = service.model(id_in(&uri)?).await?;
-    match Parameters::new(&uri, &["format"])?.get("format").unwrap_or("json") {
-        "json" => service.workers.run(move |_| Ok(to_json(&prepared.model))).await.map(json_response),
+    match Parameters::new(&uri, &["format"])?
+        .get("format")
+        .unwrap_or("json")
+    {
+        "json" => service
+            .workers
+            .run(move |_| Ok(to_json(&prepared.model)))
+            .await
+            .map(json_response),
         "uvl" => {
-            let text = service.workers.run(move |_| Ok(to_uvl(&prepared.model))).await?;
+            let text = service
+                .workers
+                .run(move |_| Ok(to_uvl(&prepared.model)))
+                .await?;
             Ok(([(header::CONTENT_TYPE, "text/plain; charset=utf-8")], text).into_response())
         }
-        other => Err(Error::invalid_request(format!("format must be json or uvl, not {}", shown(other)))),
+        other => Err(Error::invalid_request(format!(
+            "format must be json or uvl, not {}",
+            shown(other)
+        ))),
     }
 }
 
@@ -129,10 +177,24 @@ pub async fn export(State(service): Shared, uri: Uri) -> Result<Response> {
 pub async fn mmkp(State(service): Shared, uri: Uri) -> Result<Response> {
     let prepared = service.model(id_in(&uri)?).await?;
     let parameters = Parameters::new(&uri, &["filter", "limit", "after"])?;
-    let limit = parameters.whole("limit", 1)?.unwrap_or(PAGE).min(LARGEST_PAGE) as usize;
-    let first = parameters.whole("after", 0)?.map_or(0, |after| after.try_into().unwrap_or(usize::MAX));
-    let filter = parameters.get("filter").map(wire::filter_named).transpose()?;
-    let page =
-        service.workers.run(move |_| wire::to_json(&ItemPage::new(&prepared, prepared.mmkp(filter)?, first, limit)));
+    let limit = parameters
+        .whole("limit", 1)?
+        .unwrap_or(PAGE)
+        .min(LARGEST_PAGE) as usize;
+    let first = parameters
+        .whole("after", 0)?
+        .map_or(0, |after| after.try_into().unwrap_or(usize::MAX));
+    let filter = parameters
+        .get("filter")
+        .map(wire::filter_named)
+        .transpose()?;
+    let page = service.workers.run(move |_| {
+        wire::to_json(&ItemPage::new(
+            &prepared,
+            prepared.mmkp(filter)?,
+            first,
+            limit,
+        ))
+    });
     page.await.map(json_response)
 }

@@ -51,29 +51,48 @@ static SPEC: LazyLock<Value> = LazyLock::new(|| {
     }
     spec["components"]["securitySchemes"] = json!({"key": {"type": "http", "scheme": "bearer"}});
     for (path, item) in spec["paths"].as_object_mut().into_iter().flatten() {
-        item.as_object_mut().into_iter().flatten().for_each(|(_, operation)| add_shared_parts(path, operation));
+        item.as_object_mut()
+            .into_iter()
+            .flatten()
+            .for_each(|(_, operation)| add_shared_parts(path, operation));
     }
     spec
 });
 
 pub static JSON: LazyLock<String> = LazyLock::new(|| SPEC.to_string());
-pub static YAML: LazyLock<String> = LazyLock::new(|| yaml_serde::to_string(&*SPEC).unwrap_or_default());
+pub static YAML: LazyLock<String> =
+    LazyLock::new(|| yaml_serde::to_string(&*SPEC).unwrap_or_default());
 
 /// The id, the key and the errors, which would otherwise be repeated on every route.
 fn add_shared_parts(path: &str, operation: &mut Value) {
-    let (is_on_models, has_id, has_body) =
-        (path.starts_with("/models"), path.contains("{id}"), operation.get("requestBody").is_some());
+    let (is_on_models, has_id, has_body) = (
+        path.starts_with("/models"),
+        path.contains("{id}"),
+        operation.get("requestBody").is_some(),
+    );
     let needs_key = is_on_models || path == "/metrics";
     let errors = [
         ("400", "The body is not JSON, or cannot be read", has_body),
         ("401", "A key is needed, or this one is unknown", needs_key),
-        ("403", "The origin is not listed, or the key may not do this", true),
+        (
+            "403",
+            "The origin is not listed, or the key may not do this",
+            true,
+        ),
         ("404", "There is no such model", has_id),
         ("408", "The body arrived too slowly", has_body),
         ("413", "The body is too large", has_body),
-        ("422", "The input was read, but is wrong or past a limit", has_body || operation.get("parameters").is_some()),
+        (
+            "422",
+            "The input was read, but is wrong or past a limit",
+            has_body || operation.get("parameters").is_some(),
+        ),
         ("500", "A fault in the service", is_on_models),
-        ("503", "Overloaded, or the database is not available; see `Retry-After`", is_on_models || path == "/readyz"),
+        (
+            "503",
+            "Overloaded, or the database is not available; see `Retry-After`",
+            is_on_models || path == "/readyz",
+        ),
     ];
     for (status, description, _) in errors.into_iter().filter(|(.., applies)| *applies) {
         let content = json!({"application/problem+json": {"schema": {"$ref": "#/components/schemas/Problem"}}});
@@ -84,7 +103,14 @@ fn add_shared_parts(path: &str, operation: &mut Value) {
     }
     if has_id {
         let id = json!({"name": "id", "in": "path", "required": true, "schema": {"type": "string", "format": "uuid"}});
-        operation["parameters"] =
-            std::iter::once(id).chain(operation["parameters"].as_array().into_iter().flatten().cloned()).collect();
+        operation["parameters"] = std::iter::once(id)
+            .chain(
+                operation["parameters"]
+                    .as_array()
+                    .into_iter()
+                    .flatten()
+                    .cloned(),
+            )
+            .collect();
     }
 }

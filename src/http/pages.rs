@@ -14,23 +14,27 @@ use super::{Service, Shared, openapi};
 use crate::model::Result;
 
 /// Nothing is loaded from another host, and no text can run as a script.
-const POLICY: &str =
-    "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; frame-ancestors 'none'";
+const POLICY: &str = "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; frame-ancestors 'none'";
 
 pub fn routes() -> Router<Arc<Service>> {
     let routes = Router::new()
         .route("/healthz", get(health))
         .route("/readyz", get(readiness))
         .route("/openapi.yaml", get(spec))
-        .route("/openapi.json", get(|| async { json_response(openapi::JSON.as_str()) }));
-    crate::web::FILES.iter().fold(routes, |routes, &(path, kind, text)| {
-        let headers = [
-            (header::CONTENT_TYPE, kind),
-            (header::CONTENT_SECURITY_POLICY, POLICY),
-            (header::CACHE_CONTROL, "no-cache"),
-        ];
-        routes.route(path, get(move || async move { (headers, text) }))
-    })
+        .route(
+            "/openapi.json",
+            get(|| async { json_response(openapi::JSON.as_str()) }),
+        );
+    crate::web::FILES
+        .iter()
+        .fold(routes, |routes, &(path, kind, text)| {
+            let headers = [
+                (header::CONTENT_TYPE, kind),
+                (header::CONTENT_SECURITY_POLICY, POLICY),
+                (header::CACHE_CONTROL, "no-cache"),
+            ];
+            routes.route(path, get(move || async move { (headers, text) }))
+        })
 }
 
 /// Whether the process answers
@@ -46,7 +50,12 @@ pub async fn health() -> Response {
 pub async fn readiness(State(service): Shared, uri: Uri) -> Result<Response> {
     service.database.exists(Uuid::nil()).await?;
     // Other parameters are let through, since probes add their own to get past caches.
-    if !uri.query().unwrap_or_default().split('&').any(|pair| pair == "for=reads") {
+    if !uri
+        .query()
+        .unwrap_or_default()
+        .split('&')
+        .any(|pair| pair == "for=reads")
+    {
         service.database.check_writable().await?;
     }
     Ok(health().await)
@@ -57,5 +66,8 @@ pub async fn readiness(State(service): Shared, uri: Uri) -> Result<Response> {
 /// `/openapi.json` has the same as JSON, and `/docs` shows it.
 #[utoipa::path(get, path = "/openapi.yaml", tag = "service", responses((status = 200, description = "The spec", content_type = "application/yaml")))]
 pub async fn spec() -> impl IntoResponse {
-    ([(header::CONTENT_TYPE, "application/yaml")], openapi::YAML.as_str())
+    (
+        [(header::CONTENT_TYPE, "application/yaml")],
+        openapi::YAML.as_str(),
+    )
 }

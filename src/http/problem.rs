@@ -74,22 +74,33 @@ impl<'a> Problem<'a> {
 }
 
 pub fn panicked() -> Error {
-    Error::new(Code::Internal, "the request failed unexpectedly; the service's log has the cause")
+    Error::new(
+        Code::Internal,
+        "the request failed unexpectedly; the service's log has the cause",
+    )
 }
 
 impl IntoResponse for Error {
     fn into_response(self) -> Response {
         let problem = Problem::new(&self);
-        let status = StatusCode::from_u16(problem.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
+        let status =
+            StatusCode::from_u16(problem.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
         let body = serde_json::to_vec(&problem).unwrap_or_default();
-        let mut response = (status, [(header::CONTENT_TYPE, "application/problem+json")], body).into_response();
+        let mut response = (
+            status,
+            [(header::CONTENT_TYPE, "application/problem+json")],
+            body,
+        )
+            .into_response();
         let extra = match self.code {
             Code::Unauthorized => Some((header::WWW_AUTHENTICATE, "Bearer")),
             Code::Overloaded | Code::StorageUnavailable => Some((header::RETRY_AFTER, "1")),
             Code::RequestTimeout => Some((header::CONNECTION, "close")),
             _ => None,
         };
-        response.headers_mut().extend(extra.map(|(name, value)| (name, HeaderValue::from_static(value))));
+        response
+            .headers_mut()
+            .extend(extra.map(|(name, value)| (name, HeaderValue::from_static(value))));
         if self.code == Code::Internal {
             tracing::error!(detail = ?self.detail, "internal error");
         }

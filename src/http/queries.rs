@@ -20,9 +20,23 @@ async fn query<T: Send + 'static>(
     let id = id_in(request.uri());
     let mut received = service.bodies.receive(request, Kind::Query).await?;
     let prepared = service.model(id?).await?;
-    let not_a_model =
-        |error: Error| if error.code == Code::InvalidModel { error.with_code(Code::MalformedRequest) } else { error };
-    service.workers.run(move |stop| ask(&prepared, &received.take().map_err(not_a_model)?, &Meter::new(stop))).await
+    let not_a_model = |error: Error| {
+        if error.code == Code::InvalidModel {
+            error.with_code(Code::MalformedRequest)
+        } else {
+            error
+        }
+    };
+    service
+        .workers
+        .run(move |stop| {
+            ask(
+                &prepared,
+                &received.take().map_err(not_a_model)?,
+                &Meter::new(stop),
+            )
+        })
+        .await
 }
 
 /// The best configuration found
@@ -32,7 +46,9 @@ async fn query<T: Send + 'static>(
     responses((status = 200, description = "An answer of any status", body = wire::SolveAnswer)))]
 pub async fn solve(State(service): Shared, request: Request) -> Result<Response> {
     let solved = query(&service, request, wire::solve).await?;
-    service.metrics.count_answer(solved.algorithm, solved.status);
+    service
+        .metrics
+        .count_answer(solved.algorithm, solved.status);
     Ok(json_response(solved.json))
 }
 
@@ -40,19 +56,25 @@ pub async fn solve(State(service): Shared, request: Request) -> Result<Response>
 #[utoipa::path(post, path = "/models/{id}/propagate", tag = "queries", request_body = wire::PropagateRequest,
     responses((status = 200, description = "The consequences, or the conflict", body = wire::PropagateAnswer)))]
 pub async fn propagate(State(service): Shared, request: Request) -> Result<Response> {
-    query(&service, request, wire::propagate).await.map(json_response)
+    query(&service, request, wire::propagate)
+        .await
+        .map(json_response)
 }
 
 /// Whether a full selection is valid, and what it breaks
 #[utoipa::path(post, path = "/models/{id}/validate", tag = "queries", request_body = wire::ValidateRequest,
     responses((status = 200, description = "The verdict", body = wire::ValidateAnswer)))]
 pub async fn validate(State(service): Shared, request: Request) -> Result<Response> {
-    query(&service, request, wire::validate).await.map(json_response)
+    query(&service, request, wire::validate)
+        .await
+        .map(json_response)
 }
 
 /// The best configurations along a range of one limit
 #[utoipa::path(post, path = "/models/{id}/tradeoff", tag = "queries", request_body = wire::TradeoffRequest,
     responses((status = 200, description = "The points, or the conflict", body = wire::TradeoffAnswer)))]
 pub async fn tradeoff(State(service): Shared, request: Request) -> Result<Response> {
-    query(&service, request, wire::tradeoff).await.map(json_response)
+    query(&service, request, wire::tradeoff)
+        .await
+        .map(json_response)
 }

@@ -19,7 +19,9 @@ use crate::store::Database;
 const CONNECTION_BUFFER: usize = 128 << 10;
 
 pub fn serve(settings: &Settings) -> Result<(), Box<dyn Error>> {
-    rayon::ThreadPoolBuilder::new().num_threads(settings.workers()).build_global()?;
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(settings.workers())
+        .build_global()?;
     // Work that has yielded its turn keeps its thread, and name lookups for the database need some too.
     let threads = 2 * settings.workers() + settings.queue_length() + 16;
     tokio::runtime::Builder::new_multi_thread()
@@ -38,7 +40,10 @@ async fn run(settings: &Settings) -> Result<(), Box<dyn Error>> {
     let listener = TcpListener::bind(&settings.listen)
         .await
         .map_err(|error| format!("cannot listen on {}: {error}", settings.listen))?;
-    let (address, service) = (listener.local_addr()?, Arc::new(Service::new(settings, database)));
+    let (address, service) = (
+        listener.local_addr()?,
+        Arc::new(Service::new(settings, database)),
+    );
     if !address.ip().is_loopback() && service.access.is_open() {
         tracing::warn!(
             "listening beyond loopback with no keys: anyone who can connect may upload and delete; set FEATUREFIT_ADMIN_KEYS"
@@ -47,11 +52,21 @@ async fn run(settings: &Settings) -> Result<(), Box<dyn Error>> {
     tracing::info!("listening on http://{address}");
 
     let mut http = http1::Builder::new();
-    http.timer(TokioTimer::new()).header_read_timeout(settings.read_timeout()).max_buf_size(CONNECTION_BUFFER);
-    let (routes, graceful) = (TowerToHyperService::new(router(service.clone())), GracefulShutdown::new());
+    http.timer(TokioTimer::new())
+        .header_read_timeout(settings.read_timeout())
+        .max_buf_size(CONNECTION_BUFFER);
+    let (routes, graceful) = (
+        TowerToHyperService::new(router(service.clone())),
+        GracefulShutdown::new(),
+    );
     let connections = Arc::new(Semaphore::new(settings.max_connections));
     loop {
-        let accept = async { (connections.clone().acquire_owned().await, listener.accept().await) };
+        let accept = async {
+            (
+                connections.clone().acquire_owned().await,
+                listener.accept().await,
+            )
+        };
         let (permit, accepted) = tokio::select! {
             accepted = accept => accepted,
             () = &mut termination => break,
@@ -59,7 +74,8 @@ async fn run(settings: &Settings) -> Result<(), Box<dyn Error>> {
         match accepted {
             Ok((stream, _)) => {
                 tune(&stream, settings.read_timeout());
-                let connection = graceful.watch(http.serve_connection(TokioIo::new(stream), routes.clone()));
+                let connection =
+                    graceful.watch(http.serve_connection(TokioIo::new(stream), routes.clone()));
                 tokio::spawn(async move { (connection.await.is_ok(), drop(permit)) });
             }
             Err(error) => {
@@ -89,7 +105,10 @@ fn tune(stream: &TcpStream, timeout: Duration) {
 #[cfg(unix)]
 fn termination() -> std::io::Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};
-    let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    let (mut terminate, mut interrupt) = (
+        signal(SignalKind::terminate())?,
+        signal(SignalKind::interrupt())?,
+    );
     Ok(async move {
         tokio::select! {
             _ = terminate.recv() => {}

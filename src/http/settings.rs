@@ -8,7 +8,10 @@ use clap::{Args, ValueEnum};
 
 use crate::model::Caps;
 
-fn within<T: TryFrom<u64> + Clone + Send + Sync + 'static>(least: u64, most: u64) -> RangedU64ValueParser<T> {
+fn within<T: TryFrom<u64> + Clone + Send + Sync + 'static>(
+    least: u64,
+    most: u64,
+) -> RangedU64ValueParser<T> {
     RangedU64ValueParser::new().range(least..=most)
 }
 
@@ -16,7 +19,12 @@ fn within<T: TryFrom<u64> + Clone + Send + Sync + 'static>(least: u64, most: u64
 #[derive(Args)]
 pub struct Settings {
     /// Address to listen on
-    #[arg(long, env = "FEATUREFIT_LISTEN", default_value = "127.0.0.1:8080", value_name = "ADDRESS")]
+    #[arg(
+        long,
+        env = "FEATUREFIT_LISTEN",
+        default_value = "127.0.0.1:8080",
+        value_name = "ADDRESS"
+    )]
     pub listen: String,
     /// sqlite://PATH (created if absent) or postgres://…
     #[arg(
@@ -31,16 +39,33 @@ pub struct Settings {
     #[arg(long, env = "FEATUREFIT_WORKERS", value_parser = within::<usize>(1, 4096), value_name = "N")]
     workers: Option<usize>,
     /// Bearer keys for every route, separated by commas
-    #[arg(long, env = "FEATUREFIT_ADMIN_KEYS", value_delimiter = ',', hide_env_values = true, value_name = "KEYS")]
+    #[arg(
+        long,
+        env = "FEATUREFIT_ADMIN_KEYS",
+        value_delimiter = ',',
+        hide_env_values = true,
+        value_name = "KEYS"
+    )]
     pub admin_keys: Vec<String>,
     /// Keys that may read and query models, but not upload or delete
-    #[arg(long, env = "FEATUREFIT_SOLVE_KEYS", value_delimiter = ',', hide_env_values = true, value_name = "KEYS")]
+    #[arg(
+        long,
+        env = "FEATUREFIT_SOLVE_KEYS",
+        value_delimiter = ',',
+        hide_env_values = true,
+        value_name = "KEYS"
+    )]
     pub solve_keys: Vec<String>,
     /// Other origins whose pages may call the service, or *
     #[arg(long, env = "FEATUREFIT_CORS_ORIGINS", value_delimiter = ',', value_parser = origin, value_name = "ORIGINS")]
     pub cors_origins: Vec<String>,
     /// How log lines are written to standard error; RUST_LOG sets the level
-    #[arg(long, env = "FEATUREFIT_LOG_FORMAT", default_value = "text", value_name = "FORMAT")]
+    #[arg(
+        long,
+        env = "FEATUREFIT_LOG_FORMAT",
+        default_value = "text",
+        value_name = "FORMAT"
+    )]
     pub log_format: LogFormat,
     /// Memory for the models in use
     #[arg(long, env = "FEATUREFIT_CACHE_BYTES", default_value_t = 1 << 30, value_name = "BYTES")]
@@ -120,7 +145,8 @@ impl CapSettings {
 
 impl Settings {
     pub fn workers(&self) -> usize {
-        self.workers.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, NonZeroUsize::get))
+        self.workers
+            .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, NonZeroUsize::get))
     }
 
     pub fn queue_length(&self) -> usize {
@@ -142,11 +168,19 @@ pub const DEFAULT_PORTS: [(&str, &str); 2] = [("http://", ":80"), ("https://", "
 /// As a browser would send it. An empty one, as from an unset variable in a compose file, matches nothing.
 fn origin(text: &str) -> Result<String, String> {
     let origin = text.trim().trim_end_matches('/').to_ascii_lowercase();
-    let short = |(scheme, port)| origin.strip_suffix(port).filter(|rest| rest.starts_with(scheme));
-    let origin = DEFAULT_PORTS.into_iter().find_map(short).unwrap_or(&origin).to_owned();
-    let is_origin = origin
-        .split_once("://")
-        .is_some_and(|(scheme, host)| !scheme.is_empty() && !host.is_empty() && !host.contains(['/', '*']));
+    let short = |(scheme, port)| {
+        origin
+            .strip_suffix(port)
+            .filter(|rest| rest.starts_with(scheme))
+    };
+    let origin = DEFAULT_PORTS
+        .into_iter()
+        .find_map(short)
+        .unwrap_or(&origin)
+        .to_owned();
+    let is_origin = origin.split_once("://").is_some_and(|(scheme, host)| {
+        !scheme.is_empty() && !host.is_empty() && !host.contains(['/', '*'])
+    });
     if is_origin || matches!(origin.as_str(), "" | "*") {
         Ok(origin)
     } else {

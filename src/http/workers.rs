@@ -20,7 +20,10 @@ use crate::model::{Code, Error, Result, Stop};
 const SLICE: Duration = Duration::from_millis(10);
 
 fn overloaded() -> Error {
-    Error::new(Code::Overloaded, "all workers are busy and the queue is full or too slow; try again shortly")
+    Error::new(
+        Code::Overloaded,
+        "all workers are busy and the queue is full or too slow; try again shortly",
+    )
 }
 
 /// No code panics while it holds one of these locks.
@@ -98,7 +101,10 @@ impl Pool {
                 locked(&job.turn).begin();
                 let (polled, own_pool) = (job.clone(), pool.clone());
                 let deliver = work(Stop::when(move || own_pool.should_stop(&polled)));
-                next = locked(&job.turn).is_held.then(|| locked(&pool.line).pass_on()).flatten();
+                next = locked(&job.turn)
+                    .is_held
+                    .then(|| locked(&pool.line).pass_on())
+                    .flatten();
                 deliver();
             }
         });
@@ -175,30 +181,58 @@ impl Workers {
             paused: VecDeque::new(),
             last_resumed: Instant::now(),
         });
-        let pool = Arc::new(Pool { line, count, queue_length, runtime: Handle::current() });
-        Workers { pool, compiling: Arc::new(Semaphore::new(count)), waiting_to_compile: 0.into(), longest_wait }
+        let pool = Arc::new(Pool {
+            line,
+            count,
+            queue_length,
+            runtime: Handle::current(),
+        });
+        Workers {
+            pool,
+            compiling: Arc::new(Semaphore::new(count)),
+            waiting_to_compile: 0.into(),
+            longest_wait,
+        }
     }
 
     /// The number of workers, how many are busy, and how many requests wait.
     pub fn usage(&self) -> [usize; 3] {
         let line = locked(&self.pool.line);
-        [self.pool.count, line.running, line.fresh.len() + line.paused.len() + self.waiting_to_compile.load(Relaxed)]
+        [
+            self.pool.count,
+            line.running,
+            line.fresh.len() + line.paused.len() + self.waiting_to_compile.load(Relaxed),
+        ]
     }
 
-    pub async fn run<T: Send + 'static>(&self, work: impl FnOnce(Stop) -> Result<T> + Send + 'static) -> Result<T> {
+    pub async fn run<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(Stop) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
         self.run_within(self.longest_wait, work).await
     }
 
-    pub async fn compile<T: Send + 'static>(&self, work: impl FnOnce(Stop) -> Result<T> + Send + 'static) -> Result<T> {
-        let (ahead, since) = (self.waiting_to_compile.fetch_add(1, Relaxed), Instant::now());
+    pub async fn compile<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(Stop) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let (ahead, since) = (
+            self.waiting_to_compile.fetch_add(1, Relaxed),
+            Instant::now(),
+        );
         let place = OnDrop(|| _ = self.waiting_to_compile.fetch_sub(1, Relaxed));
         if ahead >= self.pool.queue_length + self.compiling.available_permits() {
             return Err(overloaded());
         }
-        let permit =
-            timeout(self.longest_wait, self.compiling.clone().acquire_owned()).await.map_err(|_| overloaded())?;
+        let permit = timeout(self.longest_wait, self.compiling.clone().acquire_owned())
+            .await
+            .map_err(|_| overloaded())?;
         drop(place);
-        self.run_within(self.longest_wait.saturating_sub(since.elapsed()), move |stop| (work(stop), permit).0).await
+        self.run_within(
+            self.longest_wait.saturating_sub(since.elapsed()),
+            move |stop| (work(stop), permit).0,
+        )
+        .await
     }
 
     async fn run_within<T: Send + 'static>(
@@ -206,8 +240,16 @@ impl Workers {
         patience: Duration,
         work: impl FnOnce(Stop) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        let turn = Mutex::new(Turn { since: Instant::now(), patience, is_held: true });
-        let job = Arc::new(Job { has_started: false.into(), is_stopped: false.into(), turn });
+        let turn = Mutex::new(Turn {
+            since: Instant::now(),
+            patience,
+            is_held: true,
+        });
+        let job = Arc::new(Job {
+            has_started: false.into(),
+            is_stopped: false.into(),
+            turn,
+        });
         let ((sender, mut receiver), span) = (oneshot::channel(), tracing::Span::current());
         let work: Work = Box::new(move |stop| {
             let outcome = span.in_scope(|| catch_unwind(AssertUnwindSafe(|| work(stop))));
@@ -222,7 +264,11 @@ impl Workers {
         };
         std::mem::forget(hang_up);
         // What was cut short is not the answer that the same request would otherwise get.
-        if job.is_stopped.load(Relaxed) { Err(overloaded()) } else { outcome.map_err(|_| panicked())? }
+        if job.is_stopped.load(Relaxed) {
+            Err(overloaded())
+        } else {
+            outcome.map_err(|_| panicked())?
+        }
     }
 }
 

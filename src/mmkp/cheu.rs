@@ -22,7 +22,9 @@ pub fn c_heu(knapsack: &Knapsack, go_on: &mut dyn FnMut(u64) -> bool) -> Option<
         if !search.may_scan() {
             break;
         }
-        let Some(mut packing) = search.relieve(knapsack.pack_least(|item| knapsack.cost(item, &penalties))) else {
+        let Some(mut packing) =
+            search.relieve(knapsack.pack_least(|item| knapsack.cost(item, &penalties)))
+        else {
             break;
         };
         // The resources that run out first cost more in the next round.
@@ -39,7 +41,8 @@ pub fn c_heu(knapsack: &Knapsack, go_on: &mut dyn FnMut(u64) -> bool) -> Option<
             best = packing;
         }
         let Some(excesses) = blocked else { break };
-        for ((penalty, excess), scale) in penalties.iter_mut().zip(excesses).zip(knapsack.scales()) {
+        for ((penalty, excess), scale) in penalties.iter_mut().zip(excesses).zip(knapsack.scales())
+        {
             *penalty *= (1.0 + 2.0 * excess * scale).clamp(0.3, 2.0);
         }
     }
@@ -62,17 +65,29 @@ fn fill(packing: &mut Packing) {
 fn segments(knapsack: &Knapsack, penalties: &[f64]) -> Vec<Segment> {
     let mut segments = Vec::new();
     for (set, items) in knapsack.sets.iter().enumerate() {
-        let mut points: Vec<(f64, f64, usize)> =
-            items.clone().map(|item| (knapsack.cost(item, penalties), knapsack.values[item], item)).collect();
+        let mut points: Vec<(f64, f64, usize)> = items
+            .clone()
+            .map(|item| (knapsack.cost(item, penalties), knapsack.values[item], item))
+            .collect();
         points.sort_by(|a, b| a.0.total_cmp(&b.0).then(b.1.total_cmp(&a.1)));
         let mut hull: Vec<((f64, f64), Segment)> = Vec::new();
         for (cost, value, item) in points {
-            let slope_from = |(from_cost, from_value): (f64, f64)| (value - from_value) / (cost - from_cost);
-            if hull.last().is_some_and(|((_, highest), _)| value <= *highest) {
+            let slope_from =
+                |(from_cost, from_value): (f64, f64)| (value - from_value) / (cost - from_cost);
+            if hull
+                .last()
+                .is_some_and(|((_, highest), _)| value <= *highest)
+            {
                 continue;
             }
-            while hull.len() > 1 && hull.pop_if(|(point, last)| slope_from(*point) >= last.slope).is_some() {}
-            let slope = hull.last().map_or(f64::INFINITY, |(point, _)| slope_from(*point));
+            while hull.len() > 1
+                && hull
+                    .pop_if(|(point, last)| slope_from(*point) >= last.slope)
+                    .is_some()
+            {}
+            let slope = hull
+                .last()
+                .map_or(f64::INFINITY, |(point, _)| slope_from(*point));
             hull.push(((cost, value), Segment { slope, set, item }));
         }
         segments.extend(hull.into_iter().map(|(_, segment)| segment));

@@ -23,12 +23,21 @@ impl Knapsack {
         let mut capacities = maxima.to_vec();
         for set in &sets {
             for (row, capacity) in capacities.iter_mut().enumerate() {
-                let least = set.clone().map(|item| uses[item * rows + row]).fold(f64::INFINITY, f64::min);
-                set.clone().for_each(|item| uses[item * rows + row] -= least);
+                let least = set
+                    .clone()
+                    .map(|item| uses[item * rows + row])
+                    .fold(f64::INFINITY, f64::min);
+                set.clone()
+                    .for_each(|item| uses[item * rows + row] -= least);
                 *capacity -= least;
             }
         }
-        Knapsack { sets, values, uses, capacities }
+        Knapsack {
+            sets,
+            values,
+            uses,
+            capacities,
+        }
     }
 
     pub fn uses(&self, item: usize) -> &[f64] {
@@ -37,20 +46,37 @@ impl Knapsack {
 
     /// The item's use at these prices.
     pub fn cost(&self, item: usize, prices: &[f64]) -> f64 {
-        self.uses(item).iter().zip(prices).map(|(used, price)| used * price).sum()
+        self.uses(item)
+            .iter()
+            .zip(prices)
+            .map(|(used, price)| used * price)
+            .sum()
     }
 
     /// For each resource, what makes its capacity 1, so that no unit of measure outweighs another.
     pub fn scales(&self) -> impl Iterator<Item = f64> {
-        self.capacities.iter().map(|capacity| 1.0 / capacity.max(0.5))
+        self.capacities
+            .iter()
+            .map(|capacity| 1.0 / capacity.max(0.5))
     }
 
     /// Takes from each set the item for which `key` is least.
     pub fn pack_least(&self, key: impl Fn(usize) -> f64) -> Packing<'_> {
-        let least = |set: &Range<usize>| set.clone().min_by(|&a, &b| key(a).total_cmp(&key(b))).unwrap_or(set.start);
+        let least = |set: &Range<usize>| {
+            set.clone()
+                .min_by(|&a, &b| key(a).total_cmp(&key(b)))
+                .unwrap_or(set.start)
+        };
         let picks: Vec<usize> = self.sets.iter().map(least).collect();
-        let used = (0..self.capacities.len()).map(|row| picks.iter().map(|&item| self.uses(item)[row]).sum()).collect();
-        Packing { knapsack: self, value: picks.iter().map(|&item| self.values[item]).sum(), picks, used }
+        let used = (0..self.capacities.len())
+            .map(|row| picks.iter().map(|&item| self.uses(item)[row]).sum())
+            .collect();
+        Packing {
+            knapsack: self,
+            value: picks.iter().map(|&item| self.values[item]).sum(),
+            picks,
+            used,
+        }
     }
 }
 
@@ -76,7 +102,11 @@ impl Packing<'_> {
 
     /// What each resource would exceed its capacity by, after a swap.
     pub fn excess_after(&self, set: usize, item: usize) -> impl Iterator<Item = f64> {
-        let changes = self.knapsack.uses(item).iter().zip(self.knapsack.uses(self.picks[set]));
+        let changes = self
+            .knapsack
+            .uses(item)
+            .iter()
+            .zip(self.knapsack.uses(self.picks[set]));
         self.used
             .iter()
             .zip(&self.knapsack.capacities)
@@ -89,7 +119,10 @@ impl Packing<'_> {
     }
 
     pub fn fits(&self) -> bool {
-        self.used.iter().zip(&self.knapsack.capacities).all(|(used, capacity)| used <= capacity)
+        self.used
+            .iter()
+            .zip(&self.knapsack.capacities)
+            .all(|(used, capacity)| used <= capacity)
     }
 
     pub fn gain(&self, set: usize, item: usize) -> f64 {
@@ -99,11 +132,22 @@ impl Packing<'_> {
     /// For each set, the swap with the highest `merit`, if any has one. The best come first.
     pub fn best_swaps(&self, merit: impl Fn(usize, usize) -> Option<f64>) -> Vec<(usize, usize)> {
         let best = |(set, items): (usize, &Range<usize>)| {
-            let rated = items.clone().filter_map(|item| Some((merit(set, item)?, set, item)));
+            let rated = items
+                .clone()
+                .filter_map(|item| Some((merit(set, item)?, set, item)));
             rated.max_by(|a, b| a.0.total_cmp(&b.0))
         };
-        let mut swaps: Vec<_> = self.knapsack.sets.iter().enumerate().filter_map(best).collect();
+        let mut swaps: Vec<_> = self
+            .knapsack
+            .sets
+            .iter()
+            .enumerate()
+            .filter_map(best)
+            .collect();
         swaps.sort_by(|a, b| b.0.total_cmp(&a.0));
-        swaps.into_iter().map(|(_, set, item)| (set, item)).collect()
+        swaps
+            .into_iter()
+            .map(|(_, set, item)| (set, item))
+            .collect()
     }
 }

@@ -18,7 +18,9 @@ pub fn m_heu(knapsack: &Knapsack, go_on: &mut dyn FnMut(u64) -> bool) -> Option<
     search.upgrade(&mut packing);
     let mut tried = Vec::new();
     for _ in 0..(EXCHANGE_EFFORT / knapsack.values.len()).clamp(EXCHANGES.0, EXCHANGES.1) {
-        let Some(mut better) = search.exchange(&packing, &mut tried) else { continue };
+        let Some(mut better) = search.exchange(&packing, &mut tried) else {
+            continue;
+        };
         search.upgrade(&mut better);
         packing = better;
         tried.clear();
@@ -35,18 +37,29 @@ pub struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub fn new(knapsack: &'a Knapsack, go_on: &'a mut dyn FnMut(u64) -> bool) -> Search<'a> {
-        Search { knapsack, scales: knapsack.scales().collect(), scans: 0, go_on }
+        Search {
+            knapsack,
+            scales: knapsack.scales().collect(),
+            scans: 0,
+            go_on,
+        }
     }
 
     pub fn may_scan(&mut self) -> bool {
         self.scans += 1;
-        self.scans <= MOST_SCANS && (self.go_on)((self.knapsack.values.len() * (2 + self.scales.len())) as u64)
+        self.scans <= MOST_SCANS
+            && (self.go_on)((self.knapsack.values.len() * (2 + self.scales.len())) as u64)
     }
 
     /// Prices under which an item's cost is its aggregate resource: its use, projected on the current use.
     fn prices(&self, packing: &Packing) -> Vec<f64> {
         // The small constant stands in for the direction while nothing is used.
-        packing.used.iter().zip(&self.scales).map(|(used, scale)| (used * scale + 0.01) * scale).collect()
+        packing
+            .used
+            .iter()
+            .zip(&self.scales)
+            .map(|(used, scale)| (used * scale + 0.01) * scale)
+            .collect()
     }
 
     /// Step 1: a packing that fits, from each set's lowest value or, failing that, from its least use.
@@ -64,12 +77,17 @@ impl<'a> Search<'a> {
         while !packing.fits() {
             self.may_scan().then_some(())?;
             let overuse = |packing: &Packing, set: usize, item: usize| -> f64 {
-                packing.excess_after(set, item).zip(&self.scales).map(|(excess, scale)| excess.max(0.0) * scale).sum()
+                packing
+                    .excess_after(set, item)
+                    .zip(&self.scales)
+                    .map(|(excess, scale)| excess.max(0.0) * scale)
+                    .sum()
             };
             let current = |packing: &Packing| overuse(packing, 0, packing.picks[0]);
             let before = current(&packing);
-            let swaps = packing
-                .best_swaps(|set, item| Some(before - overuse(&packing, set, item)).filter(|&relief| relief > 0.0));
+            let swaps = packing.best_swaps(|set, item| {
+                Some(before - overuse(&packing, set, item)).filter(|&relief| relief > 0.0)
+            });
             swaps.first()?;
             for &(set, item) in &swaps[..swaps.len().div_ceil(BATCH_DIVISOR)] {
                 if overuse(&packing, set, item) < current(&packing) {
@@ -84,12 +102,21 @@ impl<'a> Search<'a> {
     pub fn upgrade(&mut self, packing: &mut Packing) {
         while self.may_scan() {
             let prices = self.prices(packing);
-            let held: Vec<f64> = packing.picks.iter().map(|&item| self.knapsack.cost(item, &prices)).collect();
+            let held: Vec<f64> = packing
+                .picks
+                .iter()
+                .map(|&item| self.knapsack.cost(item, &prices))
+                .collect();
             let swaps = packing.best_swaps(|set, item| {
-                let gain = Some(packing.gain(set, item)).filter(|&gain| gain > 0.0 && packing.fits_after(set, item))?;
+                let gain = Some(packing.gain(set, item))
+                    .filter(|&gain| gain > 0.0 && packing.fits_after(set, item))?;
                 let extra = self.knapsack.cost(item, &prices) - held[set];
                 // Savings rank above 0 and ratios below it.
-                Some(if extra < 0.0 { -extra } else { -(extra + f64::EPSILON) / gain })
+                Some(if extra < 0.0 {
+                    -extra
+                } else {
+                    -(extra + f64::EPSILON) / gain
+                })
             });
             if swaps.is_empty() {
                 return;
@@ -123,12 +150,16 @@ impl<'a> Search<'a> {
             }
             self.may_scan().then_some(())?;
             let overuse = |set: usize, item: usize| -> f64 {
-                trial.excess_after(set, item).zip(&self.scales).map(|(excess, scale)| excess.max(0.0) * scale).sum()
+                trial
+                    .excess_after(set, item)
+                    .zip(&self.scales)
+                    .map(|(excess, scale)| excess.max(0.0) * scale)
+                    .sum()
             };
             let before = overuse(0, trial.picks[0]);
             let downgrades = trial.best_swaps(|set, item| {
-                let gain =
-                    Some(trial.gain(set, item)).filter(|gain| set != upgraded && trial.value + gain > packing.value)?;
+                let gain = Some(trial.gain(set, item))
+                    .filter(|gain| set != upgraded && trial.value + gain > packing.value)?;
                 let relief = before - overuse(set, item);
                 (relief > 0.0).then(|| gain / relief)
             });

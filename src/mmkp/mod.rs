@@ -33,7 +33,13 @@ pub enum Filter {
 }
 
 impl Filter {
-    pub const ALL: [Filter; 5] = [Filter::Spread, Filter::Ratio, Filter::Value, Filter::Random, Filter::Even];
+    pub const ALL: [Filter; 5] = [
+        Filter::Spread,
+        Filter::Ratio,
+        Filter::Value,
+        Filter::Random,
+        Filter::Even,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -60,7 +66,13 @@ pub struct Flattening {
 
 impl Default for Flattening {
     fn default() -> Flattening {
-        Flattening { k: 400, filters: vec![Filter::Spread], value: None, resources: None, seed: 0 }
+        Flattening {
+            k: 400,
+            filters: vec![Filter::Spread],
+            value: None,
+            resources: None,
+            seed: 0,
+        }
     }
 }
 
@@ -96,7 +108,9 @@ impl Mmkp {
     }
 
     pub fn set_of(&self, item: usize) -> usize {
-        self.first_items.partition_point(|&first| first as usize <= item) - 1
+        self.first_items
+            .partition_point(|&first| first as usize <= item)
+            - 1
     }
 
     pub fn totals(&self, item: usize) -> &[i64] {
@@ -108,7 +122,11 @@ impl Mmkp {
     /// Each maximum is `(attribute, limit, the size of one unit of the attribute)`.
     pub fn tightness(&self, maxima: &[(usize, f64, f64)]) -> Option<f64> {
         let room: f64 = maxima.iter().map(|(_, limit, _)| limit * limit).sum();
-        let used: f64 = maxima.iter().map(|&(attribute, _, unit)| self.squares[attribute] * unit * unit).sum();
-        Some((room / (used / self.item_count() as f64)).sqrt()).filter(|tightness| tightness.is_finite())
+        let used: f64 = maxima
+            .iter()
+            .map(|&(attribute, _, unit)| self.squares[attribute] * unit * unit)
+            .sum();
+        Some((room / (used / self.item_count() as f64)).sqrt())
+            .filter(|tightness| tightness.is_finite())
     }
 }

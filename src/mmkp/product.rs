@@ -26,11 +26,26 @@ struct Flattener<'a> {
 }
 
 /// At most `k` paths.
-pub fn keep(set: &Set, view: &View, k: usize, filter: Filter, random: &mut Rng, stop: &Stop) -> Vec<Vec<u32>> {
+pub fn keep(
+    set: &Set,
+    view: &View,
+    k: usize,
+    filter: Filter,
+    random: &mut Rng,
+    stop: &Stop,
+) -> Vec<Vec<u32>> {
     let shape = &set.shape;
     let mut uses = vec![0u32; shape.node_count()];
-    (0..shape.choice_count()).flat_map(|choice| shape.children(choice)).for_each(|&child| uses[child as usize] += 1);
-    let mut flattener = Flattener { filter, k, width: view.width, random, cells: Vec::new() };
+    (0..shape.choice_count())
+        .flat_map(|choice| shape.children(choice))
+        .for_each(|&child| uses[child as usize] += 1);
+    let mut flattener = Flattener {
+        filter,
+        k,
+        width: view.width,
+        random,
+        cells: Vec::new(),
+    };
     let mut lists: Vec<Items> = Vec::with_capacity(shape.node_count());
     let mut collect_at = 1 << 22;
     for node in 0..shape.node_count() {
@@ -59,11 +74,21 @@ pub fn keep(set: &Set, view: &View, k: usize, filter: Filter, random: &mut Rng, 
             union.cells.append(&mut items.cells);
         }
         let kept = flattener.select(&union.amounts);
-        let amounts =
-            kept.iter().flat_map(|&item| &union.amounts[item * view.width..][..view.width]).copied().collect();
-        lists.push(Items { amounts, cells: kept.iter().map(|&item| union.cells[item]).collect() });
+        let amounts = kept
+            .iter()
+            .flat_map(|&item| &union.amounts[item * view.width..][..view.width])
+            .copied()
+            .collect();
+        lists.push(Items {
+            amounts,
+            cells: kept.iter().map(|&item| union.cells[item]).collect(),
+        });
     }
-    lists[shape.root()].cells.iter().map(|&cell| flattener.path(cell)).collect()
+    lists[shape.root()]
+        .cells
+        .iter()
+        .map(|&cell| flattener.path(cell))
+        .collect()
 }
 
 impl Flattener<'_> {
@@ -85,7 +110,9 @@ impl Flattener<'_> {
 
     fn collect_garbage(&mut self, mut live: Vec<&mut Items>) {
         let mut numbers = vec![NONE; self.cells.len()];
-        live.iter().flat_map(|items| &items.cells).for_each(|&cell| numbers[cell as usize] = 0);
+        live.iter()
+            .flat_map(|items| &items.cells)
+            .for_each(|&cell| numbers[cell as usize] = 0);
         for (cell, &(left, right)) in self.cells.iter().enumerate().rev() {
             if numbers[cell] != NONE && right != NONE {
                 (numbers[left as usize], numbers[right as usize]) = (0, 0);
@@ -100,7 +127,9 @@ impl Flattener<'_> {
                 };
             }
         }
-        live.iter_mut().flat_map(|items| &mut items.cells).for_each(|cell| *cell = numbers[*cell as usize]);
+        live.iter_mut()
+            .flat_map(|items| &mut items.cells)
+            .for_each(|cell| *cell = numbers[*cell as usize]);
     }
 
     fn multiply(&mut self, left: &Items, right: &Items) -> Items {
@@ -108,13 +137,23 @@ impl Flattener<'_> {
         let mut sums = Vec::with_capacity(pairs.len() * width);
         for &(first, second) in &pairs {
             sums.extend(
-                left.amounts[first * width..][..width].iter().zip(&right.amounts[second * width..]).map(|(a, b)| a + b),
+                left.amounts[first * width..][..width]
+                    .iter()
+                    .zip(&right.amounts[second * width..])
+                    .map(|(a, b)| a + b),
             );
         }
         let kept = self.select(&sums);
         Items {
-            amounts: kept.iter().flat_map(|&pair| &sums[pair * width..][..width]).copied().collect(),
-            cells: kept.iter().map(|&pair| self.cell(left.cells[pairs[pair].0], right.cells[pairs[pair].1])).collect(),
+            amounts: kept
+                .iter()
+                .flat_map(|&pair| &sums[pair * width..][..width])
+                .copied()
+                .collect(),
+            cells: kept
+                .iter()
+                .map(|&pair| self.cell(left.cells[pairs[pair].0], right.cells[pairs[pair].1]))
+                .collect(),
         }
     }
 
@@ -122,15 +161,24 @@ impl Flattener<'_> {
     fn pairs(&mut self, left: usize, right: usize) -> Vec<(usize, usize)> {
         let most = WHOLE_PRODUCT * self.k;
         if left * right <= most {
-            return (0..left).flat_map(|first| (0..right).map(move |second| (first, second))).collect();
+            return (0..left)
+                .flat_map(|first| (0..right).map(move |second| (first, second)))
+                .collect();
         } else if matches!(self.filter, Filter::Ratio | Filter::Value) {
             // A pair that `k` others beat on both sides is left out. For `value` this loses nothing.
             return (0..left)
-                .flat_map(|first| (0..right.min(self.k / (first + 1))).map(move |second| (first, second)))
+                .flat_map(|first| {
+                    (0..right.min(self.k / (first + 1))).map(move |second| (first, second))
+                })
                 .collect();
         }
         let mut pairs: Vec<_> = (0..most)
-            .map(|_| (self.random.u32(..left as u32) as usize, self.random.u32(..right as u32) as usize))
+            .map(|_| {
+                (
+                    self.random.u32(..left as u32) as usize,
+                    self.random.u32(..right as u32) as usize,
+                )
+            })
             .collect();
         pairs.extend([(0, 0), (left - 1, right - 1)]);
         pairs.sort_unstable();
@@ -140,7 +188,13 @@ impl Flattener<'_> {
 
     /// Which of the items with these amounts to keep.
     fn select(&mut self, amounts: &[f32]) -> Vec<usize> {
-        let length = |resources: &[f32]| resources.iter().map(|amount| amount * amount).sum::<f32>().sqrt();
+        let length = |resources: &[f32]| {
+            resources
+                .iter()
+                .map(|amount| amount * amount)
+                .sum::<f32>()
+                .sqrt()
+        };
         let rank = |item: &[f32]| match self.filter {
             // An item that uses nothing is the paper's empty item, which every optional set keeps.
             Filter::Ratio if item.len() > 1 && length(&item[1..]) == 0.0 => f32::NEG_INFINITY,
@@ -157,6 +211,8 @@ impl Flattener<'_> {
         }
         ranked.sort_unstable_by(order);
         let (last, kept) = (ranked.len() - 1, ranked.len().min(self.k));
-        (0..kept).map(|at| ranked[at * last / (kept - 1).max(1)].1 as usize).collect()
+        (0..kept)
+            .map(|at| ranked[at * last / (kept - 1).max(1)].1 as usize)
+            .collect()
     }
 }

@@ -31,19 +31,36 @@ pub fn cut(graph: &Graph) -> impl Fn(usize) -> Set + Sync {
     let shape = &graph.shape;
     let tops = shape.children(shape.choices(shape.root()).start);
     let mut owners = vec![NONE; shape.root()];
-    (0..).zip(tops).for_each(|(set, &top)| owners[top as usize] = set);
+    (0..)
+        .zip(tops)
+        .for_each(|(set, &top)| owners[top as usize] = set);
     for node in (0..shape.root()).rev() {
         let owner = owners[node];
-        shape.choices(node).flat_map(|choice| shape.children(choice)).for_each(|&child| owners[child as usize] = owner);
+        shape
+            .choices(node)
+            .flat_map(|choice| shape.children(choice))
+            .for_each(|&child| owners[child as usize] = owner);
     }
     let nodes = Lists::grouped(tops.len(), owners.iter().copied().zip(0u32..));
     let mut numbers = owners;
-    nodes.iter().for_each(|own| (0..).zip(own).for_each(|(number, &node)| numbers[node as usize] = number));
+    nodes.iter().for_each(|own| {
+        (0..)
+            .zip(own)
+            .for_each(|(number, &node)| numbers[node as usize] = number)
+    });
     move |index| {
-        let mut set = Set { shape: Shape::default(), origins: Vec::new() };
+        let mut set = Set {
+            shape: Shape::default(),
+            origins: Vec::new(),
+        };
         for &node in nodes.get(index) {
             for choice in shape.choices(node as usize) {
-                set.shape.add_choice(shape.children(choice).iter().map(|&child| numbers[child as usize]));
+                set.shape.add_choice(
+                    shape
+                        .children(choice)
+                        .iter()
+                        .map(|&child| numbers[child as usize]),
+                );
                 set.origins.push(choice as u32);
             }
             set.shape.close_node();
@@ -57,13 +74,24 @@ impl Set {
     pub fn all_paths(&self, most: usize) -> Option<Vec<Vec<u32>>> {
         let (shape, counts) = (&self.shape, self.shape.path_counts());
         let total = Some(counts[shape.root()]).filter(|&total| total <= most as u64)?;
-        let paths_of =
-            |choice: usize| shape.children(choice).iter().map(|&child| counts[child as usize]).product::<u64>();
+        let paths_of = |choice: usize| {
+            shape
+                .children(choice)
+                .iter()
+                .map(|&child| counts[child as usize])
+                .product::<u64>()
+        };
         // Paths are numbered in mixed radix: by choice, then by the path of each child.
         let mut numbers = vec![0; shape.node_count()];
         let mut pick = |node: usize, whole: u64| {
-            let (mut number, mut choice) =
-                (if node == shape.root() { whole } else { numbers[node] }, shape.choices(node).start);
+            let (mut number, mut choice) = (
+                if node == shape.root() {
+                    whole
+                } else {
+                    numbers[node]
+                },
+                shape.choices(node).start,
+            );
             while number >= paths_of(choice) {
                 number -= paths_of(choice);
                 choice += 1;
@@ -74,6 +102,10 @@ impl Set {
             }
             choice
         };
-        Some((0..total).map(|number| shape.path(|node| pick(node, number))).collect())
+        Some(
+            (0..total)
+                .map(|number| shape.path(|node| pick(node, number)))
+                .collect(),
+        )
     }
 }

@@ -29,7 +29,11 @@ pub struct Attributes {
 
 impl Attributes {
     /// `given` lists `(attribute, value)` for each feature. Of two values for one attribute, the later holds.
-    pub fn new(model: &Model, names: Vec<String>, given: &Lists<(u32, Decimal)>) -> Result<Attributes> {
+    pub fn new(
+        model: &Model,
+        names: Vec<String>,
+        given: &Lists<(u32, Decimal)>,
+    ) -> Result<Attributes> {
         let mut rows = Lists::default();
         let mut row = Vec::new();
         for pairs in given.iter() {
@@ -46,7 +50,10 @@ impl Attributes {
         let mut values = Lists::default();
         for (row, instances) in rows.iter().zip(model.most_instances()) {
             values.push(row.iter().map(|&(attribute, value)| {
-                let (units, size) = (value.floor(scales[attribute as usize]), &mut sizes[attribute as usize]);
+                let (units, size) = (
+                    value.floor(scales[attribute as usize]),
+                    &mut sizes[attribute as usize],
+                );
                 *size = size.saturating_add(units.abs().saturating_mul(instances.into()));
                 (attribute, units as i64)
             }));
@@ -75,12 +82,23 @@ impl Attributes {
 
     /// The attribute of this name, or an `unknown_attribute` error.
     pub fn find(&self, name: &str) -> Result<usize> {
-        let in_any_case =
-            || self.caseless.iter().copied().find(|&at| self.names[at].to_lowercase() == name.to_lowercase());
-        self.names.binary_search_by(|known| known.as_str().cmp(name)).ok().or_else(in_any_case).ok_or_else(|| {
-            let hint = hint(name, self.names.iter().map(String::as_str));
-            Error::new(Code::UnknownAttribute, format!("no feature has a numeric attribute {}{hint}", shown(name)))
-        })
+        let in_any_case = || {
+            self.caseless
+                .iter()
+                .copied()
+                .find(|&at| self.names[at].to_lowercase() == name.to_lowercase())
+        };
+        self.names
+            .binary_search_by(|known| known.as_str().cmp(name))
+            .ok()
+            .or_else(in_any_case)
+            .ok_or_else(|| {
+                let hint = hint(name, self.names.iter().map(String::as_str));
+                Error::new(
+                    Code::UnknownAttribute,
+                    format!("no feature has a numeric attribute {}{hint}", shown(name)),
+                )
+            })
     }
 
     pub fn scale(&self, attribute: usize) -> u32 {
@@ -119,7 +137,10 @@ impl Attributes {
     }
 
     pub fn get(&self, feature: u32, attribute: usize) -> Option<i64> {
-        self.of(feature).iter().find(|(own, _)| *own as usize == attribute).map(|&(_, units)| units)
+        self.of(feature)
+            .iter()
+            .find(|(own, _)| *own as usize == attribute)
+            .map(|&(_, units)| units)
     }
 
     /// Each attribute's total over `features`, which names a feature once for each instance.

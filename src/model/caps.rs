@@ -31,7 +31,10 @@ impl Caps {
 
     /// For a model that was accepted earlier, perhaps under higher limits than today's.
     pub fn for_stored(self) -> Caps {
-        Caps { model_bytes: self.model_bytes.max(1 << 30), ..self }
+        Caps {
+            model_bytes: self.model_bytes.max(1 << 30),
+            ..self
+        }
     }
 
     /// Operators and operands of all constraints, after imports and cardinalities are expanded.

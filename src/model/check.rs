@@ -41,8 +41,17 @@ pub fn violations(model: &Model, configuration: &Configuration) -> Vec<Violation
     let mut children = Vec::new();
     for instance in std::iter::once(None).chain((0..configuration.features().len()).map(Some)) {
         children.clear();
-        children.extend(configuration.children(instance).map(|child| configuration.features()[child]));
-        check_children(model, configuration.feature_at(instance), &children, &mut found);
+        children.extend(
+            configuration
+                .children(instance)
+                .map(|child| configuration.features()[child]),
+        );
+        check_children(
+            model,
+            configuration.feature_at(instance),
+            &children,
+            &mut found,
+        );
     }
     if !model.constraints.is_empty() {
         check_constraints(model, configuration, &mut found);
@@ -53,40 +62,67 @@ pub fn violations(model: &Model, configuration: &Configuration) -> Vec<Violation
 fn check_children(model: &Model, parent: u32, children: &[u32], found: &mut Vec<Violation>) {
     let runs = children.chunk_by(|a, b| a == b);
     for run in runs.clone() {
-        let (feature, count, allowed) = (run[0], run.len() as u32, model.feature(run[0]).instances());
+        let (feature, count, allowed) =
+            (run[0], run.len() as u32, model.feature(run[0]).instances());
         if model.feature(feature).parent != parent {
             found.push(Violation::Orphan { feature });
         } else if !(allowed.min..=allowed.max).contains(&count) {
             found.push(Violation::Instances { feature, count });
         }
     }
-    let Some(owner) = model.features.get(parent as usize) else { return };
-    let mut present = runs.map(|run| run[0]).filter(|&child| model.feature(child).parent == parent).peekable();
+    let Some(owner) = model.features.get(parent as usize) else {
+        return;
+    };
+    let mut present = runs
+        .map(|run| run[0])
+        .filter(|&child| model.feature(child).parent == parent)
+        .peekable();
     for (index, group) in owner.groups.clone().zip(model.groups_of(parent)) {
         let last = group.members.last().copied().unwrap_or(0);
-        let selected = std::iter::from_fn(|| present.next_if(|&child| child <= last)).count() as u32;
+        let selected =
+            std::iter::from_fn(|| present.next_if(|&child| child <= last)).count() as u32;
         if group.kind == GroupKind::Mandatory && selected < group.members.len() as u32 {
-            let is_missing =
-                |&&member: &&u32| model.is_required(group, member) && children.binary_search(&member).is_err();
+            let is_missing = |&&member: &&u32| {
+                model.is_required(group, member) && children.binary_search(&member).is_err()
+            };
             found.extend(
-                group.members.iter().filter(is_missing).map(|&feature| Violation::MandatoryMissing { feature }),
+                group
+                    .members
+                    .iter()
+                    .filter(is_missing)
+                    .map(|&feature| Violation::MandatoryMissing { feature }),
             );
         } else if !(group.bounds().min..=group.bounds().max).contains(&selected) {
-            found.push(Violation::Group { group: index, selected });
+            found.push(Violation::Group {
+                group: index,
+                selected,
+            });
         }
     }
 }
 
 fn check_constraints(model: &Model, configuration: &Configuration, found: &mut Vec<Violation>) {
     let mut is_selected = vec![false; model.features.len()];
-    configuration.features().iter().for_each(|&feature| is_selected[feature as usize] = true);
-    let evaluator = Evaluator { model, configuration, is_selected, instances: OnceCell::new() };
+    configuration
+        .features()
+        .iter()
+        .for_each(|&feature| is_selected[feature as usize] = true);
+    let evaluator = Evaluator {
+        model,
+        configuration,
+        is_selected,
+        instances: OnceCell::new(),
+    };
     let mut truths = Vec::new();
     for (index, constraint) in (0..).zip(&model.constraints) {
-        let mut holds = |within: Option<usize>| evaluator.holds(&constraint.formula, within, &mut truths);
+        let mut holds =
+            |within: Option<usize>| evaluator.holds(&constraint.formula, within, &mut truths);
         let is_met = match constraint.scope(model) {
             None => holds(None),
-            Some(scope) => evaluator.instances_of(scope).iter().all(|&instance| holds(Some(instance as usize))),
+            Some(scope) => evaluator
+                .instances_of(scope)
+                .iter()
+                .all(|&instance| holds(Some(instance as usize))),
         };
         if !is_met {
             found.push(Violation::Constraint { constraint: index });
@@ -104,14 +140,18 @@ struct Evaluator<'a> {
 impl Evaluator<'_> {
     fn instances_of(&self, feature: u32) -> &[u32] {
         let pairs = self.configuration.features().iter().copied().zip(0..);
-        self.instances.get_or_init(|| Lists::grouped(self.model.features.len(), pairs)).get(feature as usize)
+        self.instances
+            .get_or_init(|| Lists::grouped(self.model.features.len(), pairs))
+            .get(feature as usize)
     }
 
     /// The instances of `feature` in the subtree of the instance `within`, or anywhere.
     fn instances_within(&self, feature: u32, within: Option<usize>) -> &[u32] {
         let all = self.instances_of(feature);
         let position = |bound: usize| all.partition_point(|&instance| (instance as usize) < bound);
-        within.map_or(all, |root| &all[position(root)..position(self.configuration.end(root))])
+        within.map_or(all, |root| {
+            &all[position(root)..position(self.configuration.end(root))]
+        })
     }
 
     /// The total, and the number of instances that have the attribute.
@@ -124,13 +164,26 @@ impl Evaluator<'_> {
                 .iter()
                 .map(|&at| at as usize..self.configuration.end(at as usize))
                 .collect(),
-            Span::Own(owner) => {
-                self.instances_within(owner, within).iter().map(|&at| at as usize..at as usize + 1).collect()
-            }
+            Span::Own(owner) => self
+                .instances_within(owner, within)
+                .iter()
+                .map(|&at| at as usize..at as usize + 1)
+                .collect(),
         };
-        let values = ranges.into_iter().flatten().filter_map(|at| self.model.attributes.get(features[at], attribute));
-        let (units, count) = values.fold((0i128, 0), |(sum, count), units| (sum + i128::from(units), count + 1));
-        (BigRational::new(units.into(), BigInt::from(10).pow(self.model.attributes.scale(attribute))), count)
+        let values = ranges
+            .into_iter()
+            .flatten()
+            .filter_map(|at| self.model.attributes.get(features[at], attribute));
+        let (units, count) = values.fold((0i128, 0), |(sum, count), units| {
+            (sum + i128::from(units), count + 1)
+        });
+        (
+            BigRational::new(
+                units.into(),
+                BigInt::from(10).pow(self.model.attributes.scale(attribute)),
+            ),
+            count,
+        )
     }
 
     fn holds(&self, formula: &[Op], within: Option<usize>, truths: &mut Vec<bool>) -> bool {
@@ -151,7 +204,8 @@ impl Evaluator<'_> {
                     truth
                 }
                 _ => {
-                    let operands: Option<Vec<_>> = numbers.drain(numbers.len() - op.operands()..).collect();
+                    let operands: Option<Vec<_>> =
+                        numbers.drain(numbers.len() - op.operands()..).collect();
                     numbers.push(operands.and_then(|operands| self.compute(op, &operands, within)));
                     continue;
                 }
@@ -161,7 +215,12 @@ impl Evaluator<'_> {
         truths.pop().unwrap_or(true)
     }
 
-    fn compute(&self, op: &Op, operands: &[BigRational], within: Option<usize>) -> Option<BigRational> {
+    fn compute(
+        &self,
+        op: &Op,
+        operands: &[BigRational],
+        within: Option<usize>,
+    ) -> Option<BigRational> {
         match (op, operands) {
             (Op::Number(number), _) => number.to_ratio(),
             (Op::Total(aggregate), _) => Some(self.aggregate(**aggregate, within).0),

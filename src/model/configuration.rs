@@ -35,7 +35,9 @@ impl Configuration {
 
     /// The instances directly below `instance`, or the topmost ones.
     pub fn children(&self, instance: Option<usize>) -> impl Iterator<Item = usize> + Clone {
-        let (first, end) = instance.map_or((0, self.features.len()), |instance| (instance + 1, self.end(instance)));
+        let (first, end) = instance.map_or((0, self.features.len()), |instance| {
+            (instance + 1, self.end(instance))
+        });
         let inside = move |child: usize| (child < end).then_some(child);
         std::iter::successors(inside(first), move |&child| inside(self.end(child)))
     }
@@ -44,7 +46,10 @@ impl Configuration {
     pub fn counts(&self) -> Vec<(u32, u32)> {
         let mut sorted = self.features.clone();
         sorted.sort_unstable();
-        sorted.chunk_by(|a, b| a == b).map(|run| (run[0], run.len() as u32)).collect()
+        sorted
+            .chunk_by(|a, b| a == b)
+            .map(|run| (run[0], run.len() as u32))
+            .collect()
     }
 
     pub fn totals(&self, model: &Model) -> Vec<i64> {

@@ -37,7 +37,11 @@ impl Decimal {
             mantissa /= 10;
             exponent += 1;
         }
-        Decimal { mantissa, exponent, has_tail }
+        Decimal {
+            mantissa,
+            exponent,
+            has_tail,
+        }
     }
 
     /// Reads `-12.5`, `+3`, `.5`, `5.` or `1.5E2`.
@@ -46,7 +50,9 @@ impl Decimal {
         let (is_negative, number) = split_sign(number);
         let (whole, fraction) = number.split_once('.').unwrap_or((number, ""));
         let (power_is_negative, power) = split_sign(power);
-        let all_digits = [whole, fraction, power].iter().all(|part| part.bytes().all(|byte| byte.is_ascii_digit()));
+        let all_digits = [whole, fraction, power]
+            .iter()
+            .all(|part| part.bytes().all(|byte| byte.is_ascii_digit()));
         if !all_digits || whole.len() + fraction.len() == 0 || power.is_empty() {
             return None;
         }
@@ -62,7 +68,11 @@ impl Decimal {
             }
         }
         let exponent = exponent.clamp(-LARGEST_EXPONENT, LARGEST_EXPONENT) as i32;
-        Some(Decimal::normalised(if is_negative { -mantissa } else { mantissa }, exponent, has_tail))
+        Some(Decimal::normalised(
+            if is_negative { -mantissa } else { mantissa },
+            exponent,
+            has_tail,
+        ))
     }
 
     /// The decimal places needed to write the number.
@@ -88,14 +98,18 @@ impl Decimal {
     }
 
     pub fn negated(self) -> Decimal {
-        Decimal { mantissa: -self.mantissa, ..self }
+        Decimal {
+            mantissa: -self.mantissa,
+            ..self
+        }
     }
 
     /// How far apart the two are, if that can be told exactly.
     pub fn distance(self, other: Decimal) -> Option<Decimal> {
         let scale = self.scale().max(other.scale());
         let exact = |number: Decimal| {
-            Some(number.floor(scale)).filter(|units| !number.has_tail && units.abs() < 10i128.pow(DIGITS))
+            Some(number.floor(scale))
+                .filter(|units| !number.has_tail && units.abs() < 10i128.pow(DIGITS))
         };
         Some(Decimal::new((exact(self)? - exact(other)?).abs(), scale))
     }
@@ -105,30 +119,46 @@ impl Decimal {
         if self.scale() <= Decimal::PLACES {
             return self;
         }
-        let size = Decimal { mantissa: self.mantissa.abs(), ..self };
-        Decimal::new((size.floor(Decimal::PLACES + 1) + 5) / 10 * self.mantissa.signum(), Decimal::PLACES)
+        let size = Decimal {
+            mantissa: self.mantissa.abs(),
+            ..self
+        };
+        Decimal::new(
+            (size.floor(Decimal::PLACES + 1) + 5) / 10 * self.mantissa.signum(),
+            Decimal::PLACES,
+        )
     }
 
     /// `None` if digits were lost in reading, or the number is too extreme to compute with.
     pub fn to_ratio(self) -> Option<BigRational> {
         let is_workable = !self.has_tail && self.exponent.unsigned_abs() <= 2 * DIGITS;
-        is_workable.then(|| BigRational::from(BigInt::from(10)).pow(self.exponent) * BigInt::from(self.mantissa))
+        is_workable.then(|| {
+            BigRational::from(BigInt::from(10)).pow(self.exponent) * BigInt::from(self.mantissa)
+        })
     }
 
     pub fn to_f64(self) -> f64 {
-        format!("{}e{}", self.mantissa, self.exponent).parse().unwrap_or(0.0)
+        format!("{}e{}", self.mantissa, self.exponent)
+            .parse()
+            .unwrap_or(0.0)
     }
 }
 
 fn split_sign(text: &str) -> (bool, &str) {
-    text.strip_prefix('-').map_or((false, text.strip_prefix('+').unwrap_or(text)), |rest| (true, rest))
+    text.strip_prefix('-')
+        .map_or((false, text.strip_prefix('+').unwrap_or(text)), |rest| {
+            (true, rest)
+        })
 }
 
 /// Prints a valid JSON number, with an exponent only for extreme sizes.
 impl fmt::Display for Decimal {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let sign = if self.mantissa < 0 { "-" } else { "" };
-        let (digits, places) = (self.mantissa.unsigned_abs(), self.exponent.unsigned_abs() as usize);
+        let (digits, places) = (
+            self.mantissa.unsigned_abs(),
+            self.exponent.unsigned_abs() as usize,
+        );
         if places > 2 * DIGITS as usize {
             write!(out, "{}e{}", self.mantissa, self.exponent)
         } else if self.exponent >= 0 {
@@ -151,7 +181,14 @@ mod tests {
 
     #[test]
     fn prints_what_it_read() {
-        let cases = [("0.30", "0.3"), ("1.5E2", "150"), ("-.5", "-0.5"), ("+7.", "7"), ("-0", "0"), ("1e-3", "0.001")];
+        let cases = [
+            ("0.30", "0.3"),
+            ("1.5E2", "150"),
+            ("-.5", "-0.5"),
+            ("+7.", "7"),
+            ("-0", "0"),
+            ("1e-3", "0.001"),
+        ];
         for (text, printed) in cases {
             assert_eq!(read(text).to_string(), printed);
         }
@@ -163,11 +200,20 @@ mod tests {
     #[test]
     fn a_limit_keeps_its_side_however_long_it_is() {
         let nearly_one = read(&format!("0.{}", "9".repeat(80)));
-        assert_eq!((nearly_one.floor(9), nearly_one.ceil(9)), (999_999_999, 1_000_000_000));
+        assert_eq!(
+            (nearly_one.floor(9), nearly_one.ceil(9)),
+            (999_999_999, 1_000_000_000)
+        );
         let just_over_one = read(&format!("1.{}1", "0".repeat(80)));
         assert_eq!((just_over_one.floor(0), just_over_one.ceil(0)), (1, 2));
-        assert_eq!((read("-1e-999999999999").floor(9), read("1e-400").ceil(9)), (-1, 1));
-        assert_eq!((read("1e400").floor(0), read("-1e400").ceil(0)), (i128::MAX, -i128::MAX));
+        assert_eq!(
+            (read("-1e-999999999999").floor(9), read("1e-400").ceil(9)),
+            (-1, 1)
+        );
+        assert_eq!(
+            (read("1e400").floor(0), read("-1e400").ceil(0)),
+            (i128::MAX, -i128::MAX)
+        );
     }
 
     #[test]

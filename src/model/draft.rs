@@ -5,8 +5,9 @@ use std::collections::{HashMap, HashSet};
 use indexmap::{IndexMap, IndexSet};
 
 use super::{
-    Aggregate, Attributes, Bounds, Caps, Code, Constraint, Decimal, Display, Error, Group, GroupKind, Lists, Model, Op,
-    Place, Result, Span, Stop, Warning, comparisons, find_feature, gaps, shown,
+    Aggregate, Attributes, Bounds, Caps, Code, Constraint, Decimal, Display, Error, Group,
+    GroupKind, Lists, Model, Op, Place, Result, Span, Stop, Warning, comparisons, find_feature,
+    gaps, shown,
 };
 
 /// Warnings of one code past this many are counted, not listed.
@@ -74,14 +75,20 @@ impl Draft {
     }
 
     fn poll(&self, count: usize) -> Result<()> {
-        if count.is_multiple_of(1024) { self.stop.check() } else { Ok(()) }
+        if count.is_multiple_of(1024) {
+            self.stop.check()
+        } else {
+            Ok(())
+        }
     }
 
     /// Adds the next feature in depth-first order: a member of `group`, or the root.
     pub fn add_feature(&mut self, name: &str, group: Option<u32>) -> Result<u32> {
         self.poll(self.features.len())?;
         let feature = self.features.len() as u32;
-        let depth = group.map_or(0, |group| self.depths[self.groups[group as usize].parent as usize] + 1);
+        let depth = group.map_or(0, |group| {
+            self.depths[self.groups[group as usize].parent as usize] + 1
+        });
         if name.is_empty() {
             return Err(Error::invalid_model("a feature's name cannot be empty"));
         } else if group.is_none() && feature > 0 {
@@ -91,11 +98,20 @@ impl Draft {
                 shown(name)
             )));
         } else if self.features.len() >= self.caps.features {
-            return Err(Error::limit_exceeded(format!("the model has more than {} features", self.caps.features)));
+            return Err(Error::limit_exceeded(format!(
+                "the model has more than {} features",
+                self.caps.features
+            )));
         } else if depth as usize > self.caps.depth {
-            return Err(Error::limit_exceeded(format!("the tree is nested more than {} deep", self.caps.depth)));
+            return Err(Error::limit_exceeded(format!(
+                "the tree is nested more than {} deep",
+                self.caps.depth
+            )));
         } else if !self.names.insert(name.into()) {
-            return Err(Error::invalid_model(format!("two features are named {}; names must be unique", shown(name))));
+            return Err(Error::invalid_model(format!(
+                "two features are named {}; names must be unique",
+                shown(name)
+            )));
         }
         if let Some(group) = group {
             self.groups[group as usize].members.push(feature);
@@ -109,13 +125,26 @@ impl Draft {
         if let GroupKind::Cardinality(bounds) = kind {
             check_order(bounds)?;
         }
-        self.groups.push(Group { parent, kind, members: Vec::new() });
+        self.groups.push(Group {
+            parent,
+            kind,
+            members: Vec::new(),
+        });
         Ok(self.groups.len() as u32 - 1)
     }
 
     /// The group for a mandatory or optional child of `parent`: that of the sibling before it, if it is of this kind.
-    pub fn group_after(&mut self, previous: Option<u32>, parent: u32, is_mandatory: bool) -> Result<u32> {
-        let kind = if is_mandatory { GroupKind::Mandatory } else { GroupKind::Optional };
+    pub fn group_after(
+        &mut self,
+        previous: Option<u32>,
+        parent: u32,
+        is_mandatory: bool,
+    ) -> Result<u32> {
+        let kind = if is_mandatory {
+            GroupKind::Mandatory
+        } else {
+            GroupKind::Optional
+        };
         previous
             .filter(|&group| self.groups[group as usize].kind == kind)
             .map_or_else(|| self.add_group(parent, kind), Ok)
@@ -128,11 +157,14 @@ impl Draft {
             (Some(max), _) => max,
             (None, Some(max)) if max >= min => max,
             (None, Some(max)) => {
-                let detail = format!("{name} needs at least {min} instances, but max_instances is {max}");
+                let detail =
+                    format!("{name} needs at least {min} instances, but max_instances is {max}");
                 return Err(Error::invalid_model(detail));
             }
             (None, None) => {
-                let detail = format!("{name} has the cardinality [{min}..*]; set max_instances to say what * means");
+                let detail = format!(
+                    "{name} has the cardinality [{min}..*]; set max_instances to say what * means"
+                );
                 return Err(Error::unsupported(detail));
             }
         };
@@ -173,19 +205,29 @@ impl Draft {
     }
 
     pub fn is_numeric(&self, attribute: &str) -> bool {
-        self.attributes.get(attribute).is_some_and(|is_numeric| *is_numeric)
+        self.attributes
+            .get(attribute)
+            .is_some_and(|is_numeric| *is_numeric)
     }
 
     /// Replaces any earlier value.
     pub fn set_number(&mut self, feature: u32, name: &str, value: Decimal) -> Result<()> {
         self.poll(self.values.len())?;
         let attribute = self.attribute(name);
-        self.numeric_count += usize::from(!std::mem::replace(&mut self.attributes[attribute as usize], true));
+        self.numeric_count += usize::from(!std::mem::replace(
+            &mut self.attributes[attribute as usize],
+            true,
+        ));
         if self.numeric_count > self.caps.attributes {
             let most = self.caps.attributes;
-            return Err(Error::limit_exceeded(format!("the model has more than {most} numeric attributes")));
+            return Err(Error::limit_exceeded(format!(
+                "the model has more than {most} numeric attributes"
+            )));
         } else if self.values.len() >= self.caps.formula_size() {
-            return Err(Error::limit_exceeded(format!("the model has more than {} numbers", self.values.len())));
+            return Err(Error::limit_exceeded(format!(
+                "the model has more than {} numbers",
+                self.values.len()
+            )));
         }
         if let Some(display) = &mut self.features[feature as usize].1 {
             display.extras.shift_remove(name);
@@ -204,42 +246,66 @@ impl Draft {
 
     /// Each attribute that is not a number: its feature, its name, and its value as JSON.
     pub fn extras(&self) -> impl Iterator<Item = (u32, &str, &str)> {
-        let displays = (0..).zip(&self.features).filter_map(|(feature, own)| Some((feature, own.1.as_ref()?)));
+        let displays = (0..)
+            .zip(&self.features)
+            .filter_map(|(feature, own)| Some((feature, own.1.as_ref()?)));
         displays.flat_map(|(feature, display)| {
-            display.extras.iter().map(move |(name, json)| (feature, name.as_str(), json.as_str()))
+            display
+                .extras
+                .iter()
+                .map(move |(name, json)| (feature, name.as_str(), json.as_str()))
         })
     }
 
     /// The number that a model's own file has given the feature so far. The search covers the feature's subtree.
     pub fn number_of(&self, feature: u32, name: &str) -> Option<Decimal> {
         let attribute = self.attributes.get_index_of(name)? as u32;
-        let since_added = self.values.iter().rev().take_while(|(owner, _)| *owner >= feature);
-        let mut own = since_added.filter(|(owner, _)| *owner == feature).map(|(_, value)| value);
+        let since_added = self
+            .values
+            .iter()
+            .rev()
+            .take_while(|(owner, _)| *owner >= feature);
+        let mut own = since_added
+            .filter(|(owner, _)| *owner == feature)
+            .map(|(_, value)| value);
         own.find(|value| value.0 == attribute).map(|value| value.1)
     }
 
     /// A table has a row for the feature, but nothing in it for this attribute.
     pub fn note_empty_cell(&mut self, feature: u32, name: &str) {
         if self.empty_cells.len() < self.caps.formula_size() {
-            let column = self.gapped.get_index_of(name).unwrap_or_else(|| self.gapped.insert_full(name.to_owned()).0);
+            let column = self
+                .gapped
+                .get_index_of(name)
+                .unwrap_or_else(|| self.gapped.insert_full(name.to_owned()).0);
             self.empty_cells.push((column as u32, feature));
         }
     }
 
     pub fn extra_of(&self, feature: u32, name: &str) -> Option<&str> {
-        self.features[feature as usize].1.as_ref()?.extras.get(name).map(String::as_str)
+        self.features[feature as usize]
+            .1
+            .as_ref()?
+            .extras
+            .get(name)
+            .map(String::as_str)
     }
 
     pub fn has_extra(&self, feature: u32, name: &str) -> bool {
         self.extra_of(feature, name).is_some()
     }
 
-    pub fn add_constraint(&mut self, constraint: Constraint, place: impl Fn() -> Place) -> Result<()> {
+    pub fn add_constraint(
+        &mut self,
+        constraint: Constraint,
+        place: impl Fn() -> Place,
+    ) -> Result<()> {
         self.poll(self.constraints.len())?;
         self.formula_size += constraint.formula.len();
         if self.formula_size > self.caps.formula_size() {
             return Err(self.too_many_terms().at(place()));
-        } else if constraint.formula.len() > self.caps.depth && constraint.depth() > self.caps.depth {
+        } else if constraint.formula.len() > self.caps.depth && constraint.depth() > self.caps.depth
+        {
             return Err(self.too_deep("the constraint").at(place()));
         }
         if constraint.formula.iter().any(Op::is_numeric) {
@@ -250,11 +316,17 @@ impl Draft {
     }
 
     pub fn too_many_terms(&self) -> Error {
-        Error::limit_exceeded(format!("the constraints have more than {} terms", self.caps.formula_size()))
+        Error::limit_exceeded(format!(
+            "the constraints have more than {} terms",
+            self.caps.formula_size()
+        ))
     }
 
     pub fn too_deep(&self, what: &str) -> Error {
-        Error::limit_exceeded(format!("{what} is nested more than {} deep", self.caps.depth))
+        Error::limit_exceeded(format!(
+            "{what} is nested more than {} deep",
+            self.caps.depth
+        ))
     }
 
     /// Turns an `unsupported` constraint into a warning if the user asked for that; returns any other error.
@@ -267,7 +339,10 @@ impl Draft {
                 ..error
             });
         }
-        self.warn("unsupported_skipped", format!("{error}; the constraint was dropped"));
+        self.warn(
+            "unsupported_skipped",
+            format!("{error}; the constraint was dropped"),
+        );
         Ok(())
     }
 
@@ -283,86 +358,155 @@ impl Draft {
         if self.features.is_empty() {
             return Err(Error::invalid_model("the model has no features"));
         }
-        if self.name.as_ref().is_some_and(|name| name.chars().count() > LONGEST_MODEL_NAME) {
+        if self
+            .name
+            .as_ref()
+            .is_some_and(|name| name.chars().count() > LONGEST_MODEL_NAME)
+        {
             return Err(Error::limit_exceeded(format!(
                 "the model's name is longer than {LONGEST_MODEL_NAME} characters"
             )));
         }
         self.groups.retain(|group| !group.members.is_empty());
-        let (names, features) = (std::mem::take(&mut self.names), std::mem::take(&mut self.features));
+        let (names, features) = (
+            std::mem::take(&mut self.names),
+            std::mem::take(&mut self.features),
+        );
         let mut model = Model::assemble(names, features, std::mem::take(&mut self.groups));
         check_expansion(&model, self.caps.features as u64)?;
         self.settle_attributes(&mut model)?;
         self.settle_constraints(&mut model)?;
-        for (code, count) in self.warning_counts.into_iter().filter(|&(_, count)| count > MOST_WARNINGS) {
-            self.warnings.push(Warning::new(code, format!("{} more warnings of this kind", count - MOST_WARNINGS)));
+        for (code, count) in self
+            .warning_counts
+            .into_iter()
+            .filter(|&(_, count)| count > MOST_WARNINGS)
+        {
+            self.warnings.push(Warning::new(
+                code,
+                format!("{} more warnings of this kind", count - MOST_WARNINGS),
+            ));
         }
-        Ok((Model { name: self.name, units: self.units, ..model }, self.warnings))
+        Ok((
+            Model {
+                name: self.name,
+                units: self.units,
+                ..model
+            },
+            self.warnings,
+        ))
     }
 
     fn settle_attributes(&mut self, model: &mut Model) -> Result<()> {
         let mut values = std::mem::take(&mut self.values);
         let mut has_numbers = vec![false; self.attributes.len()];
-        let had_numbers: HashSet<String> =
-            self.attributes.iter().filter(|(_, is_numeric)| **is_numeric).map(|(name, _)| name.clone()).collect();
+        let had_numbers: HashSet<String> = self
+            .attributes
+            .iter()
+            .filter(|(_, is_numeric)| **is_numeric)
+            .map(|(name, _)| name.clone())
+            .collect();
         values.retain(|&(feature, (attribute, _))| {
             let name = self.attribute_name(attribute);
             let is_replaced = model.has_extra(feature, name);
             has_numbers[attribute as usize] |= !is_replaced;
             !is_replaced
         });
-        let numeric = self.attributes.keys().zip(has_numbers).filter(|(_, has_numbers)| *has_numbers);
+        let numeric = self
+            .attributes
+            .keys()
+            .zip(has_numbers)
+            .filter(|(_, has_numbers)| *has_numbers);
         let mut names: Vec<String> = numeric.map(|(name, _)| name.clone()).collect();
         names.sort();
-        let ranks: Vec<u32> =
-            self.attributes.keys().map(|name| names.binary_search(name).unwrap_or(0) as u32).collect();
-        let ranked = values.iter().map(|&(feature, (attribute, value))| (feature, (ranks[attribute as usize], value)));
+        let ranks: Vec<u32> = self
+            .attributes
+            .keys()
+            .map(|name| names.binary_search(name).unwrap_or(0) as u32)
+            .collect();
+        let ranked = values
+            .iter()
+            .map(|&(feature, (attribute, value))| (feature, (ranks[attribute as usize], value)));
         let given = Lists::grouped(model.features.len(), ranked);
         drop(values);
         model.attributes = Attributes::new(model, names, &given)?;
-        model.attributes.caseless = self.caseless.iter().filter_map(|name| model.attributes.find(name).ok()).collect();
+        model.attributes.caseless = self
+            .caseless
+            .iter()
+            .filter_map(|name| model.attributes.find(name).ok())
+            .collect();
 
         for attribute in std::mem::take(&mut self.rounded) {
             let name = shown(self.attribute_name(attribute));
-            self.warn("rounded", format!("values of {name} were rounded at the ninth decimal place"));
+            self.warn(
+                "rounded",
+                format!("values of {name} were rounded at the ninth decimal place"),
+            );
         }
         let mut spellings = HashMap::new();
         for name in &model.attributes.names {
             if let Some(other) = spellings.insert(name.to_lowercase(), name) {
-                let message =
-                    format!("{} and {} differ only in letter case, and are two attributes", shown(other), shown(name));
+                let message = format!(
+                    "{} and {} differ only in letter case, and are two attributes",
+                    shown(other),
+                    shown(name)
+                );
                 self.warn("similar_attributes", message);
             }
         }
-        for (name, features) in text_attributes(model).iter().filter(|(name, _)| had_numbers.contains(**name)) {
-            let example = model.feature(features[0]).display.as_ref().map_or("", |display| &display.extras[*name]);
+        for (name, features) in text_attributes(model)
+            .iter()
+            .filter(|(name, _)| had_numbers.contains(**name))
+        {
+            let example = model
+                .feature(features[0])
+                .display
+                .as_ref()
+                .map_or("", |display| &display.extras[*name]);
             let example: String = example.chars().take(60).collect();
             let place = format!("{} for {}", shown(name), model.listed(features));
-            self.warn("not_a_number", format!("{place} is not clearly a number in its unit ({example}), so it adds 0"));
+            self.warn(
+                "not_a_number",
+                format!("{place} is not clearly a number in its unit ({example}), so it adds 0"),
+            );
         }
         self.warn_of_gaps(model)
     }
 
     fn warn_of_gaps(&mut self, model: &Model) -> Result<()> {
-        let attributes: Vec<_> = self.gapped.iter().map(|name| model.attributes.find(name).ok()).collect();
+        let attributes: Vec<_> = self
+            .gapped
+            .iter()
+            .map(|name| model.attributes.find(name).ok())
+            .collect();
         let cells = self.empty_cells.iter();
-        let cells = cells.filter_map(|&(column, feature)| Some((attributes[column as usize]? as u32, feature)));
+        let cells = cells
+            .filter_map(|&(column, feature)| Some((attributes[column as usize]? as u32, feature)));
         let empty_cells = Lists::grouped(model.attributes.len(), cells);
-        self.warnings.extend(gaps::warnings(model, &empty_cells, &self.stop)?);
+        self.warnings
+            .extend(gaps::warnings(model, &empty_cells, &self.stop)?);
         Ok(())
     }
 
     fn attribute_name(&self, attribute: u32) -> &str {
-        self.attributes.get_index(attribute as usize).map_or("", |(name, _)| name)
+        self.attributes
+            .get_index(attribute as usize)
+            .map_or("", |(name, _)| name)
     }
 
     fn settle_constraints(&mut self, model: &mut Model) -> Result<()> {
-        let mut constraints: Vec<_> = std::mem::take(&mut self.constraints).into_iter().map(Some).collect();
+        let mut constraints: Vec<_> = std::mem::take(&mut self.constraints)
+            .into_iter()
+            .map(Some)
+            .collect();
         let texts: HashSet<&str> = text_attributes(model).into_keys().collect();
         for (index, place) in std::mem::take(&mut self.arithmetic) {
-            let Some(mut constraint) = constraints[index].take() else { continue };
+            let Some(mut constraint) = constraints[index].take() else {
+                continue;
+            };
             let resolved = constraint.formula.iter_mut().try_for_each(|op| match op {
-                Op::Total(aggregate) | Op::Average(aggregate) => self.resolve(model, &texts, aggregate),
+                Op::Total(aggregate) | Op::Average(aggregate) => {
+                    self.resolve(model, &texts, aggregate)
+                }
                 _ => Ok(()),
             });
             match resolved.and_then(|()| comparisons(model, &constraint.formula)) {
@@ -375,15 +519,26 @@ impl Draft {
     }
 
     /// Gives the aggregate its attribute's final number.
-    fn resolve(&self, model: &Model, texts: &HashSet<&str>, aggregate: &mut Aggregate) -> Result<()> {
+    fn resolve(
+        &self,
+        model: &Model,
+        texts: &HashSet<&str>,
+        aggregate: &mut Aggregate,
+    ) -> Result<()> {
         let name = self.attribute_name(aggregate.attribute);
-        let is_text_here = matches!(aggregate.span, Span::Own(owner) if model.has_extra(owner, name));
+        let is_text_here =
+            matches!(aggregate.span, Span::Own(owner) if model.has_extra(owner, name));
         aggregate.attribute = match model.attributes.find(name) {
             Ok(attribute) if !is_text_here => attribute as u32,
             Err(unknown) if !texts.contains(name) && !model.names.contains(name) => {
                 return Err(unknown.with_code(Code::InvalidModel));
             }
-            _ => return Err(Error::unsupported(format!("{} is not a numeric attribute", shown(name)))),
+            _ => {
+                return Err(Error::unsupported(format!(
+                    "{} is not a numeric attribute",
+                    shown(name)
+                )));
+            }
         };
         Ok(())
     }
@@ -393,7 +548,11 @@ impl Draft {
 fn text_attributes(model: &Model) -> IndexMap<&str, Vec<u32>> {
     let mut holders: IndexMap<&str, Vec<u32>> = IndexMap::new();
     for (index, feature) in (0..).zip(&model.features) {
-        for name in feature.display.iter().flat_map(|display| display.extras.keys()) {
+        for name in feature
+            .display
+            .iter()
+            .flat_map(|display| display.extras.keys())
+        {
             holders.entry(name.as_str()).or_default().push(index);
         }
     }
@@ -405,14 +564,22 @@ fn check_expansion(model: &Model, most: u64) -> Result<()> {
     const MOST_MENTIONS: u64 = 20;
     let (mut mentions, mut slots, mut names) = (Vec::new(), 0u64, 0u64);
     for (feature, instances) in model.features.iter().zip(model.most_instances()) {
-        let own = mentions.get(feature.parent as usize).unwrap_or(&0) + u64::from(feature.cardinality.is_some());
+        let own = mentions.get(feature.parent as usize).unwrap_or(&0)
+            + u64::from(feature.cardinality.is_some());
         mentions.push(own);
-        (slots, names) = (slots.saturating_add(instances), names.saturating_add(instances.saturating_mul(own)));
+        (slots, names) = (
+            slots.saturating_add(instances),
+            names.saturating_add(instances.saturating_mul(own)),
+        );
     }
     if slots > most {
-        return Err(Error::limit_exceeded(format!("the cardinalities expand to more than {most} features")));
+        return Err(Error::limit_exceeded(format!(
+            "the cardinalities expand to more than {most} features"
+        )));
     } else if names > MOST_MENTIONS * most {
-        return Err(Error::limit_exceeded("the cardinalities are nested too deep for an answer to list the instances"));
+        return Err(Error::limit_exceeded(
+            "the cardinalities are nested too deep for an answer to list the instances",
+        ));
     }
     Ok(())
 }
@@ -421,5 +588,7 @@ fn check_order(bounds @ Bounds { min, max }: Bounds) -> Result<Bounds> {
     if min <= max {
         return Ok(bounds);
     }
-    Err(Error::invalid_model(format!("the cardinality [{min}..{max}] has its minimum above its maximum")))
+    Err(Error::invalid_model(format!(
+        "the cardinality [{min}..{max}] has its minimum above its maximum"
+    )))
 }

@@ -41,21 +41,40 @@ pub struct Place {
 
 impl Place {
     pub fn at(line: usize, column: usize) -> Place {
-        Place { line: Some(line as u32), column: Some(column as u32), ..Place::default() }
+        Place {
+            line: Some(line as u32),
+            column: Some(column as u32),
+            ..Place::default()
+        }
     }
 
     pub fn pointer(pointer: &str) -> Place {
-        Place { pointer: Some(pointer.into()), ..Place::default() }
+        Place {
+            pointer: Some(pointer.into()),
+            ..Place::default()
+        }
     }
 
     pub fn in_file(file: &str) -> Place {
-        Place { file: Some(file.into()), ..Place::default() }
+        Place {
+            file: Some(file.into()),
+            ..Place::default()
+        }
     }
 
     /// Fills in what this place leaves open.
     pub fn within(self, outer: Place) -> Place {
-        let (line, column) = if self.line.is_some() { (self.line, self.column) } else { (outer.line, outer.column) };
-        Place { file: self.file.or(outer.file), line, column, pointer: self.pointer.or(outer.pointer) }
+        let (line, column) = if self.line.is_some() {
+            (self.line, self.column)
+        } else {
+            (outer.line, outer.column)
+        };
+        Place {
+            file: self.file.or(outer.file),
+            line,
+            column,
+            pointer: self.pointer.or(outer.pointer),
+        }
     }
 }
 
@@ -64,12 +83,19 @@ impl fmt::Display for Place {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let parts = [
             self.file.as_deref().map(str::to_owned),
-            self.pointer.as_deref().filter(|pointer| !pointer.is_empty()).map(str::to_owned),
+            self.pointer
+                .as_deref()
+                .filter(|pointer| !pointer.is_empty())
+                .map(str::to_owned),
             self.line.map(|line| format!("line {line}")),
             self.column.map(|column| format!("column {column}")),
         ];
         let parts: Vec<String> = parts.into_iter().flatten().collect();
-        if parts.is_empty() { Ok(()) } else { write!(out, "{}: ", parts.join(", ")) }
+        if parts.is_empty() {
+            Ok(())
+        } else {
+            write!(out, "{}: ", parts.join(", "))
+        }
     }
 }
 
@@ -82,7 +108,11 @@ pub struct Error {
 
 impl Error {
     pub fn new(code: Code, detail: impl Into<String>) -> Error {
-        Error { code, detail: detail.into(), place: Place::default() }
+        Error {
+            code,
+            detail: detail.into(),
+            place: Place::default(),
+        }
     }
 
     pub fn invalid_model(detail: impl Into<String>) -> Error {
@@ -103,7 +133,10 @@ impl Error {
 
     /// Adds what the error does not yet say about its place.
     pub fn at(self, place: Place) -> Error {
-        Error { place: self.place.within(place), ..self }
+        Error {
+            place: self.place.within(place),
+            ..self
+        }
     }
 
     pub fn with_code(self, code: Code) -> Error {
@@ -127,6 +160,9 @@ pub struct Warning {
 
 impl Warning {
     pub fn new(code: &str, message: impl Into<String>) -> Warning {
-        Warning { code: code.to_owned(), message: message.into() }
+        Warning {
+            code: code.to_owned(),
+            message: message.into(),
+        }
     }
 }

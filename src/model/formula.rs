@@ -90,7 +90,16 @@ impl Op {
 
     /// Whether the result is a number, as opposed to true or false.
     pub fn is_numeric(&self) -> bool {
-        !matches!(self, Op::Feature(_) | Op::Not | Op::And(_) | Op::Or(_) | Op::Implies | Op::Iff | Op::Compare(_))
+        !matches!(
+            self,
+            Op::Feature(_)
+                | Op::Not
+                | Op::And(_)
+                | Op::Or(_)
+                | Op::Implies
+                | Op::Iff
+                | Op::Compare(_)
+        )
     }
 
     pub fn aggregate(&self) -> Option<Aggregate> {
@@ -103,7 +112,9 @@ impl Op {
     /// The feature that this operand names.
     pub fn feature(&self) -> Option<u32> {
         match (self, self.aggregate().map(|aggregate| aggregate.span)) {
-            (&Op::Feature(feature), _) | (_, Some(Span::Subtree(feature) | Span::Own(feature))) => Some(feature),
+            (&Op::Feature(feature), _) | (_, Some(Span::Subtree(feature) | Span::Own(feature))) => {
+                Some(feature)
+            }
             _ => None,
         }
     }
@@ -121,7 +132,11 @@ impl Span {
 
 impl Constraint {
     pub fn new(formula: Vec<Op>) -> Constraint {
-        Constraint { formula, text: None, description: None }
+        Constraint {
+            formula,
+            text: None,
+            description: None,
+        }
     }
 
     /// The repeated feature for each of whose instances the constraint must hold, if there is one.
@@ -129,18 +144,35 @@ impl Constraint {
         let named = self.formula.iter().filter_map(Op::feature);
         let (mut first, last) = (named.clone().min()?, named.max()?);
         // With no other name, `A.cost` for each instance would say nothing. It adds over them, from outside.
-        let adds_instances = |op: &Op| matches!(op.aggregate(), Some(Aggregate { span: Span::Own(_), .. }));
-        if first == last && model.feature(first).repeated_in == first && self.formula.iter().any(adds_instances) {
+        let adds_instances = |op: &Op| {
+            matches!(
+                op.aggregate(),
+                Some(Aggregate {
+                    span: Span::Own(_),
+                    ..
+                })
+            )
+        };
+        if first == last
+            && model.feature(first).repeated_in == first
+            && self.formula.iter().any(adds_instances)
+        {
             first = model.feature(first).parent;
         }
-        let innermost = |feature: u32| Some(model.features.get(feature as usize)?.repeated_in).filter(|&at| at != NONE);
-        std::iter::successors(innermost(first), |&scope| innermost(model.feature(scope).parent))
-            .find(|&scope| model.is_within(last, scope))
+        let innermost = |feature: u32| {
+            Some(model.features.get(feature as usize)?.repeated_in).filter(|&at| at != NONE)
+        };
+        std::iter::successors(innermost(first), |&scope| {
+            innermost(model.feature(scope).parent)
+        })
+        .find(|&scope| model.is_within(last, scope))
     }
 
     /// The author's text, or else the formula in UVL's syntax.
     pub fn wording(&self, model: &Model) -> String {
-        self.text.as_deref().map_or_else(|| spell(model, &self.formula), str::to_owned)
+        self.text
+            .as_deref()
+            .map_or_else(|| spell(model, &self.formula), str::to_owned)
     }
 
     /// The features named, each once.

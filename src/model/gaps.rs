@@ -23,23 +23,39 @@ impl Gap<'_> {
 /// `empty_cells` lists, for each attribute, the features whose cell a table left empty.
 pub fn warnings(model: &Model, empty_cells: &Lists<u32>, stop: &Stop) -> Result<Vec<Warning>> {
     let features = 0..model.features.len() as u32;
-    let values = features.flat_map(|feature| model.attributes.of(feature).iter().map(move |value| (value.0, feature)));
+    let values = features.flat_map(|feature| {
+        model
+            .attributes
+            .of(feature)
+            .iter()
+            .map(move |value| (value.0, feature))
+    });
     let holders = Lists::grouped(model.attributes.len(), values);
     let mut gaps = Vec::new();
     let mut kept = Vec::new();
     for (attribute, name) in model.attributes.names.iter().enumerate() {
         stop.check()?;
         let holders = holders.get(attribute);
-        let (with_own, without): (Vec<u32>, Vec<u32>) =
-            empty_cells.get(attribute).iter().partition(|feature| holders.binary_search(feature).is_ok());
+        let (with_own, without): (Vec<u32>, Vec<u32>) = empty_cells
+            .get(attribute)
+            .iter()
+            .partition(|feature| holders.binary_search(feature).is_ok());
         let mut lacking = lacking_siblings(model, holders);
-        lacking.extend(without.into_iter().filter(|&feature| !has_below(model, feature, holders)));
+        lacking.extend(
+            without
+                .into_iter()
+                .filter(|&feature| !has_below(model, feature, holders)),
+        );
         // A word in place of the number has a warning of its own.
         lacking.retain(|&feature| !model.has_extra(feature, name));
         lacking.sort_unstable();
         lacking.dedup();
         if !lacking.is_empty() {
-            gaps.push(Gap { attribute: name, lacking, holders: holders.len() });
+            gaps.push(Gap {
+                attribute: name,
+                lacking,
+                holders: holders.len(),
+            });
         }
         if !with_own.is_empty() {
             kept.push(format!("{} for {}", shown(name), model.listed(&with_own)));
@@ -47,9 +63,14 @@ pub fn warnings(model: &Model, empty_cells: &Lists<u32>, stop: &Stop) -> Result<
     }
     let mut warnings = in_words(model, gaps);
     if !kept.is_empty() {
-        let more = if kept.len() > MOST_NAMED { "; and more" } else { "" };
+        let more = if kept.len() > MOST_NAMED {
+            "; and more"
+        } else {
+            ""
+        };
         let cells = kept[..kept.len().min(MOST_NAMED)].join("; ");
-        let message = format!("empty cells leave the model's own numbers as they were: {cells}{more}");
+        let message =
+            format!("empty cells leave the model's own numbers as they were: {cells}{more}");
         warnings.push(Warning::new("empty_cell", message));
     }
     Ok(warnings)
@@ -58,13 +79,18 @@ pub fn warnings(model: &Model, empty_cells: &Lists<u32>, stop: &Stop) -> Result<
 /// Whether the feature or one below it is among the `holders`, which are in order.
 fn has_below(model: &Model, feature: u32, holders: &[u32]) -> bool {
     let first = holders.partition_point(|&holder| holder < feature);
-    holders.get(first).is_some_and(|&holder| model.is_within(holder, feature))
+    holders
+        .get(first)
+        .is_some_and(|&holder| model.is_within(holder, feature))
 }
 
 /// The siblings of the holders that have the attribute nowhere in their subtree. An abstract one is only a heading.
 fn lacking_siblings(model: &Model, holders: &[u32]) -> Vec<u32> {
-    let mut parents: Vec<u32> =
-        holders.iter().filter(|&&holder| holder > 0).map(|&holder| model.feature(holder).parent).collect();
+    let mut parents: Vec<u32> = holders
+        .iter()
+        .filter(|&&holder| holder > 0)
+        .map(|&holder| model.feature(holder).parent)
+        .collect();
     parents.sort_unstable();
     parents.dedup();
     let mut lacking = Vec::new();
@@ -75,7 +101,10 @@ fn lacking_siblings(model: &Model, holders: &[u32]) -> Vec<u32> {
             // What always comes with its parent is no option, and with features below it, only a heading.
             let is_heading = |member: u32| {
                 let feature = model.feature(member);
-                let is_abstract = feature.display.as_ref().is_some_and(|display| display.is_abstract);
+                let is_abstract = feature
+                    .display
+                    .as_ref()
+                    .is_some_and(|display| display.is_abstract);
                 is_abstract || (model.is_required(group, member) && !feature.groups.is_empty())
             };
             let lacks = |&member: &u32| !has_below(model, member, holders) && !is_heading(member);
@@ -93,7 +122,10 @@ fn in_words(model: &Model, mut gaps: Vec<Gap>) -> Vec<Warning> {
     rest.extend(sparse);
     let describe = |gap: &Gap| {
         let names = model.listed(&gap.lacking);
-        format!("{} is not given for {names}, so it counts as 0 there; write 0 if that is meant", shown(gap.attribute))
+        format!(
+            "{} is not given for {names}, so it counts as 0 there; write 0 if that is meant",
+            shown(gap.attribute)
+        )
     };
     let mut messages: Vec<String> = dense.iter().map(describe).collect();
     match &rest[..] {
@@ -106,5 +138,8 @@ fn in_words(model: &Model, mut gaps: Vec<Gap>) -> Vec<Warning> {
             model.listed(&first.lacking)
         )),
     }
-    messages.into_iter().map(|message| Warning::new("missing_number", message)).collect()
+    messages
+        .into_iter()
+        .map(|message| Warning::new("missing_number", message))
+        .collect()
 }

@@ -57,7 +57,10 @@ pub fn comparisons(model: &Model, formula: &[Op]) -> Result<Vec<Comparison>> {
     let mut room = MOST_REPEATED_TERMS;
     for ops in formula.split_inclusive(|op| !op.is_numeric()) {
         if let Some(&Op::Compare(relation)) = ops.last() {
-            found.push(Comparison { relation, cases: cases(model, ops, &mut room)? });
+            found.push(Comparison {
+                relation,
+                cases: cases(model, ops, &mut room)?,
+            });
         }
     }
     Ok(found)
@@ -69,14 +72,22 @@ fn cases(model: &Model, ops: &[Op], room: &mut usize) -> Result<Vec<Case>> {
     let mut pending = vec![Vec::new()];
     while let Some(given) = pending.pop() {
         match difference(model, ops, &given) {
-            Ok(form) => cases.push(Case { given, form: Some(form) }),
+            Ok(form) => cases.push(Case {
+                given,
+                form: Some(form),
+            }),
             Err(Obstacle::DividesByZero) => cases.push(Case { given, form: None }),
             Err(Obstacle::Refused(error)) => return Err(error),
             Err(Obstacle::DependsOn(feature)) => {
-                pending.extend([true, false].map(|is_selected| [&given[..], &[(feature, is_selected)]].concat()));
-                *room = room
-                    .checked_sub(2 * ops.len())
-                    .ok_or_else(|| Error::unsupported("the constraint is too long to split its products into cases"))?;
+                pending.extend(
+                    [true, false]
+                        .map(|is_selected| [&given[..], &[(feature, is_selected)]].concat()),
+                );
+                *room = room.checked_sub(2 * ops.len()).ok_or_else(|| {
+                    Error::unsupported(
+                        "the constraint is too long to split its products into cases",
+                    )
+                })?;
             }
         }
         if cases.len() + pending.len() > MOST_CASES {
@@ -99,7 +110,10 @@ fn difference(model: &Model, ops: &[Op], given: &[(u32, bool)]) -> Outcome {
         let form = match op {
             Op::Number(number) => Form::constant(number.to_ratio().ok_or_else(too_precise)?),
             Op::Total(aggregate) => Form::total(model, **aggregate, given),
-            Op::Average(aggregate) => Form { averaged_over: Some(**aggregate), ..Form::total(model, **aggregate, &[]) },
+            Op::Average(aggregate) => Form {
+                averaged_over: Some(**aggregate),
+                ..Form::total(model, **aggregate, &[])
+            },
             Op::Negate => left.times(&minus_one),
             Op::Floor => left.rounded(model, BigRational::floor)?,
             Op::Ceil => left.rounded(model, BigRational::ceil)?,
@@ -109,7 +123,12 @@ fn difference(model: &Model, ops: &[Op], given: &[(u32, bool)]) -> Outcome {
             _ => left.plus(model, right.times(&minus_one))?,
         };
         let bits = |number: &BigRational| number.numer().bits() + number.denom().bits();
-        if form.terms.values().chain([&form.constant]).any(|number| bits(number) > LONGEST_FACTOR_BITS) {
+        if form
+            .terms
+            .values()
+            .chain([&form.constant])
+            .any(|number| bits(number) > LONGEST_FACTOR_BITS)
+        {
             return Err(too_precise());
         }
         stack.push(form);
@@ -119,19 +138,30 @@ fn difference(model: &Model, ops: &[Op], given: &[(u32, bool)]) -> Outcome {
 
 /// Asks for a split that brings one of the forms nearer to a number: the one that depends on the fewest features.
 fn split_or_refuse(model: &Model, forms: &[&Form], reason: &str) -> Obstacle {
-    let fewest = forms.iter().filter_map(|form| form.owners(model)).min_by_key(Vec::len);
+    let fewest = forms
+        .iter()
+        .filter_map(|form| form.owners(model))
+        .min_by_key(Vec::len);
     match fewest.as_deref() {
         Some(&[feature, ..]) => Obstacle::DependsOn(feature),
-        _ => Obstacle::Refused(Error::unsupported(format!("the comparison is not linear: {reason}"))),
+        _ => Obstacle::Refused(Error::unsupported(format!(
+            "the comparison is not linear: {reason}"
+        ))),
     }
 }
 
 fn too_precise() -> Obstacle {
-    Obstacle::Refused(Error::unsupported("a number in the comparison has too many digits"))
+    Obstacle::Refused(Error::unsupported(
+        "a number in the comparison has too many digits",
+    ))
 }
 
 fn own_units(model: &Model, owner: u32, attribute: u32) -> BigInt {
-    model.attributes.get(owner, attribute as usize).unwrap_or(0).into()
+    model
+        .attributes
+        .get(owner, attribute as usize)
+        .unwrap_or(0)
+        .into()
 }
 
 /// An amount that depends on one unrepeated feature alone. With only two values, any function of it is linear.
@@ -146,34 +176,56 @@ struct Step {
 impl Step {
     fn into_form(self, model: &Model) -> Form {
         let factor = (self.present - &self.absent) / own_units(model, self.owner, self.attribute);
-        let aggregate = Aggregate { attribute: self.attribute, span: Span::Own(self.owner) };
-        Form { terms: BTreeMap::from([(aggregate, factor)]), constant: self.absent, averaged_over: None }
+        let aggregate = Aggregate {
+            attribute: self.attribute,
+            span: Span::Own(self.owner),
+        };
+        Form {
+            terms: BTreeMap::from([(aggregate, factor)]),
+            constant: self.absent,
+            averaged_over: None,
+        }
     }
 }
 
 impl Form {
     fn constant(constant: BigRational) -> Form {
-        Form { constant, ..Form::default() }
+        Form {
+            constant,
+            ..Form::default()
+        }
     }
 
     fn total(model: &Model, aggregate: Aggregate, given: &[(u32, bool)]) -> Form {
         let scale = BigInt::from(10).pow(model.attributes.scale(aggregate.attribute as usize));
         let unit = BigRational::new(BigInt::one(), scale);
-        let (factor, constant) = match given.iter().find(|(feature, _)| aggregate.span == Span::Own(*feature)) {
-            Some(&(owner, true)) => (BigRational::zero(), unit * own_units(model, owner, aggregate.attribute)),
+        let (factor, constant) = match given
+            .iter()
+            .find(|(feature, _)| aggregate.span == Span::Own(*feature))
+        {
+            Some(&(owner, true)) => (
+                BigRational::zero(),
+                unit * own_units(model, owner, aggregate.attribute),
+            ),
             Some(_) => (BigRational::zero(), BigRational::zero()),
             None => (unit, BigRational::zero()),
         };
-        Form { terms: BTreeMap::from([(aggregate, factor)]), constant, averaged_over: None }
+        Form {
+            terms: BTreeMap::from([(aggregate, factor)]),
+            constant,
+            averaged_over: None,
+        }
     }
 
     /// The terms that are not always 0.
     fn varying(&self, model: &Model) -> impl Iterator<Item = (&Aggregate, &BigRational)> {
-        self.terms.iter().filter(move |(aggregate, factor)| match aggregate.span {
-            _ if factor.is_zero() => false,
-            Span::Own(owner) => !own_units(model, owner, aggregate.attribute).is_zero(),
-            _ => true,
-        })
+        self.terms
+            .iter()
+            .filter(move |(aggregate, factor)| match aggregate.span {
+                _ if factor.is_zero() => false,
+                Span::Own(owner) => !own_units(model, owner, aggregate.attribute).is_zero(),
+                _ => true,
+            })
     }
 
     fn is_number(&self, model: &Model) -> bool {
@@ -186,22 +238,37 @@ impl Form {
             Span::Own(owner) if !model.is_repeated(owner) => Some(owner),
             _ => None,
         };
-        let mut owners = self.varying(model).map(owner).collect::<Option<Vec<u32>>>()?;
+        let mut owners = self
+            .varying(model)
+            .map(owner)
+            .collect::<Option<Vec<u32>>>()?;
         owners.sort_unstable();
         owners.dedup();
         self.averaged_over.is_none().then_some(owners)
     }
 
     fn as_step(&self, model: &Model) -> Option<Step> {
-        let [owner] = self.owners(model)?[..] else { return None };
+        let [owner] = self.owners(model)?[..] else {
+            return None;
+        };
         let attribute = self.varying(model).next()?.0.attribute;
-        let rise: BigRational =
-            self.varying(model).map(|(aggregate, factor)| factor * own_units(model, owner, aggregate.attribute)).sum();
-        Some(Step { owner, attribute, absent: self.constant.clone(), present: rise + &self.constant })
+        let rise: BigRational = self
+            .varying(model)
+            .map(|(aggregate, factor)| factor * own_units(model, owner, aggregate.attribute))
+            .sum();
+        Some(Step {
+            owner,
+            attribute,
+            absent: self.constant.clone(),
+            present: rise + &self.constant,
+        })
     }
 
     fn times(mut self, factor: &BigRational) -> Form {
-        self.terms.values_mut().chain([&mut self.constant]).for_each(|number| *number *= factor);
+        self.terms
+            .values_mut()
+            .chain([&mut self.constant])
+            .for_each(|number| *number *= factor);
         self
     }
 
@@ -209,22 +276,36 @@ impl Form {
     fn scaled_by(self, factor: &BigRational, number: &Form) -> Form {
         let mut scaled = self.times(factor);
         if scaled.terms.is_empty() {
-            scaled.terms.extend(number.terms.keys().next().map(|&aggregate| (aggregate, BigRational::zero())));
+            scaled.terms.extend(
+                number
+                    .terms
+                    .keys()
+                    .next()
+                    .map(|&aggregate| (aggregate, BigRational::zero())),
+            );
         }
         scaled
     }
 
     fn plus(mut self, model: &Model, other: Form) -> Outcome {
         let holders = |aggregate: Aggregate| {
-            let has_it = move |&feature: &u32| model.attributes.get(feature, aggregate.attribute as usize).is_some();
+            let has_it = move |&feature: &u32| {
+                model
+                    .attributes
+                    .get(feature, aggregate.attribute as usize)
+                    .is_some()
+            };
             aggregate.span.features(model).filter(has_it)
         };
         self.averaged_over = match (self.averaged_over, other.averaged_over) {
             (own, None) if own.is_none() || other.is_number(model) => own,
             (None, theirs) if self.is_number(model) => theirs,
-            (Some(own), Some(theirs)) if own == theirs || holders(own).eq(holders(theirs)) => Some(own),
+            (Some(own), Some(theirs)) if own == theirs || holders(own).eq(holders(theirs)) => {
+                Some(own)
+            }
             _ => {
-                let reason = "an average cannot go with a sum, or with an average over other features";
+                let reason =
+                    "an average cannot go with a sum, or with an average over other features";
                 return Err(split_or_refuse(model, &[&self, &other], reason));
             }
         };
@@ -245,7 +326,12 @@ impl Form {
             (Some(left), Some(right)) if left.owner == right.owner => {
                 let absent = left.absent * right.absent;
                 let present = left.present * right.present;
-                Ok(Step { absent, present, ..left }.into_form(model))
+                Ok(Step {
+                    absent,
+                    present,
+                    ..left
+                }
+                .into_form(model))
             }
             _ => {
                 let reason = "it multiplies two sums, averages or repeated features' attributes";
@@ -255,8 +341,15 @@ impl Form {
     }
 
     fn quotient(self, model: &Model, divisor: Form) -> Outcome {
-        if let Some(step) = divisor.as_step(model).filter(|step| !step.absent.is_zero() && !step.present.is_zero()) {
-            let inverse = Step { absent: step.absent.recip(), present: step.present.recip(), ..step };
+        if let Some(step) = divisor
+            .as_step(model)
+            .filter(|step| !step.absent.is_zero() && !step.present.is_zero())
+        {
+            let inverse = Step {
+                absent: step.absent.recip(),
+                present: step.present.recip(),
+                ..step
+            };
             self.product(model, inverse.into_form(model))
         } else if !divisor.is_number(model) {
             let reason = "it divides by a sum, an average or a repeated feature's attribute";
@@ -264,7 +357,9 @@ impl Form {
         } else if !divisor.constant.is_zero() {
             Ok(self.scaled_by(&divisor.constant.recip(), &divisor))
         } else if divisor.terms.is_empty() {
-            Err(Obstacle::Refused(Error::invalid_model("the constraint divides by 0")))
+            Err(Obstacle::Refused(Error::invalid_model(
+                "the constraint divides by 0",
+            )))
         } else {
             Err(Obstacle::DividesByZero)
         }
@@ -272,10 +367,20 @@ impl Form {
 
     fn rounded(self, model: &Model, round: fn(&BigRational) -> BigRational) -> Outcome {
         if self.is_number(model) {
-            return Ok(Form { constant: round(&self.constant), ..self });
+            return Ok(Form {
+                constant: round(&self.constant),
+                ..self
+            });
         }
         let reason = "it rounds a sum, an average or a repeated feature's attribute";
-        let step = self.as_step(model).ok_or_else(|| split_or_refuse(model, &[&self], reason))?;
-        Ok(Step { absent: round(&step.absent), present: round(&step.present), ..step }.into_form(model))
+        let step = self
+            .as_step(model)
+            .ok_or_else(|| split_or_refuse(model, &[&self], reason))?;
+        Ok(Step {
+            absent: round(&step.absent),
+            present: round(&step.present),
+            ..step
+        }
+        .into_form(model))
     }
 }

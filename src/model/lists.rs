@@ -12,7 +12,10 @@ pub struct Lists<T> {
 
 impl<T> Default for Lists<T> {
     fn default() -> Self {
-        Lists { starts: vec![0], items: Vec::new() }
+        Lists {
+            starts: vec![0],
+            items: Vec::new(),
+        }
     }
 }
 
@@ -23,7 +26,9 @@ impl<T: Copy> Lists<T> {
         T: Default,
     {
         let mut starts = vec![0u32; count + 1];
-        pairs.clone().for_each(|(list, _)| starts[list as usize + 1] += 1);
+        pairs
+            .clone()
+            .for_each(|(list, _)| starts[list as usize + 1] += 1);
         (0..count).for_each(|list| starts[list + 1] += starts[list]);
         let mut next = starts.clone();
         let mut items = vec![T::default(); starts[count] as usize];
@@ -59,7 +64,9 @@ impl<T: Copy> Lists<T> {
     }
 
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = &[T]> + ExactSizeIterator + Clone {
-        self.starts.windows(2).map(|ends| &self.items[ends[0] as usize..ends[1] as usize])
+        self.starts
+            .windows(2)
+            .map(|ends| &self.items[ends[0] as usize..ends[1] as usize])
     }
 
     /// The items of all lists, in order.

@@ -106,11 +106,17 @@ impl GroupKind {
     ];
 
     pub fn named(keyword: &str) -> Option<GroupKind> {
-        Self::NAMED.iter().find(|(name, _)| *name == keyword).map(|(_, kind)| *kind)
+        Self::NAMED
+            .iter()
+            .find(|(name, _)| *name == keyword)
+            .map(|(_, kind)| *kind)
     }
 
     pub fn keyword(self) -> &'static str {
-        Self::NAMED.iter().find(|(_, kind)| *kind == self).map_or("cardinality", |(name, _)| name)
+        Self::NAMED
+            .iter()
+            .find(|(_, kind)| *kind == self)
+            .map_or("cardinality", |(name, _)| name)
     }
 }
 
@@ -122,7 +128,10 @@ impl Group {
             GroupKind::Mandatory | GroupKind::Optional => Bounds { min: 0, max: size },
             GroupKind::Alternative => Bounds { min: 1, max: 1 },
             GroupKind::Or => Bounds { min: 1, max: size },
-            GroupKind::Cardinality(Bounds { min, max }) => Bounds { min, max: max.min(size) },
+            GroupKind::Cardinality(Bounds { min, max }) => Bounds {
+                min,
+                max: max.min(size),
+            },
         }
     }
 }
@@ -154,18 +163,35 @@ impl Model {
         for (index, group) in (0..).zip(&groups) {
             let range = &mut features[group.parent as usize].groups;
             *range = if range.end == 0 { index } else { range.start }..index + 1;
-            group.members.iter().for_each(|&member| features[member as usize].parent = group.parent);
+            group
+                .members
+                .iter()
+                .for_each(|&member| features[member as usize].parent = group.parent);
         }
         for index in (1..features.len()).rev() {
             let (parent, end) = (features[index].parent as usize, features[index].end);
             features[parent].end = features[parent].end.max(end);
         }
         for index in 0..features.len() {
-            let above = features.get(features[index].parent as usize).map_or(NONE, |parent| parent.repeated_in);
-            features[index].repeated_in = if features[index].instances().max > 1 { index as u32 } else { above };
+            let above = features
+                .get(features[index].parent as usize)
+                .map_or(NONE, |parent| parent.repeated_in);
+            features[index].repeated_in = if features[index].instances().max > 1 {
+                index as u32
+            } else {
+                above
+            };
         }
         let (attributes, units) = Default::default();
-        Model { name: None, names, features, groups, constraints: Vec::new(), attributes, units }
+        Model {
+            name: None,
+            names,
+            features,
+            groups,
+            constraints: Vec::new(),
+            attributes,
+            units,
+        }
     }
 
     pub fn name_of(&self, feature: u32) -> &str {
@@ -188,7 +214,10 @@ impl Model {
 
     /// Whether the feature has this attribute as something other than a number.
     pub fn has_extra(&self, feature: u32, attribute: &str) -> bool {
-        self.feature(feature).display.as_ref().is_some_and(|display| display.extras.contains_key(attribute))
+        self.feature(feature)
+            .display
+            .as_ref()
+            .is_some_and(|display| display.extras.contains_key(attribute))
     }
 
     pub fn groups_of(&self, feature: u32) -> &[Group] {
@@ -222,8 +251,14 @@ impl Model {
 }
 
 fn find_feature(names: &IndexSet<Box<str>>, name: &str) -> Result<u32> {
-    names.get_index_of(name).map(|index| index as u32).ok_or_else(|| {
-        let hint = hint(name, names.iter().map(|name| &**name));
-        Error::new(Code::UnknownFeature, format!("there is no feature {}{hint}", shown(name)))
-    })
+    names
+        .get_index_of(name)
+        .map(|index| index as u32)
+        .ok_or_else(|| {
+            let hint = hint(name, names.iter().map(|name| &**name));
+            Error::new(
+                Code::UnknownFeature,
+                format!("there is no feature {}{hint}", shown(name)),
+            )
+        })
 }

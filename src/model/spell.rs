@@ -14,9 +14,15 @@ pub fn quoted(text: &str) -> String {
 /// The name, in quotes unless every UVL tool reads it without.
 pub fn spell_name(name: &str) -> Cow<'_, str> {
     let is_plain = name.starts_with(|first: char| first.is_ascii_alphabetic())
-        && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+        && name
+            .bytes()
+            .all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
         && !KEYWORDS.split(' ').any(|keyword| keyword == name);
-    if is_plain { name.into() } else { quoted(name).into() }
+    if is_plain {
+        name.into()
+    } else {
+        quoted(name).into()
+    }
 }
 
 /// How tightly an operator binds.
@@ -68,7 +74,11 @@ fn operand(model: &Model, op: &Op) -> String {
         (Op::Feature(name), _) => feature(*name).into_owned(),
         (Op::Number(number), _) => number.to_string(),
         (_, Some(aggregate)) => {
-            let function = if matches!(op, Op::Average(_)) { "avg" } else { "sum" };
+            let function = if matches!(op, Op::Average(_)) {
+                "avg"
+            } else {
+                "sum"
+            };
             let attribute = spell_name(&model.attributes.names[aggregate.attribute as usize]);
             match aggregate.span {
                 Span::All => format!("{function}({attribute})"),
@@ -110,8 +120,13 @@ pub fn spell(model: &Model, formula: &[Op]) -> String {
             let inner = &formula[next - 1];
             // Tools disagree on how `=>` and `<=>` group, so nested ones always get brackets.
             let groups_left = index == 0 && !matches!(op, Op::Implies | Op::Iff);
-            let is_bare = strength(inner) > strength(op) || (strength(inner) == strength(op) && groups_left);
-            let [open, close] = if is_bare || matches!(op, Op::Floor | Op::Ceil) { ["", ""] } else { ["(", ")"] };
+            let is_bare =
+                strength(inner) > strength(op) || (strength(inner) == strength(op) && groups_left);
+            let [open, close] = if is_bare || matches!(op, Op::Floor | Op::Ceil) {
+                ["", ""]
+            } else {
+                ["(", ")"]
+            };
             tasks.extend([Task::Write(close), Task::Spell(next - 1), Task::Write(open)]);
             tasks.extend((index > 0).then_some(Task::Write(between)));
             next = starts[next - 1];

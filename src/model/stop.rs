@@ -18,6 +18,10 @@ impl Stop {
     }
 
     pub fn check(&self) -> Result<()> {
-        if self.is_requested() { Err(Error::new(Code::Overloaded, "the work was stopped")) } else { Ok(()) }
+        if self.is_requested() {
+            Err(Error::new(Code::Overloaded, "the work was stopped"))
+        } else {
+            Ok(())
+        }
     }
 }

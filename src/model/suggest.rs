@@ -17,7 +17,11 @@ pub fn shown(text: &str) -> String {
 pub fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
     let mut names = names.into_iter();
     let mut parts: Vec<String> = names.by_ref().take(MOST_LISTED).map(shown).collect();
-    parts.extend(Some(names.count()).filter(|&more| more > 0).map(|more| format!("{more} more")));
+    parts.extend(
+        Some(names.count())
+            .filter(|&more| more > 0)
+            .map(|more| format!("{more} more")),
+    );
     match parts.split_last() {
         Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
         _ => parts.concat(),
@@ -31,7 +35,9 @@ pub fn hint<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> St
     let mut budget = COMPARISON_BUDGET;
     let mut best: Option<(usize, &str)> = None;
     for candidate in candidates {
-        let is_imported = candidate.strip_suffix(name).is_some_and(|alias| alias.ends_with('.'));
+        let is_imported = candidate
+            .strip_suffix(name)
+            .is_some_and(|alias| alias.ends_with('.'));
         let folded = candidate.trim();
         let distance = if is_imported {
             1
@@ -49,5 +55,7 @@ pub fn hint<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> St
             best = Some((distance, candidate));
         }
     }
-    best.map_or_else(String::new, |(_, likely)| format!("; did you mean {}?", shown(likely)))
+    best.map_or_else(String::new, |(_, likely)| {
+        format!("; did you mean {}?", shown(likely))
+    })
 }

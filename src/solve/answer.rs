@@ -51,17 +51,27 @@ pub fn solve(prepared: &Prepared, request: &Request, meter: &Meter) -> Result<An
     meter.set_deadline(request.time_limit.map(|limit| Instant::now() + limit));
     let (progress, winner) = run(prepared, request, Start::default(), meter)?;
     let mut answer = checked(prepared, request, &progress, winner, meter)?;
-    answer.conflict = (answer.status == Status::Infeasible).then(|| explain(prepared, &request.demands, meter));
+    answer.conflict =
+        (answer.status == Status::Infeasible).then(|| explain(prepared, &request.demands, meter));
     Ok(answer)
 }
 
 pub(super) type Winner = Option<(Algorithm, Filter)>;
 
-pub(super) fn run(prepared: &Prepared, request: &Request, start: Start, meter: &Meter) -> Result<(Progress, Winner)> {
+pub(super) fn run(
+    prepared: &Prepared,
+    request: &Request,
+    start: Start,
+    meter: &Meter,
+) -> Result<(Progress, Winner)> {
     let (compiled, mmkp) = (prepared.compiled(), prepared.mmkp(request.filter)?);
-    let Some(query) =
-        Query::new(&prepared.model, &prepared.slots, &compiled.rows, &request.objective, &request.demands)
-    else {
+    let Some(query) = Query::new(
+        &prepared.model,
+        &prepared.slots,
+        &compiled.rows,
+        &request.objective,
+        &request.demands,
+    ) else {
         return Ok((Progress::INFEASIBLE, None));
     };
     if request.algorithm != Algorithm::Auto {
@@ -72,7 +82,16 @@ pub(super) fn run(prepared: &Prepared, request: &Request, start: Start, meter: &
         None if request.gap < Request::DEFAULT_GAP => Effort::Steps(THOROUGH_STEPS),
         None => Effort::Usual,
     };
-    let mut progress = optimise(compiled, &query, Aim { gap: request.gap, effort }, start, meter);
+    let mut progress = optimise(
+        compiled,
+        &query,
+        Aim {
+            gap: request.gap,
+            effort,
+        },
+        start,
+        meter,
+    );
     if progress.best.is_none() && progress.bound.is_some() {
         progress.best = attempt(mmkp, &query, Algorithm::MHeu, meter).best;
     }
@@ -86,13 +105,28 @@ fn run_cached(
     mmkp: &Mmkp,
     meter: &Meter,
 ) -> (Progress, Winner) {
-    let bounded =
-        optimise(prepared.compiled(), query, Aim { gap: 0.0, effort: Effort::Bound }, Start::default(), meter);
-    let mut progress = Progress { best: None, prices: None, ..bounded };
+    let bounded = optimise(
+        prepared.compiled(),
+        query,
+        Aim {
+            gap: 0.0,
+            effort: Effort::Bound,
+        },
+        Start::default(),
+        meter,
+    );
+    let mut progress = Progress {
+        best: None,
+        prices: None,
+        ..bounded
+    };
     let entries: Vec<(Algorithm, &Mmkp)> = match algorithm {
-        Algorithm::Portfolio => {
-            prepared.derived.mmkps.iter().flat_map(|mmkp| [(Algorithm::MHeu, mmkp), (Algorithm::CHeu, mmkp)]).collect()
-        }
+        Algorithm::Portfolio => prepared
+            .derived
+            .mmkps
+            .iter()
+            .flat_map(|mmkp| [(Algorithm::MHeu, mmkp), (Algorithm::CHeu, mmkp)])
+            .collect(),
         _ => vec![(algorithm, mmkp)],
     };
     let mut winner = None;
@@ -100,10 +134,15 @@ fn run_cached(
         let attempt = attempt(mmkp, query, algorithm, meter);
         progress.stopped_by = attempt.stopped_by;
         // A bound on the items holds for the model only if no item was filtered out.
-        if let Some(bound) = attempt.bound.filter(|_| mmkp.is_whole && prepared.compiled().remainder.is_none()) {
+        if let Some(bound) = attempt
+            .bound
+            .filter(|_| mmkp.is_whole && prepared.compiled().remainder.is_none())
+        {
             progress.bound = progress.bound.min(bound);
         }
-        if attempt.best.as_ref().map(|best| best.value) > progress.best.as_ref().map(|best| best.value) {
+        if attempt.best.as_ref().map(|best| best.value)
+            > progress.best.as_ref().map(|best| best.value)
+        {
             (progress.best, winner) = (attempt.best, Some((algorithm, mmkp.filter)));
         }
     }
@@ -126,13 +165,27 @@ pub(super) fn checked(
         let is_sound = violations(model, &configuration).is_empty()
             && meets(model, &request.demands, &configuration, &totals)
             && objective.of(&totals) == best.value;
-        let Some(bound) = progress.bound.filter(|&bound| is_sound && bound >= best.value) else {
-            return Err(Error::new(Code::Internal, "the answer failed its final check and was withheld"));
+        let Some(bound) = progress
+            .bound
+            .filter(|&bound| is_sound && bound >= best.value)
+        else {
+            return Err(Error::new(
+                Code::Internal,
+                "the answer failed its final check and was withheld",
+            ));
         };
         // Huge numbers that differ can still be one float.
-        let gap =
-            relative_gap(best.value as f64, bound as f64).max(if bound > best.value { f64::EPSILON } else { 0.0 });
-        found = Some(Found { value: objective.decimal(best.value), gap, configuration, totals });
+        let gap = relative_gap(best.value as f64, bound as f64).max(if bound > best.value {
+            f64::EPSILON
+        } else {
+            0.0
+        });
+        found = Some(Found {
+            value: objective.decimal(best.value),
+            gap,
+            configuration,
+            totals,
+        });
     }
     let status = match (&progress.best, progress.bound) {
         (_, None) => Status::Infeasible,
@@ -140,11 +193,14 @@ pub(super) fn checked(
         (Some(best), Some(bound)) if best.value == bound => Status::Optimal,
         _ => Status::Feasible,
     };
-    let tightness =
-        tightness(model, &request.demands, prepared.mmkp(winner.map(|(_, filter)| filter).or(request.filter))?);
+    let tightness = tightness(
+        model,
+        &request.demands,
+        prepared.mmkp(winner.map(|(_, filter)| filter).or(request.filter))?,
+    );
     let mut warnings = Vec::from_iter(objective.warning());
-    if let Some(tightness) =
-        tightness.filter(|&tightness| request.algorithm != Algorithm::Auto && tightness < Mmkp::DROP_OFF)
+    if let Some(tightness) = tightness
+        .filter(|&tightness| request.algorithm != Algorithm::Auto && tightness < Mmkp::DROP_OFF)
     {
         let message = format!(
             "the tightness is {tightness:.2}, below the drop-off at {}, where the cached items can be far from the best; \
@@ -153,25 +209,54 @@ pub(super) fn checked(
         );
         warnings.push(Warning::new("low_tightness", message));
     }
-    let stopped_by =
-        if matches!(status, Status::Optimal | Status::Infeasible) { StoppedBy::Exhausted } else { progress.stopped_by };
+    let stopped_by = if matches!(status, Status::Optimal | Status::Infeasible) {
+        StoppedBy::Exhausted
+    } else {
+        progress.stopped_by
+    };
     let bound = progress.bound.map(|bound| objective.decimal(bound));
-    Ok(Answer { status, found, bound, tightness, conflict: None, warnings, winner, stopped_by, steps: meter.steps() })
+    Ok(Answer {
+        status,
+        found,
+        bound,
+        tightness,
+        conflict: None,
+        warnings,
+        winner,
+        stopped_by,
+        steps: meter.steps(),
+    })
 }
 
 fn meets(model: &Model, demands: &Demands, configuration: &Configuration, totals: &[i64]) -> bool {
     let has_pins = demands.include.len() + demands.exclude.len() + demands.counts.len() > 0;
-    let counts = if has_pins { configuration.counts() } else { Vec::new() };
-    let count = |feature: u32| counts.binary_search_by_key(&feature, |entry| entry.0).map_or(0, |at| counts[at].1);
+    let counts = if has_pins {
+        configuration.counts()
+    } else {
+        Vec::new()
+    };
+    let count = |feature: u32| {
+        counts
+            .binary_search_by_key(&feature, |entry| entry.0)
+            .map_or(0, |at| counts[at].1)
+    };
     demands.include.iter().all(|&feature| count(feature) > 0)
         && demands.exclude.iter().all(|&feature| count(feature) == 0)
-        && demands.counts.iter().all(|wanted| (wanted.min..=wanted.max).contains(&count(wanted.feature)))
-        && demands.limits.iter().all(|limit| limit.units(model).contains(&totals[limit.attribute]))
+        && demands
+            .counts
+            .iter()
+            .all(|wanted| (wanted.min..=wanted.max).contains(&count(wanted.feature)))
+        && demands
+            .limits
+            .iter()
+            .all(|limit| limit.units(model).contains(&totals[limit.attribute]))
 }
 
 fn tightness(model: &Model, demands: &Demands, mmkp: &Mmkp) -> Option<f64> {
     let unit = |attribute| model.attributes.decimal(attribute, 1).to_f64();
-    let maxima =
-        demands.limits.iter().filter_map(|limit| Some((limit.attribute, limit.max?.to_f64(), unit(limit.attribute))));
+    let maxima = demands
+        .limits
+        .iter()
+        .filter_map(|limit| Some((limit.attribute, limit.max?.to_f64(), unit(limit.attribute))));
     mmkp.tightness(&maxima.collect::<Vec<_>>())
 }

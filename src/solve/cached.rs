@@ -24,10 +24,16 @@ pub struct Attempt {
 
 pub fn attempt(mmkp: &Mmkp, query: &Query, algorithm: Algorithm, meter: &Meter) -> Attempt {
     let Some((items, sets)) = admissible(mmkp, query) else {
-        return Attempt { best: None, bound: Some(None), stopped_by: StoppedBy::Exhausted };
+        return Attempt {
+            best: None,
+            bound: Some(None),
+            stopped_by: StoppedBy::Exhausted,
+        };
     };
     let marks = items.iter().map(|&item| mmkp.marks.get(item));
-    let mut amounts = query.amounts(marks, |attribute| items.iter().map(move |&item| mmkp.totals(item)[attribute]));
+    let mut amounts = query.amounts(marks, |attribute| {
+        items.iter().map(move |&item| mmkp.totals(item)[attribute])
+    });
     let marks_of = |picks: &[u32]| -> Vec<u32> {
         picks
             .iter()
@@ -37,19 +43,36 @@ pub fn attempt(mmkp: &Mmkp, query: &Query, algorithm: Algorithm, meter: &Meter) 
             .collect()
     };
     let solution = |picks: Vec<u32>| {
-        Some(marks_of(&picks)).and_then(|marks| Some(Solution { value: query.judge(&marks)?, marks }))
+        Some(marks_of(&picks)).and_then(|marks| {
+            Some(Solution {
+                value: query.judge(&marks)?,
+                marks,
+            })
+        })
     };
     if algorithm != Algorithm::MmkpExact {
-        let heuristic = if algorithm == Algorithm::CHeu { c_heu } else { m_heu };
-        let picks = heuristic(&Knapsack::new(sets, &amounts, &query.maxima()), &mut |steps| {
-            meter.spend(steps);
-            !meter.is_interrupted()
-        });
-        let best = picks.and_then(|picks| solution(picks.into_iter().map(|pick| pick as u32).collect()));
+        let heuristic = if algorithm == Algorithm::CHeu {
+            c_heu
+        } else {
+            m_heu
+        };
+        let picks = heuristic(
+            &Knapsack::new(sets, &amounts, &query.maxima()),
+            &mut |steps| {
+                meter.spend(steps);
+                !meter.is_interrupted()
+            },
+        );
+        let best =
+            picks.and_then(|picks| solution(picks.into_iter().map(|pick| pick as u32).collect()));
         return Attempt {
             best,
             bound: None,
-            stopped_by: if meter.is_interrupted() { StoppedBy::Time } else { StoppedBy::Steps },
+            stopped_by: if meter.is_interrupted() {
+                StoppedBy::Time
+            } else {
+                StoppedBy::Steps
+            },
         };
     }
     // An MMKP is a graph of two levels, so the same branch and bound serves.
@@ -63,7 +86,11 @@ pub fn attempt(mmkp: &Mmkp, query: &Query, algorithm: Algorithm, meter: &Meter) 
     amounts.resize(amounts.len() + query.width(), 0.0);
     let aim = Aim {
         gap: 0.0,
-        effort: if meter.deadline().is_some() { Effort::Unlimited } else { Effort::Steps(EXACT_STEPS) },
+        effort: if meter.deadline().is_some() {
+            Effort::Unlimited
+        } else {
+            Effort::Steps(EXACT_STEPS)
+        },
     };
     let outcome = search(
         query.problem_of(Arc::new(shape), amounts),
@@ -85,17 +112,33 @@ fn admissible(mmkp: &Mmkp, query: &Query) -> Option<(Vec<usize>, Vec<Range<usize
     let mut points = vec![0i64; mmkp.item_count()];
     if !query.included.is_empty() || !query.excluded.is_empty() {
         let mut roles = vec![0; query.slots.len()];
-        query.included.iter().for_each(|&slot| roles[slot as usize] = 1);
-        query.excluded.iter().for_each(|&slot| roles[slot as usize] = i32::MIN);
+        query
+            .included
+            .iter()
+            .for_each(|&slot| roles[slot as usize] = 1);
+        query
+            .excluded
+            .iter()
+            .for_each(|&slot| roles[slot as usize] = i32::MIN);
         let sum = |marks: &[u32]| {
-            marks.iter().filter_map(|&mark| roles.get(mark as usize)).map(|&role| i64::from(role)).sum()
+            marks
+                .iter()
+                .filter_map(|&mark| roles.get(mark as usize))
+                .map(|&role| i64::from(role))
+                .sum()
         };
         points = mmkp.marks.iter().map(sum).collect();
     }
     // A feature belongs to one set, so an item must have all of its set's included features.
     let (mut items, mut sets, mut collected) = (Vec::new(), Vec::new(), 0);
     for set in 0..mmkp.set_count() {
-        let (first, most) = (items.len(), mmkp.items(set).map(|item| points[item]).max().filter(|&most| most >= 0)?);
+        let (first, most) = (
+            items.len(),
+            mmkp.items(set)
+                .map(|item| points[item])
+                .max()
+                .filter(|&most| most >= 0)?,
+        );
         items.extend(mmkp.items(set).filter(|&item| points[item] == most));
         sets.push(first..items.len());
         collected += most;

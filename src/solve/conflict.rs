@@ -53,9 +53,14 @@ pub(super) fn ask(
     demands: &Demands,
     meter: &Meter,
 ) -> Progress {
-    let aim = Aim { gap: 0.0, effort: Effort::Steps(QUESTION_STEPS) };
+    let aim = Aim {
+        gap: 0.0,
+        effort: Effort::Steps(QUESTION_STEPS),
+    };
     let query = Query::new(model, slots, &compiled.rows, objective, demands);
-    query.map_or(Progress::INFEASIBLE, |query| optimise(compiled, &query, aim, Start::default(), meter))
+    query.map_or(Progress::INFEASIBLE, |query| {
+        optimise(compiled, &query, aim, Start::default(), meter)
+    })
 }
 
 /// Whether some configuration meets the demands, if a short search can tell.
@@ -67,9 +72,16 @@ pub(super) fn is_feasible(
     meter: &Meter,
 ) -> Option<bool> {
     let objective = Objective::default();
-    let is_logical = demands.limits.is_empty() && demands.counts.is_empty() && compiled.rows.is_empty();
-    let query = Query::new(model, slots, &[], &objective, demands).filter(|_| compiled.remainder.is_some());
-    if let Some(query) = query.filter(|query| compiled.graph.pinned(&query.included, &query.excluded).is_some()) {
+    let is_logical =
+        demands.limits.is_empty() && demands.counts.is_empty() && compiled.rows.is_empty();
+    let query =
+        Query::new(model, slots, &[], &objective, demands).filter(|_| compiled.remainder.is_some());
+    if let Some(query) = query.filter(|query| {
+        compiled
+            .graph
+            .pinned(&query.included, &query.excluded)
+            .is_some()
+    }) {
         let verdict = query.logic(compiled, meter)?.is_consistent();
         if is_logical || verdict == Some(false) {
             return verdict;
@@ -81,7 +93,9 @@ pub(super) fn is_feasible(
 
 /// The demands must be proven infeasible.
 pub fn explain(prepared: &Prepared, demands: &Demands, meter: &Meter) -> Conflict {
-    let Prepared { model, slots, caps, .. } = prepared;
+    let Prepared {
+        model, slots, caps, ..
+    } = prepared;
     // What comes first is dropped first. Choices that clash by the rules alone are the plainer cause, so limits lead.
     let all = (demands.limits.iter().copied().map(Demand::Limit))
         .chain(demands.counts.iter().copied().map(Demand::Count))
@@ -94,8 +108,10 @@ pub fn explain(prepared: &Prepared, demands: &Demands, meter: &Meter) -> Conflic
             .then(|| is_feasible(model, slots, prepared.compiled(), &gather(rest), meter))
     });
     let part = gather(&part);
-    let rules: Vec<RuleText> =
-        clashing_rules(model, slots, caps, &part, meter).into_iter().map(|rule| describe(model, rule)).collect();
+    let rules: Vec<RuleText> = clashing_rules(model, slots, caps, &part, meter)
+        .into_iter()
+        .map(|rule| describe(model, rule))
+        .collect();
     // Many rules can stand behind a limit, so the way out comes before them.
     let ways = (0..part.limits.len().min(4)).filter_map(|at| distance(prepared, &part, at, meter));
     let ways = ways.collect::<Vec<_>>().join(" Or the ");
@@ -104,9 +120,17 @@ pub fn explain(prepared: &Prepared, demands: &Demands, meter: &Meter) -> Conflic
         (true, true) => format!("{what}."),
         (true, false) => format!("{what}. The {ways}"),
         (false, true) => format!("{what}, because of {}.", sentence(&rules)),
-        (false, false) => format!("{what}. The {ways} That is because of {}.", sentence(&rules)),
+        (false, false) => format!(
+            "{what}. The {ways} That is because of {}.",
+            sentence(&rules)
+        ),
     };
-    Conflict { part, is_minimal, rules, message }
+    Conflict {
+        part,
+        is_minimal,
+        rules,
+        message,
+    }
 }
 
 fn span<T: std::fmt::Display + PartialEq>(min: Option<T>, max: Option<T>) -> String {
@@ -125,8 +149,10 @@ fn wishes(model: &Model, part: &Demands) -> String {
     wishes.extend((!part.include.is_empty()).then(|| format!("includes {}", names(&part.include))));
     wishes.extend((!part.exclude.is_empty()).then(|| format!("excludes {}", names(&part.exclude))));
     for count in &part.counts {
-        let span =
-            span((count.min > 0 || count.max == 0).then_some(count.min), (count.max < u32::MAX).then_some(count.max));
+        let span = span(
+            (count.min > 0 || count.max == 0).then_some(count.min),
+            (count.max < u32::MAX).then_some(count.max),
+        );
         wishes.push(format!("has {span} of {}", names(&[count.feature])));
     }
     for limit in &part.limits {
@@ -136,7 +162,11 @@ fn wishes(model: &Model, part: &Demands) -> String {
             span(limit.min, limit.max)
         ));
     }
-    if wishes.is_empty() { "exists".to_owned() } else { wishes.join(" and ") }
+    if wishes.is_empty() {
+        "exists".to_owned()
+    } else {
+        wishes.join(" and ")
+    }
 }
 
 /// The rest of a sentence on how far one limit of the conflict must move to end it.
@@ -145,14 +175,41 @@ fn distance(prepared: &Prepared, part: &Demands, index: usize, meter: &Meter) ->
     let name = shown(&model.attributes.names[limit.attribute]);
     let moved = |from: Decimal, is_maximum: bool| {
         let mut rest = part.clone();
-        rest.limits[index] = if is_maximum { Limit { max: None, ..limit } } else { Limit { min: None, ..limit } };
+        rest.limits[index] = if is_maximum {
+            Limit { max: None, ..limit }
+        } else {
+            Limit { min: None, ..limit }
+        };
         let objective = Objective::total(model, limit.attribute, !is_maximum);
-        let progress = ask(model, &prepared.slots, prepared.compiled(), &objective, &rest, meter);
+        let progress = ask(
+            model,
+            &prepared.slots,
+            prepared.compiled(),
+            &objective,
+            &rest,
+            meter,
+        );
         let reached = progress.best?.value;
-        let (to, verb) = (objective.decimal(reached), if progress.bound == Some(reached) { "must" } else { "could" });
-        let (end, way) = if is_maximum { ("maximum", "rise") } else { ("minimum", "fall") };
-        let by = from.distance(to).map_or_else(String::new, |by| format!(" by {by},"));
+        let (to, verb) = (
+            objective.decimal(reached),
+            if progress.bound == Some(reached) {
+                "must"
+            } else {
+                "could"
+            },
+        );
+        let (end, way) = if is_maximum {
+            ("maximum", "rise")
+        } else {
+            ("minimum", "fall")
+        };
+        let by = from
+            .distance(to)
+            .map_or_else(String::new, |by| format!(" by {by},"));
         Some(format!("{end} of {name} {verb} {way}{by} to {to}."))
     };
-    limit.max.and_then(|max| moved(max, true)).or_else(|| moved(limit.min?, false))
+    limit
+        .max
+        .and_then(|max| moved(max, true))
+        .or_else(|| moved(limit.min?, false))
 }

@@ -60,14 +60,38 @@ pub fn optimise(
     start: Start,
     meter: &Meter,
 ) -> Progress {
-    let (tangle, first_step, quick) = (&remainder.tangle, meter.steps(), Aim { effort: Effort::Bound, ..aim });
-    let relaxed = on_graph(&compiled.graph, query, quick, Start { solution: None, ..start }, meter);
-    let Some(bound) = relaxed.bound else { return Progress::INFEASIBLE };
+    let (tangle, first_step, quick) = (
+        &remainder.tangle,
+        meter.steps(),
+        Aim {
+            effort: Effort::Bound,
+            ..aim
+        },
+    );
+    let relaxed = on_graph(
+        &compiled.graph,
+        query,
+        quick,
+        Start {
+            solution: None,
+            ..start
+        },
+        meter,
+    );
+    let Some(bound) = relaxed.bound else {
+        return Progress::INFEASIBLE;
+    };
     let restricted = on_graph(
         &remainder.restricted,
         query,
-        Aim { effort: Effort::Steps(0), ..aim },
-        Start { prices: relaxed.prices.clone(), solution: start.solution },
+        Aim {
+            effort: Effort::Steps(0),
+            ..aim
+        },
+        Start {
+            prices: relaxed.prices.clone(),
+            solution: start.solution,
+        },
         meter,
     );
     let steps = match aim.effort {
@@ -105,7 +129,11 @@ pub fn optimise(
         if search.is_within_gap(branch.bound) {
             search.set_aside = search.set_aside.max(Some(branch.bound));
         } else if meter.is_interrupted() || spent > allowed {
-            stopped_by = if meter.is_interrupted() { StoppedBy::Time } else { StoppedBy::Steps };
+            stopped_by = if meter.is_interrupted() {
+                StoppedBy::Time
+            } else {
+                StoppedBy::Steps
+            };
             search.open.push(branch);
             break;
         } else if search.wants_restriction(branch.bound, spent) {
@@ -114,8 +142,19 @@ pub fn optimise(
             search.explore(branch);
         }
     }
-    let bound = search.open.peek().map(|branch| branch.bound).max(search.set_aside).max(search.value());
-    Progress { best: search.best, bound, prices: search.prices, mix: Vec::new(), stopped_by }
+    let bound = search
+        .open
+        .peek()
+        .map(|branch| branch.bound)
+        .max(search.set_aside)
+        .max(search.value());
+    Progress {
+        best: search.best,
+        bound,
+        prices: search.prices,
+        mix: Vec::new(),
+        stopped_by,
+    }
 }
 
 impl Search<'_> {
@@ -124,7 +163,9 @@ impl Search<'_> {
     }
 
     fn gap_to(&self, bound: i128) -> f64 {
-        self.value().map_or(f64::INFINITY, |value| relative_gap(value as f64, bound as f64))
+        self.value().map_or(f64::INFINITY, |value| {
+            relative_gap(value as f64, bound as f64)
+        })
     }
 
     fn is_within_gap(&self, bound: i128) -> bool {
@@ -132,14 +173,24 @@ impl Search<'_> {
     }
 
     fn run(&self, graph: &Graph, aim: Aim) -> Progress {
-        on_graph(graph, self.query, aim, Start { solution: self.best.clone(), prices: self.prices.clone() }, self.meter)
+        on_graph(
+            graph,
+            self.query,
+            aim,
+            Start {
+                solution: self.best.clone(),
+                prices: self.prices.clone(),
+            },
+            self.meter,
+        )
     }
 
     /// Holds clauses that the path breaks. Returns whether it breaks any.
     fn learn(&mut self, marks: &[u32]) -> bool {
         let values = self.tangle.assignment(marks);
         let mut broken = self.tangle.broken(&values);
-        self.meter.spend(3 * self.tangle.clauses.len() as u64 + 10 * values.len() as u64);
+        self.meter
+            .spend(3 * self.tangle.clauses.len() as u64 + 10 * values.len() as u64);
         // One wrong variable can break many clauses, and the shortest is often enough to put it right. Holding only
         // clauses that share no variable keeps the relaxation narrow.
         broken.sort_by_key(|&clause| self.tangle.clauses.get(clause as usize).len());
@@ -151,7 +202,8 @@ impl Search<'_> {
             let is_new = lits.len() > 2 && causes.any(|lit| !is_covered[lit.variable()]);
             if is_new || !lits.iter().any(|lit| is_covered[lit.variable()]) {
                 self.tangle.hold(&mut self.held, clause);
-                lits.iter().for_each(|lit| is_covered[lit.variable()] = true);
+                lits.iter()
+                    .for_each(|lit| is_covered[lit.variable()] = true);
             }
         }
         self.wish = Some(values);
@@ -160,7 +212,9 @@ impl Search<'_> {
 
     fn explore(&mut self, mut branch: Branch) {
         // What follows from all the clauses is fixed too, which costs the relaxation no width.
-        let Some(implied) = self.tangle.propagator(&branch.fixed, self.meter) else { return };
+        let Some(implied) = self.tangle.propagator(&branch.fixed, self.meter) else {
+            return;
+        };
         let clauses = self.tangle.held_clauses(&self.held, &implied.trail);
         let graph = match self.tangle.graph(&clauses, self.tangle.steps, self.meter) {
             Built::Graph(graph) => graph,
@@ -168,27 +222,56 @@ impl Search<'_> {
             Built::TooHard if self.meter.is_interrupted() => return self.open.push(branch),
             Built::TooHard => {
                 let hub = self.tangle.hub(&implied.remainder(&clauses), self.meter);
-                let halves =
-                    [true, false].map(|value| branch.fixed.iter().copied().chain([Lit::new(hub, value)]).collect());
-                return self.open.extend(halves.map(|fixed| Branch { fixed, retries: 0, ..branch }));
+                let halves = [true, false].map(|value| {
+                    branch
+                        .fixed
+                        .iter()
+                        .copied()
+                        .chain([Lit::new(hub, value)])
+                        .collect()
+                });
+                return self.open.extend(halves.map(|fixed| Branch {
+                    fixed,
+                    retries: 0,
+                    ..branch
+                }));
             }
         };
         let efforts = [
             Effort::Bound,
-            if branch.retries == 0 { Effort::Usual } else { Effort::Steps(1_000_000 << branch.retries.min(20)) },
+            if branch.retries == 0 {
+                Effort::Usual
+            } else {
+                Effort::Steps(1_000_000 << branch.retries.min(20))
+            },
         ];
         for effort in efforts {
-            let progress = self.run(&graph, Aim { effort, gap: self.aim.gap });
+            let progress = self.run(
+                &graph,
+                Aim {
+                    effort,
+                    gap: self.aim.gap,
+                },
+            );
             let Some(bound) = progress.bound else { return };
             (branch.bound, self.prices) = (branch.bound.min(bound), progress.prices);
-            let found = progress.best.filter(|found| Some(found.value) > self.value());
+            let found = progress
+                .best
+                .filter(|found| Some(found.value) > self.value());
             let mut is_broken = false;
             for marks in progress.mix.iter().filter(|_| effort == Effort::Bound) {
                 is_broken |= self.learn(marks);
             }
             match found {
-                Some(found) if effort != Effort::Bound && self.learn(&found.marks) => is_broken = true,
-                Some(found) if self.tangle.broken(&self.tangle.assignment(&found.marks)).is_empty() => {
+                Some(found) if effort != Effort::Bound && self.learn(&found.marks) => {
+                    is_broken = true
+                }
+                Some(found)
+                    if self
+                        .tangle
+                        .broken(&self.tangle.assignment(&found.marks))
+                        .is_empty() =>
+                {
                     self.best = Some(found)
                 }
                 _ => {}
@@ -197,12 +280,19 @@ impl Search<'_> {
                 return self.open.push(branch);
             }
         }
-        self.open.push(Branch { retries: branch.retries + 1, ..branch });
+        self.open.push(Branch {
+            retries: branch.retries + 1,
+            ..branch
+        });
     }
 
     fn wants_restriction(&self, bound: i128, spent: u64) -> bool {
         // With a fair answer in hand, the relaxations get a head start, since they often finish the job by themselves.
-        let head_start = if self.gap_to(bound) < FAIR_GAP { HEAD_START_STEPS.min(self.steps / 4) } else { 0 };
+        let head_start = if self.gap_to(bound) < FAIR_GAP {
+            HEAD_START_STEPS.min(self.steps / 4)
+        } else {
+            0
+        };
         let has_centre = self.wish.is_some() || self.best.is_some();
         self.aim.effort != Effort::Bound
             && has_centre
@@ -212,16 +302,36 @@ impl Search<'_> {
     /// Solves a restriction around the latest relaxed answer, repaired, or else around the best answer.
     fn restrict(&mut self, branch: Branch) {
         let (tangle, meter, before) = (self.tangle, self.meter, self.meter.steps());
-        let (mut centre, mut verdict) = (self.best.as_ref().map(|best| tangle.assignment(&best.marks)), None);
+        let (mut centre, mut verdict) = (
+            self.best
+                .as_ref()
+                .map(|best| tangle.assignment(&best.marks)),
+            None,
+        );
         if let Some(wish) = self.wish.take() {
             let mut sat = tangle.solver(Some(&wish), meter);
             verdict = sat.solve(&branch.fixed, SAT_DECISIONS, meter);
             centre = (verdict == Some(true)).then(|| sat.assignment());
         }
-        let fixed = if verdict.is_some() { &branch.fixed[..] } else { &[] };
-        let clauses = centre.and_then(|centre| tangle.restriction(&centre, fixed, &mut self.random, meter));
-        if let Some(Built::Graph(graph)) = clauses.map(|clauses| tangle.graph(&clauses, u64::MAX, meter)) {
-            self.best = self.run(&graph, Aim { effort: Effort::Steps(RESTRICTION_STEPS), ..self.aim }).best;
+        let fixed = if verdict.is_some() {
+            &branch.fixed[..]
+        } else {
+            &[]
+        };
+        let clauses =
+            centre.and_then(|centre| tangle.restriction(&centre, fixed, &mut self.random, meter));
+        if let Some(Built::Graph(graph)) =
+            clauses.map(|clauses| tangle.graph(&clauses, u64::MAX, meter))
+        {
+            self.best = self
+                .run(
+                    &graph,
+                    Aim {
+                        effort: Effort::Steps(RESTRICTION_STEPS),
+                        ..self.aim
+                    },
+                )
+                .best;
         }
         self.restricting_steps += meter.steps() - before + 1_000;
         self.open.extend((verdict != Some(false)).then_some(branch));

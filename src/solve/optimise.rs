@@ -25,8 +25,13 @@ pub struct Progress {
 }
 
 impl Progress {
-    pub const INFEASIBLE: Progress =
-        Progress { best: None, bound: None, prices: None, mix: Vec::new(), stopped_by: StoppedBy::Exhausted };
+    pub const INFEASIBLE: Progress = Progress {
+        best: None,
+        bound: None,
+        prices: None,
+        mix: Vec::new(),
+        stopped_by: StoppedBy::Exhausted,
+    };
 }
 
 /// What a like request has left to start from.
@@ -37,14 +42,34 @@ pub struct Start {
     pub prices: Option<Vec<f64>>,
 }
 
-pub fn optimise(compiled: &Compiled, query: &Query, aim: Aim, start: Start, meter: &Meter) -> Progress {
+pub fn optimise(
+    compiled: &Compiled,
+    query: &Query,
+    aim: Aim,
+    start: Start,
+    meter: &Meter,
+) -> Progress {
     let is_finished = compiled.is_small && aim.effort != Effort::Bound;
-    let aim = if is_finished { Aim { gap: 0.0, effort: Effort::Listing } } else { aim };
+    let aim = if is_finished {
+        Aim {
+            gap: 0.0,
+            effort: Effort::Listing,
+        }
+    } else {
+        aim
+    };
     let progress = match &compiled.remainder {
         None => on_graph(&compiled.graph, query, aim, start, meter),
-        Some(remainder) => super::entangled::optimise(compiled, remainder, query, aim, start, meter),
+        Some(remainder) => {
+            super::entangled::optimise(compiled, remainder, query, aim, start, meter)
+        }
     };
-    Progress { bound: progress.bound.map(|bound| query.objective.reachable(query.model, bound)), ..progress }
+    Progress {
+        bound: progress
+            .bound
+            .map(|bound| query.objective.reachable(query.model, bound)),
+        ..progress
+    }
 }
 
 /// The best of the graph's paths and the starting solution.
@@ -52,16 +77,34 @@ pub fn on_graph(graph: &Graph, query: &Query, aim: Aim, start: Start, meter: &Me
     let known = start.solution.as_ref().map(|solution| solution.value);
     meter.spend(4 * graph.shape.size());
     let Some(problem) = query.problem(graph) else {
-        return Progress { best: start.solution, bound: known, ..Progress::INFEASIBLE };
+        return Progress {
+            best: start.solution,
+            bound: known,
+            ..Progress::INFEASIBLE
+        };
     };
     let prices = start.prices.filter(|prices| prices.len() == problem.rows());
-    let outcome = search(problem, &|path| query.judge(&graph.marks_on(path)), aim, known, prices, meter);
-    let found = outcome.found.map(|(value, path)| Solution { value, marks: graph.marks_on(&path) });
+    let outcome = search(
+        problem,
+        &|path| query.judge(&graph.marks_on(path)),
+        aim,
+        known,
+        prices,
+        meter,
+    );
+    let found = outcome.found.map(|(value, path)| Solution {
+        value,
+        marks: graph.marks_on(&path),
+    });
     Progress {
         best: found.or(start.solution),
         bound: outcome.bound,
         prices: outcome.prices,
-        mix: outcome.mix.iter().map(|path| graph.marks_on(path)).collect(),
+        mix: outcome
+            .mix
+            .iter()
+            .map(|path| graph.marks_on(path))
+            .collect(),
         stopped_by: outcome.stopped_by,
     }
 }

@@ -28,27 +28,64 @@ pub struct Derived {
 
 impl Prepared {
     /// Compiles and flattens the model. A model with no valid configuration is an error.
-    pub fn new(model: Model, flattening: Flattening, caps: Caps, meter: &Meter) -> Result<Prepared> {
+    pub fn new(
+        model: Model,
+        flattening: Flattening,
+        caps: Caps,
+        meter: &Meter,
+    ) -> Result<Prepared> {
         let slots = Slots::new(&model);
         let compiled = compile(&model, &slots, &caps, &Focus::default(), meter)?;
         let nothing = Demands::default();
         let may_be_valid = |compiled: &Compiled| {
-            compiled.rows.is_empty() || is_feasible(&model, &slots, compiled, &nothing, meter) != Some(false)
+            compiled.rows.is_empty()
+                || is_feasible(&model, &slots, compiled, &nothing, meter) != Some(false)
         };
         let Some(compiled) = compiled.filter(may_be_valid) else {
             let rules = clashing_rules(&model, &slots, &caps, &nothing, meter);
-            let texts: Vec<_> = rules.into_iter().map(|rule| describe(&model, rule)).collect();
-            let cause = if texts.is_empty() { String::new() } else { format!(", because of {}", sentence(&texts)) };
-            return Err(Error::new(Code::VoidModel, format!("the model has no valid configuration{cause}")));
+            let texts: Vec<_> = rules
+                .into_iter()
+                .map(|rule| describe(&model, rule))
+                .collect();
+            let cause = if texts.is_empty() {
+                String::new()
+            } else {
+                format!(", because of {}", sentence(&texts))
+            };
+            return Err(Error::new(
+                Code::VoidModel,
+                format!("the model has no valid configuration{cause}"),
+            ));
         };
-        let mmkp = |&filter: &Filter| flatten(&model, &slots, compiled.valid_graph(), &flattening, filter, &meter.stop);
+        let mmkp = |&filter: &Filter| {
+            flatten(
+                &model,
+                &slots,
+                compiled.valid_graph(),
+                &flattening,
+                filter,
+                &meter.stop,
+            )
+        };
         let mmkps = flattening.filters.iter().map(mmkp).collect::<Result<_>>()?;
-        Ok(Prepared { model, flattening, slots, derived: Derived { compiled, mmkps }, caps })
+        Ok(Prepared {
+            model,
+            flattening,
+            slots,
+            derived: Derived { compiled, mmkps },
+            caps,
+        })
     }
 
     /// Joins a model with what was derived from it earlier.
     pub fn restore(model: Model, flattening: Flattening, derived: Derived, caps: Caps) -> Prepared {
-        Prepared { slots: Slots::new(&model), model, flattening, derived, caps }
+        Prepared {
+            slots: Slots::new(&model),
+            model,
+            flattening,
+            derived,
+            caps,
+        }
     }
 
     /// About how many bytes it takes in memory, with every attribute's column made.
@@ -63,13 +100,19 @@ impl Prepared {
                 .map(|text| 100 + text.len())
                 .sum::<usize>()
         };
-        let displays: usize =
-            model.features.iter().flat_map(|feature| &feature.display).map(|display| 150 + texts(display)).sum();
+        let displays: usize = model
+            .features
+            .iter()
+            .flat_map(|feature| &feature.display)
+            .map(|display| 150 + texts(display))
+            .sum();
         let names: usize = model.names.iter().map(|name| 140 + name.len()).sum();
         let constraints: usize = model
             .constraints
             .iter()
-            .map(|rule| 100 + 16 * rule.formula.len() + rule.text.as_ref().map_or(0, |text| text.len()))
+            .map(|rule| {
+                100 + 16 * rule.formula.len() + rule.text.as_ref().map_or(0, |text| text.len())
+            })
             .sum();
         let mmkps: usize = self
             .derived
@@ -92,12 +135,17 @@ impl Prepared {
     /// The MMKP of this filter, or the first.
     pub fn mmkp(&self, filter: Option<Filter>) -> Result<&Mmkp> {
         let mmkps = &self.derived.mmkps;
-        mmkps.iter().find(|mmkp| filter.is_none_or(|filter| mmkp.filter == filter)).ok_or_else(|| {
-            let (wanted, stored) =
-                (filter.map_or("", Filter::name), listed(mmkps.iter().map(|mmkp| mmkp.filter.name())));
-            Error::invalid_request(format!(
-                "the model was not flattened with the filter \"{wanted}\", only with {stored}"
-            ))
-        })
+        mmkps
+            .iter()
+            .find(|mmkp| filter.is_none_or(|filter| mmkp.filter == filter))
+            .ok_or_else(|| {
+                let (wanted, stored) = (
+                    filter.map_or("", Filter::name),
+                    listed(mmkps.iter().map(|mmkp| mmkp.filter.name())),
+                );
+                Error::invalid_request(format!(
+                    "the model was not flattened with the filter \"{wanted}\", only with {stored}"
+                ))
+            })
     }
 }

@@ -34,8 +34,13 @@ pub enum Algorithm {
 }
 
 impl Algorithm {
-    pub const ALL: [Algorithm; 5] =
-        [Algorithm::Auto, Algorithm::MHeu, Algorithm::CHeu, Algorithm::MmkpExact, Algorithm::Portfolio];
+    pub const ALL: [Algorithm; 5] = [
+        Algorithm::Auto,
+        Algorithm::MHeu,
+        Algorithm::CHeu,
+        Algorithm::MmkpExact,
+        Algorithm::Portfolio,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -75,9 +80,16 @@ pub struct Limit {
 impl Limit {
     /// The totals allowed, in the attribute's units. An end beyond every total is moved to just past them.
     pub fn units(&self, model: &Model) -> std::ops::RangeInclusive<i64> {
-        let (scale, size) = (model.attributes.scale(self.attribute), i128::from(model.attributes.size(self.attribute)));
-        let min = self.min.map_or(-size, |min| min.ceil(scale).clamp(-size, size + 1));
-        let max = self.max.map_or(size, |max| max.floor(scale).clamp(-size - 1, size));
+        let (scale, size) = (
+            model.attributes.scale(self.attribute),
+            i128::from(model.attributes.size(self.attribute)),
+        );
+        let min = self
+            .min
+            .map_or(-size, |min| min.ceil(scale).clamp(-size, size + 1));
+        let max = self
+            .max
+            .map_or(size, |max| max.floor(scale).clamp(-size - 1, size));
         min as i64..=max as i64
     }
 }
@@ -94,29 +106,50 @@ pub struct Objective {
 
 impl Objective {
     pub fn new(model: &Model, weights: &[(usize, Decimal)], maximises: bool) -> Result<Objective> {
-        let was_rounded = weights.iter().any(|(_, weight)| weight.scale() > Decimal::PLACES);
-        let weights = weights.iter().map(|&(attribute, weight)| (attribute, weight.rounded()));
-        let weights =
-            weights.filter(|&(attribute, weight)| weight != Decimal::default() && model.attributes.size(attribute) > 0);
+        let was_rounded = weights
+            .iter()
+            .any(|(_, weight)| weight.scale() > Decimal::PLACES);
+        let weights = weights
+            .iter()
+            .map(|&(attribute, weight)| (attribute, weight.rounded()));
+        let weights = weights.filter(|&(attribute, weight)| {
+            weight != Decimal::default() && model.attributes.size(attribute) > 0
+        });
         let scale = weights
             .clone()
             .map(|(attribute, weight)| weight.scale() + model.attributes.scale(attribute))
             .max()
             .unwrap_or(0);
         let mut factors: Vec<(usize, i128)> = weights
-            .map(|(attribute, weight)| (attribute, weight.floor(scale - model.attributes.scale(attribute))))
+            .map(|(attribute, weight)| {
+                (
+                    attribute,
+                    weight.floor(scale - model.attributes.scale(attribute)),
+                )
+            })
             .collect();
-        let sizes = factors
-            .iter()
-            .map(|&(attribute, factor)| factor.abs().saturating_mul(model.attributes.size(attribute).into()));
+        let sizes = factors.iter().map(|&(attribute, factor)| {
+            factor
+                .abs()
+                .saturating_mul(model.attributes.size(attribute).into())
+        });
         if sizes.fold(0, i128::saturating_add) > LARGEST_OBJECTIVE {
             return Err(Error::limit_exceeded(
                 "the weighted objective could exceed 10^37 of its finest steps; use smaller weights",
             ));
         }
-        let step = factors.iter().fold(0, |gcd, (_, factor)| factor.gcd(&gcd)).max(1) * if maximises { 1 } else { -1 };
+        let step = factors
+            .iter()
+            .fold(0, |gcd, (_, factor)| factor.gcd(&gcd))
+            .max(1)
+            * if maximises { 1 } else { -1 };
         factors.iter_mut().for_each(|(_, factor)| *factor /= step);
-        Ok(Objective { factors, step, scale, was_rounded })
+        Ok(Objective {
+            factors,
+            step,
+            scale,
+            was_rounded,
+        })
     }
 
     /// One attribute's total, in its own units.
@@ -131,13 +164,18 @@ impl Objective {
     }
 
     pub fn of(&self, totals: &[i64]) -> i128 {
-        self.factors.iter().map(|&(attribute, factor)| factor * i128::from(totals[attribute])).sum()
+        self.factors
+            .iter()
+            .map(|&(attribute, factor)| factor * i128::from(totals[attribute]))
+            .sum()
     }
 
     /// The greatest value at or below `bound` that the attributes' divisors allow.
     pub fn reachable(&self, model: &Model, bound: i128) -> i128 {
-        let steps =
-            self.factors.iter().map(|&(attribute, factor)| factor * i128::from(model.attributes.divisor(attribute)));
+        let steps = self
+            .factors
+            .iter()
+            .map(|&(attribute, factor)| factor * i128::from(model.attributes.divisor(attribute)));
         bound - bound.rem_euclid(steps.fold(0, |gcd: i128, step| gcd.gcd(&step)).max(1))
     }
 
@@ -147,6 +185,7 @@ impl Objective {
     }
 
     pub fn warning(&self) -> Option<Warning> {
-        self.was_rounded.then(|| Warning::new("rounded", "a weight was rounded at the ninth decimal place"))
+        self.was_rounded
+            .then(|| Warning::new("rounded", "a weight was rounded at the ninth decimal place"))
     }
 }

@@ -28,11 +28,19 @@ pub fn describe(model: &Model, rule: Rule) -> RuleText {
         }
         Rule::Mandatory(feature) => {
             let parent = model.feature(feature).parent;
-            (format!("{} always comes with {}", name(parent), name(feature)), vec![parent, feature])
+            (
+                format!("{} always comes with {}", name(parent), name(feature)),
+                vec![parent, feature],
+            )
         }
-        Rule::Instances(feature) => {
-            (format!("{} comes {} times", name(feature), amount(model.feature(feature).instances())), vec![feature])
-        }
+        Rule::Instances(feature) => (
+            format!(
+                "{} comes {} times",
+                name(feature),
+                amount(model.feature(feature).instances())
+            ),
+            vec![feature],
+        ),
         Rule::Group(index) => {
             let group = &model.groups[index as usize];
             let amount = match group.kind {
@@ -47,7 +55,11 @@ pub fn describe(model: &Model, rule: Rule) -> RuleText {
             )
         }
     };
-    RuleText { is_constraint: matches!(rule, Rule::Constraint(_)), text, features }
+    RuleText {
+        is_constraint: matches!(rule, Rule::Constraint(_)),
+        text,
+        features,
+    }
 }
 
 fn amount(Bounds { min, max }: Bounds) -> String {
@@ -62,20 +74,37 @@ fn amount(Bounds { min, max }: Bounds) -> String {
 /// `the rule …` or `the rules …; …`.
 pub fn sentence(rules: &[RuleText]) -> String {
     let cut = |rule: &RuleText| {
-        rule.text
-            .char_indices()
-            .nth(300)
-            .map_or_else(|| rule.text.clone(), |(end, _)| format!("{}…", &rule.text[..end]))
+        rule.text.char_indices().nth(300).map_or_else(
+            || rule.text.clone(),
+            |(end, _)| format!("{}…", &rule.text[..end]),
+        )
     };
-    let mut texts: Vec<String> = rules.iter().take(MOST_RULES_IN_A_SENTENCE).map(cut).collect();
-    texts.extend((rules.len() > texts.len()).then(|| format!("and {} more", rules.len() - texts.len())));
-    format!("{}: {}", if rules.len() == 1 { "this rule" } else { "these rules" }, texts.join("; "))
+    let mut texts: Vec<String> = rules
+        .iter()
+        .take(MOST_RULES_IN_A_SENTENCE)
+        .map(cut)
+        .collect();
+    texts.extend(
+        (rules.len() > texts.len()).then(|| format!("and {} more", rules.len() - texts.len())),
+    );
+    format!(
+        "{}: {}",
+        if rules.len() == 1 {
+            "this rule"
+        } else {
+            "these rules"
+        },
+        texts.join("; ")
+    )
 }
 
 /// Drops what an infeasible list can do without, in halves and then one by one. Also returns whether the rest is minimal.
 ///
 /// `test` gives `None` to stop, `Some(None)` if it cannot tell, and otherwise whether a list is feasible.
-pub fn shrink<T: Copy>(mut list: Vec<T>, mut test: impl FnMut(&[T]) -> Option<Option<bool>>) -> (Vec<T>, bool) {
+pub fn shrink<T: Copy>(
+    mut list: Vec<T>,
+    mut test: impl FnMut(&[T]) -> Option<Option<bool>>,
+) -> (Vec<T>, bool) {
     let (mut size, mut is_minimal) = (list.len(), true);
     while size > 0 {
         size = size.div_ceil(2);
@@ -85,7 +114,10 @@ pub fn shrink<T: Copy>(mut list: Vec<T>, mut test: impl FnMut(&[T]) -> Option<Op
             match test(&rest) {
                 None => return (list, false),
                 Some(Some(false)) => list = rest,
-                Some(verdict) => (start, is_minimal) = (start + size, is_minimal && (size > 1 || verdict.is_some())),
+                Some(verdict) => {
+                    (start, is_minimal) =
+                        (start + size, is_minimal && (size > 1 || verdict.is_some()))
+                }
             }
         }
         size = if size == 1 { 0 } else { size };
@@ -94,9 +126,18 @@ pub fn shrink<T: Copy>(mut list: Vec<T>, mut test: impl FnMut(&[T]) -> Option<Op
 }
 
 /// Rules that together rule out the demands, which must be infeasible. On a large model the list may be incomplete.
-pub fn clashing_rules(model: &Model, slots: &Slots, caps: &Caps, demands: &Demands, meter: &Meter) -> Vec<Rule> {
-    let by_logic =
-        if demands.limits.is_empty() { unsatisfiable_core(model, slots, caps, demands, meter) } else { None };
+pub fn clashing_rules(
+    model: &Model,
+    slots: &Slots,
+    caps: &Caps,
+    demands: &Demands,
+    meter: &Meter,
+) -> Vec<Rule> {
+    let by_logic = if demands.limits.is_empty() {
+        unsatisfiable_core(model, slots, caps, demands, meter)
+    } else {
+        None
+    };
     by_logic.unwrap_or_else(|| grown_core(model, slots, caps, demands, meter))
 }
 
@@ -119,26 +160,60 @@ fn unsatisfiable_core(
         .copied()
         .chain(demands.counts.iter().map(|count| count.feature))
         .collect();
-    let encoding =
-        Encoding::new(model, slots, caps, &Focus { features: &features, names_every_rule: true, only: None }).ok()?;
+    let encoding = Encoding::new(
+        model,
+        slots,
+        caps,
+        &Focus {
+            features: &features,
+            names_every_rule: true,
+            only: None,
+        },
+    )
+    .ok()?;
     let cnf = &encoding.cnf;
     let mut rules: Vec<Rule> = cnf.rules.iter().flatten().copied().collect();
     rules.sort_unstable();
     rules.dedup();
-    let selector = |rule: &Rule| Lit::new(cnf.variables + rules.partition_point(|other| other < rule), true);
+    let selector = |rule: &Rule| {
+        Lit::new(
+            cnf.variables + rules.partition_point(|other| other < rule),
+            true,
+        )
+    };
     let mut sat = Sat::new((0..cnf.variables + rules.len()).map(|_| None), &meter.stop);
     for (clause, rule) in cnf.clauses.iter().zip(&cnf.rules) {
-        sat.add(clause.iter().copied().chain(rule.iter().map(|rule| !selector(rule))));
+        sat.add(
+            clause
+                .iter()
+                .copied()
+                .chain(rule.iter().map(|rule| !selector(rule))),
+        );
     }
-    query.included.iter().for_each(|&slot| sat.add([encoding.lit(slot)]));
-    query.excluded.iter().for_each(|&slot| sat.add([!encoding.lit(slot)]));
-    demands.include.iter().for_each(|&feature| sat.add(slots.of(feature).iter().map(|&slot| encoding.lit(slot))));
+    query
+        .included
+        .iter()
+        .for_each(|&slot| sat.add([encoding.lit(slot)]));
+    query
+        .excluded
+        .iter()
+        .for_each(|&slot| sat.add([!encoding.lit(slot)]));
+    demands
+        .include
+        .iter()
+        .for_each(|&feature| sat.add(slots.of(feature).iter().map(|&slot| encoding.lit(slot))));
     let assumed = |rules: &[Rule]| rules.iter().map(selector).collect::<Vec<Lit>>();
-    sat.solve(&assumed(&rules), SAT_DECISIONS, meter).filter(|holds| !holds)?;
-    let core = rules.iter().copied().filter(|rule| sat.blames(selector(rule))).collect();
+    sat.solve(&assumed(&rules), SAT_DECISIONS, meter)
+        .filter(|holds| !holds)?;
+    let core = rules
+        .iter()
+        .copied()
+        .filter(|rule| sat.blames(selector(rule)))
+        .collect();
     let end = meter.steps() + 10 * SEARCH_STEPS;
     let (core, _) = shrink(core, |rest| {
-        (meter.steps() < end && !meter.is_interrupted()).then(|| sat.solve(&assumed(rest), SAT_DECISIONS, meter))
+        (meter.steps() < end && !meter.is_interrupted())
+            .then(|| sat.solve(&assumed(rest), SAT_DECISIONS, meter))
     });
     Some(core)
 }
@@ -151,12 +226,26 @@ fn exceeded_cardinalities(model: &Model, slots: &Slots, demands: &Demands) -> Ve
         .find(|count| count.min <= count.max && count.min as usize > slots.of(count.feature).len());
     let parent = |&feature: &u32| (feature > 0).then(|| model.feature(feature).parent);
     let line = std::iter::successors(exceeded.map(|count| count.feature), parent);
-    line.filter(|&feature| model.feature(feature).cardinality.is_some()).map(Rule::Instances).collect()
+    line.filter(|&feature| model.feature(feature).cardinality.is_some())
+        .map(Rule::Instances)
+        .collect()
 }
 
 /// Starts with no rule and adds those that each answer breaks, until there is no answer.
-fn grown_core(model: &Model, slots: &Slots, caps: &Caps, demands: &Demands, meter: &Meter) -> Vec<Rule> {
-    let (caps, end) = (Caps { compile_steps: SEARCH_STEPS, ..*caps }, meter.steps() + SEARCH_STEPS);
+fn grown_core(
+    model: &Model,
+    slots: &Slots,
+    caps: &Caps,
+    demands: &Demands,
+    meter: &Meter,
+) -> Vec<Rule> {
+    let (caps, end) = (
+        Caps {
+            compile_steps: SEARCH_STEPS,
+            ..*caps
+        },
+        meter.steps() + SEARCH_STEPS,
+    );
     // Pushing against a limit breaks only the rules that matter to it.
     let objective = match demands.limits.first() {
         Some(limit) => Objective::total(model, limit.attribute, limit.max.is_none()),
@@ -165,8 +254,19 @@ fn grown_core(model: &Model, slots: &Slots, caps: &Caps, demands: &Demands, mete
     let answer_under = |rules: &[Rule], objective: &Objective| {
         meter.spend(200 * slots.len() as u64);
         (meter.steps() < end && !meter.is_interrupted()).then_some(())?;
-        let compiled = compile(model, slots, &caps, &Focus { only: Some(rules), ..Focus::default() }, meter);
-        let Some(compiled) = compiled.ok()? else { return Some(None) };
+        let compiled = compile(
+            model,
+            slots,
+            &caps,
+            &Focus {
+                only: Some(rules),
+                ..Focus::default()
+            },
+            meter,
+        );
+        let Some(compiled) = compiled.ok()? else {
+            return Some(None);
+        };
         let progress = ask(model, slots, &compiled, objective, demands, meter);
         (progress.best.is_some() || progress.bound.is_none()).then_some(progress.best)
     };

@@ -35,22 +35,34 @@ pub struct Cache {
 
 impl Entry {
     fn new(prepared: Arc<Prepared>, seen_ms: u64) -> Arc<Entry> {
-        Arc::new(Entry { prepared, seen_ms: seen_ms.into(), is_refreshing: false.into() })
+        Arc::new(Entry {
+            prepared,
+            seen_ms: seen_ms.into(),
+            is_refreshing: false.into(),
+        })
     }
 }
 
 impl Cache {
     pub fn new(database: Arc<Database>, bytes: u64) -> Cache {
         // The default policy may turn a new entry away, and a model just uploaded is about to be used.
-        let builder = moka::future::Cache::builder().eviction_policy(EvictionPolicy::lru()).max_capacity(bytes / 1024);
+        let builder = moka::future::Cache::builder()
+            .eviction_policy(EvictionPolicy::lru())
+            .max_capacity(bytes / 1024);
         let entries = builder
-            .weigher(|_, entry: &Arc<Entry>| (entry.prepared.size() / 1024).try_into().unwrap_or(u32::MAX))
+            .weigher(|_, entry: &Arc<Entry>| {
+                (entry.prepared.size() / 1024)
+                    .try_into()
+                    .unwrap_or(u32::MAX)
+            })
             .build();
         Cache { entries, database }
     }
 
     pub async fn insert(&self, id: Uuid, prepared: Arc<Prepared>) {
-        self.entries.insert(id, Entry::new(prepared, now_ms())).await;
+        self.entries
+            .insert(id, Entry::new(prepared, now_ms()))
+            .await;
         self.entries.run_pending_tasks().await;
     }
 
@@ -68,8 +80,9 @@ impl Cache {
         let entry = match self.entries.get(&id).await {
             Some(entry) => entry,
             None => {
-                let loading =
-                    self.entries.try_get_with(id, async { Ok::<_, Error>(Entry::new(load.await?, asked_ms)) });
+                let loading = self.entries.try_get_with(id, async {
+                    Ok::<_, Error>(Entry::new(load.await?, asked_ms))
+                });
                 let entry = Box::pin(loading).await.map_err(Arc::unwrap_or_clone)?;
                 self.entries.run_pending_tasks().await;
                 entry
@@ -77,7 +90,9 @@ impl Cache {
         };
         let age = asked_ms.saturating_sub(entry.seen_ms.load(Relaxed));
         if age > TRUSTED_MS {
-            return Ok(Box::pin(self.confirm(id, &entry)).await?.then(|| entry.prepared.clone()));
+            return Ok(Box::pin(self.confirm(id, &entry))
+                .await?
+                .then(|| entry.prepared.clone()));
         } else if age > REFRESH_MS && !entry.is_refreshing.swap(true, Relaxed) {
             let (cache, entry) = (self.clone(), entry.clone());
             tokio::spawn(async move {
@@ -101,6 +116,9 @@ impl Cache {
     /// The number of models held, and their bytes.
     pub async fn usage(&self) -> (u64, u64) {
         self.entries.run_pending_tasks().await;
-        (self.entries.entry_count(), self.entries.weighted_size() * 1024)
+        (
+            self.entries.entry_count(),
+            self.entries.weighted_size() * 1024,
+        )
     }
 }

@@ -32,7 +32,9 @@ macro_rules! on {
     ($database:expr, $role:ident, $limit:expr, $block:expr) => {
         match &$database.0 {
             Pools::Sqlite { $role, .. } => within::<_, sqlx::Error>($limit, async { $block }).await,
-            Pools::Postgres { $role, .. } => within::<_, sqlx::Error>($limit, async { $block }).await,
+            Pools::Postgres { $role, .. } => {
+                within::<_, sqlx::Error>($limit, async { $block }).await
+            }
         }
     };
 }
@@ -40,8 +42,16 @@ macro_rules! on {
 macro_rules! write_chunks {
     ($transaction:expr, $id:expr, $part:expr, $bytes:expr) => {
         for (position, chunk) in (0i64..).zip($bytes.chunks(CHUNK_BYTES)) {
-            let insert = query("INSERT INTO chunks (model_id, part, position, bytes) VALUES ($1, $2, $3, $4)");
-            insert.bind($id).bind($part).bind(position).bind(chunk).execute(&mut *$transaction).await?;
+            let insert = query(
+                "INSERT INTO chunks (model_id, part, position, bytes) VALUES ($1, $2, $3, $4)",
+            );
+            insert
+                .bind($id)
+                .bind($part)
+                .bind(position)
+                .bind(chunk)
+                .execute(&mut *$transaction)
+                .await?;
         }
     };
 }
@@ -53,7 +63,12 @@ macro_rules! write_record {
             let mut transaction = $connection.begin().await?;
             let insert = query("INSERT INTO models (id, name, summary) VALUES ($1, $2, $3)");
             let name = $record.name.as_deref().map(str::as_bytes);
-            insert.bind(id).bind(name).bind($summary).execute(&mut *transaction).await?;
+            insert
+                .bind(id)
+                .bind(name)
+                .bind($summary)
+                .execute(&mut *transaction)
+                .await?;
             write_chunks!(transaction, id, "model", $record.parts.model);
             write_chunks!(transaction, id, "derived", $record.parts.derived);
             transaction.commit().await
@@ -82,12 +97,19 @@ fn in_ascii(json: &str) -> String {
 
 impl Database {
     pub async fn open(url: &str) -> sqlx::Result<Database> {
-        connect(url).await.map(Database).map_err(|error| match error {
-            sqlx::Error::Migrate(cause) if matches!(*cause, MigrateError::VersionMissing(_)) => {
-                sqlx::Error::Configuration("a newer release has migrated this database; run that release".into())
-            }
-            other => other,
-        })
+        connect(url)
+            .await
+            .map(Database)
+            .map_err(|error| match error {
+                sqlx::Error::Migrate(cause)
+                    if matches!(*cause, MigrateError::VersionMissing(_)) =>
+                {
+                    sqlx::Error::Configuration(
+                        "a newer release has migrated this database; run that release".into(),
+                    )
+                }
+                other => other,
+            })
     }
 
     /// Every transaction here starts with a write, so SQLite never has to upgrade a lock, which can fail at once.
@@ -96,8 +118,18 @@ impl Database {
             Pools::Postgres { is_utf8: false, .. } => Cow::from(in_ascii(&record.summary)),
             _ => Cow::from(&record.summary),
         };
-        let Pools::Sqlite { writer, disk: Some(disk), .. } = &self.0 else {
-            return on!(self, writer, BULK, write_record!(writer, record, &*summary).await);
+        let Pools::Sqlite {
+            writer,
+            disk: Some(disk),
+            ..
+        } = &self.0
+        else {
+            return on!(
+                self,
+                writer,
+                BULK,
+                write_record!(writer, record, &*summary).await
+            );
         };
         let bytes = summary.len() + record.parts.model.len() + record.parts.derived.len();
         let insertion = async {
@@ -134,8 +166,7 @@ impl Database {
 
     /// One statement reads it all, so a delete or a rebuild is seen whole or not at all.
     pub async fn parts(&self, id: Uuid) -> Result<Option<Parts>> {
-        const SELECT: &str =
-            "SELECT part, bytes FROM models LEFT JOIN chunks ON model_id = id WHERE id = $1 ORDER BY part, position";
+        const SELECT: &str = "SELECT part, bytes FROM models LEFT JOIN chunks ON model_id = id WHERE id = $1 ORDER BY part, position";
         let begin = match self.0 {
             Pools::Sqlite { .. } => "BEGIN".to_owned(),
             Pools::Postgres { .. } => postgres::begin_bulk_read(),
@@ -145,9 +176,14 @@ impl Database {
             let mut rows = query(SELECT).bind(id.to_string()).fetch(&mut *transaction);
             let mut parts = None::<Parts>;
             while let Some(row) = rows.try_next().await? {
-                let (part, bytes): (Option<&str>, Option<&[u8]>) = (row.try_get(0)?, row.try_get(1)?);
+                let (part, bytes): (Option<&str>, Option<&[u8]>) =
+                    (row.try_get(0)?, row.try_get(1)?);
                 let parts = parts.get_or_insert_default();
-                let whole = if part == Some("model") { &mut parts.model } else { &mut parts.derived };
+                let whole = if part == Some("model") {
+                    &mut parts.model
+                } else {
+                    &mut parts.derived
+                };
                 whole.extend_from_slice(bytes.unwrap_or_default());
             }
             Ok(parts)
@@ -159,7 +195,10 @@ impl Database {
             self,
             reader,
             QUICK,
-            query_scalar("SELECT summary FROM models WHERE id = $1").bind(id.to_string()).fetch_optional(reader).await
+            query_scalar("SELECT summary FROM models WHERE id = $1")
+                .bind(id.to_string())
+                .fetch_optional(reader)
+                .await
         )
     }
 
@@ -177,16 +216,33 @@ impl Database {
     }
 
     /// Summaries with their places in the order of upload, the newest first, from before the place `before`.
-    pub async fn list(&self, name: Option<&str>, before: i64, most: i64) -> Result<Vec<(i64, String)>> {
-        const ALL: &str = "SELECT seq, summary FROM models WHERE seq < $1 ORDER BY seq DESC LIMIT $2";
+    pub async fn list(
+        &self,
+        name: Option<&str>,
+        before: i64,
+        most: i64,
+    ) -> Result<Vec<(i64, String)>> {
+        const ALL: &str =
+            "SELECT seq, summary FROM models WHERE seq < $1 ORDER BY seq DESC LIMIT $2";
         const NAMED: &str = "SELECT seq, summary FROM models WHERE seq < $1 AND name = $3 ORDER BY seq DESC LIMIT $2";
         on!(
             self,
             reader,
             QUICK,
             match name {
-                None => query_as(ALL).bind(before).bind(most).fetch_all(reader).await,
-                Some(name) => query_as(NAMED).bind(before).bind(most).bind(name.as_bytes()).fetch_all(reader).await,
+                None =>
+                    query_as(ALL)
+                        .bind(before)
+                        .bind(most)
+                        .fetch_all(reader)
+                        .await,
+                Some(name) =>
+                    query_as(NAMED)
+                        .bind(before)
+                        .bind(most)
+                        .bind(name.as_bytes())
+                        .fetch_all(reader)
+                        .await,
             }
         )
     }
@@ -195,8 +251,23 @@ impl Database {
     pub async fn delete(&self, id: Uuid) -> Result<bool> {
         const DELETE: &str = "DELETE FROM models WHERE id = $1";
         let id = &id.to_string();
-        let Pools::Sqlite { writer, disk: Some(disk), .. } = &self.0 else {
-            return on!(self, writer, BULK, Ok(query(DELETE).bind(id).execute(writer).await?.rows_affected() > 0));
+        let Pools::Sqlite {
+            writer,
+            disk: Some(disk),
+            ..
+        } = &self.0
+        else {
+            return on!(
+                self,
+                writer,
+                BULK,
+                Ok(query(DELETE)
+                    .bind(id)
+                    .execute(writer)
+                    .await?
+                    .rows_affected()
+                    > 0)
+            );
         };
         let deletion = async {
             let mut writer = writer.acquire().await?;
@@ -221,7 +292,11 @@ impl Database {
     /// Whether an upload could be stored. The error says why not.
     pub async fn check_writable(&self) -> Result<()> {
         match &self.0 {
-            Pools::Sqlite { writer, disk: Some(disk), .. } => within(QUICK, disk.check_writable(writer)).await,
+            Pools::Sqlite {
+                writer,
+                disk: Some(disk),
+                ..
+            } => within(QUICK, disk.check_writable(writer)).await,
             Pools::Sqlite { disk: None, .. } => Ok(()),
             Pools::Postgres { reader, .. } => within(QUICK, postgres::check_writable(reader)).await,
         }

@@ -32,25 +32,40 @@ fn length(file: &Path) -> u64 {
 
 /// Folds the log into the database, and gives its space back.
 async fn checkpoint(writer: &mut SqliteConnection) -> sqlx::Result<()> {
-    writer.execute("PRAGMA wal_checkpoint(TRUNCATE)").await.map(drop)
+    writer
+        .execute("PRAGMA wal_checkpoint(TRUNCATE)")
+        .await
+        .map(drop)
 }
 
 async fn free_pages(writer: &mut SqliteConnection) -> sqlx::Result<u64> {
-    query_scalar("PRAGMA freelist_count").fetch_one(writer).await
+    query_scalar("PRAGMA freelist_count")
+        .fetch_one(writer)
+        .await
 }
 
 /// Cuts up to this many free pages off the file. Each may move a page in use, through the log.
 async fn vacuum(writer: &mut SqliteConnection, pages: u64) -> sqlx::Result<()> {
-    writer.execute(AssertSqlSafe(format!("PRAGMA incremental_vacuum({pages})"))).await.map(drop)
+    writer
+        .execute(AssertSqlSafe(format!("PRAGMA incremental_vacuum({pages})")))
+        .await
+        .map(drop)
 }
 
 impl Disk {
     /// `None` if there is no such file, as for a database in memory, or if its file system reports no size.
     pub fn of(database: &Path) -> Option<Disk> {
         let database = database.canonicalize().ok()?;
-        let total = fs4::total_space(&database).ok().filter(|&total| total > 0)?;
+        let total = fs4::total_space(&database)
+            .ok()
+            .filter(|&total| total > 0)?;
         let reserve_bytes = LARGEST_RESERVE.min(total / 8);
-        Some(Disk { database, reserve_bytes, refused_bytes: 0.into(), has_write_failed: false.into() })
+        Some(Disk {
+            database,
+            reserve_bytes,
+            refused_bytes: 0.into(),
+            has_write_failed: false.into(),
+        })
     }
 
     fn beside(&self, suffix: &str) -> PathBuf {
@@ -76,16 +91,24 @@ impl Disk {
     pub fn take_reserve(&self) {
         let reserve = self.beside("-reserve");
         let held = length(&reserve);
-        let wanted = self.reserve_bytes.min(held.saturating_add(self.available()));
+        let wanted = self
+            .reserve_bytes
+            .min(held.saturating_add(self.available()));
         if wanted > held {
-            let file = File::options().create(true).write(true).truncate(false).open(reserve);
+            let file = File::options()
+                .create(true)
+                .write(true)
+                .truncate(false)
+                .open(reserve);
             _ = file.and_then(|file| fs4::FileExt::allocate(&file, wanted));
         }
     }
 
     /// Bytes are written twice: to the log, and then to the database, with some overhead.
     fn has_room(&self, bytes: u64, logged: u64) -> bool {
-        let missing_reserve = self.reserve_bytes.saturating_sub(length(&self.beside("-reserve")));
+        let missing_reserve = self
+            .reserve_bytes
+            .saturating_sub(length(&self.beside("-reserve")));
         self.available() >= 2 * bytes + bytes / 16 + logged + missing_reserve + MARGIN
     }
 
@@ -128,7 +151,14 @@ impl Disk {
         self.take_reserve();
         let fits = self.has_room(bytes, self.logged());
         // One huge upload must not take a disk with room for others out of service.
-        self.refused_bytes.store(if fits { 0 } else { bytes.min(self.reserve_bytes) }, Relaxed);
+        self.refused_bytes.store(
+            if fits {
+                0
+            } else {
+                bytes.min(self.reserve_bytes)
+            },
+            Relaxed,
+        );
         if fits { Ok(()) } else { Err(Fault::Full) }
     }
 
@@ -136,7 +166,11 @@ impl Disk {
     pub async fn shrink(&self, writer: &mut SqliteConnection) -> sqlx::Result<()> {
         let free = free_pages(writer).await?;
         let is_roomy = self.has_room(free * PAGE_BYTES + self.reserve_bytes, self.logged());
-        if is_roomy && vacuum(writer, free).await.is_ok() { Ok(()) } else { self.compact(writer).await }
+        if is_roomy && vacuum(writer, free).await.is_ok() {
+            Ok(())
+        } else {
+            self.compact(writer).await
+        }
     }
 
     pub fn note_write(&self, has_failed: bool) {

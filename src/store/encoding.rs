@@ -41,8 +41,12 @@ struct ModelV1<'a, Names> {
 
 fn seal(version: u32, value: &impl Serialize) -> Result<Vec<u8>> {
     let header = [version.to_le_bytes(), [0; 4]].concat();
-    let mut bytes = postcard::to_extend(value, header)
-        .map_err(|error| Error::new(Code::Internal, format!("the model could not be encoded: {error}")))?;
+    let mut bytes = postcard::to_extend(value, header).map_err(|error| {
+        Error::new(
+            Code::Internal,
+            format!("the model could not be encoded: {error}"),
+        )
+    })?;
     let checksum = crc32fast::hash(&bytes[HEADER..]);
     bytes[4..HEADER].copy_from_slice(&checksum.to_le_bytes());
     Ok(bytes)
@@ -63,7 +67,11 @@ pub fn encode_model(model: &Model, flattening: &Flattening) -> Result<Vec<u8>> {
     let stored = ModelV1 {
         name: Cow::Borrowed(&model.name),
         names: &model.names,
-        features: model.features.iter().map(|feature| (feature.cardinality, Cow::Borrowed(&feature.display))).collect(),
+        features: model
+            .features
+            .iter()
+            .map(|feature| (feature.cardinality, Cow::Borrowed(&feature.display)))
+            .collect(),
         groups: Cow::Borrowed(&model.groups),
         constraints: Cow::Borrowed(&model.constraints),
         attributes: Cow::Borrowed(&model.attributes),
@@ -74,15 +82,23 @@ pub fn encode_model(model: &Model, flattening: &Flattening) -> Result<Vec<u8>> {
 }
 
 pub fn decode_model(bytes: &[u8]) -> Result<(Model, Flattening)> {
-    let stored: ModelV1<Vec<Box<str>>> =
-        open(MODEL_VERSION, bytes).map_err(|fault| Error::new(Code::Internal, format!("the stored model {fault}")))?;
-    let own = stored.features.into_iter().map(|(cardinality, display)| (cardinality, display.into_owned())).collect();
+    let stored: ModelV1<Vec<Box<str>>> = open(MODEL_VERSION, bytes)
+        .map_err(|fault| Error::new(Code::Internal, format!("the stored model {fault}")))?;
+    let own = stored
+        .features
+        .into_iter()
+        .map(|(cardinality, display)| (cardinality, display.into_owned()))
+        .collect();
     let model = Model {
         name: stored.name.into_owned(),
         constraints: stored.constraints.into_owned(),
         attributes: stored.attributes.into_owned(),
         units: stored.units.into_owned(),
-        ..Model::assemble(stored.names.into_iter().collect(), own, stored.groups.into_owned())
+        ..Model::assemble(
+            stored.names.into_iter().collect(),
+            own,
+            stored.groups.into_owned(),
+        )
     };
     Ok((model, stored.flattening.into_owned()))
 }
@@ -95,5 +111,9 @@ pub fn encode_derived(model: &[u8], derived: &Derived) -> Result<Vec<u8>> {
 /// The error says why the data must be made again.
 pub fn decode_derived(parts: &Parts) -> std::result::Result<Derived, String> {
     let (owner, derived): (Option<[u8; HEADER]>, Derived) = open(DERIVED_VERSION, &parts.derived)?;
-    if owner.as_ref() == parts.model.first_chunk() { Ok(derived) } else { Err("belongs to another model".to_owned()) }
+    if owner.as_ref() == parts.model.first_chunk() {
+        Ok(derived)
+    } else {
+        Err("belongs to another model".to_owned())
+    }
 }

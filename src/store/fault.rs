@@ -19,7 +19,9 @@ pub enum Fault {
 
 /// Without the upper bits, which only refine it.
 fn sqlite_code(error: &sqlx::Error) -> Option<i32> {
-    let cause = error.as_database_error().filter(|cause| cause.try_downcast_ref::<SqliteError>().is_some())?;
+    let cause = error
+        .as_database_error()
+        .filter(|cause| cause.try_downcast_ref::<SqliteError>().is_some())?;
     cause.code()?.parse::<i32>().ok().map(|code| code & 0xFF)
 }
 
@@ -30,7 +32,10 @@ pub fn is_busy(error: &sqlx::Error) -> bool {
 
 impl From<sqlx::Error> for Fault {
     fn from(error: sqlx::Error) -> Fault {
-        let code = error.as_database_error().and_then(|cause| cause.code()).unwrap_or_default();
+        let code = error
+            .as_database_error()
+            .and_then(|cause| cause.code())
+            .unwrap_or_default();
         match (sqlite_code(&error), code.as_ref()) {
             (Some(SQLITE_FULL), _) | (_, POSTGRES_DISK_FULL) => Fault::Full,
             (Some(SQLITE_READONLY), _) | (_, POSTGRES_READ_ONLY) => Fault::ReadOnly,
@@ -44,7 +49,10 @@ impl Fault {
     pub fn report(self) -> Error {
         const UNAVAILABLE: &str = "the database is not available";
         let (cause, detail) = match self {
-            Fault::Full => ("no room".to_owned(), "the database's disk is too full; delete models or free space"),
+            Fault::Full => (
+                "no room".to_owned(),
+                "the database's disk is too full; delete models or free space",
+            ),
             Fault::ReadOnly => ("no right to write".to_owned(), "the database is read-only"),
             Fault::TimedOut => ("no answer in time".to_owned(), UNAVAILABLE),
             Fault::Other(error) => (error.to_string(), UNAVAILABLE),

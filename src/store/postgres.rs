@@ -4,7 +4,10 @@ use std::time::Duration;
 
 use sqlx::migrate::{Migrate, MigrateError, Migrator};
 use sqlx::postgres::PgPoolOptions;
-use sqlx::{AssertSqlSafe, ConnectOptions, Connection, Executor, PgConnection, PgPool, query_as, query_scalar};
+use sqlx::{
+    AssertSqlSafe, ConnectOptions, Connection, Executor, PgConnection, PgPool, query_as,
+    query_scalar,
+};
 use tokio::time::timeout;
 
 use super::connect::{BULK, BUSY_TIMEOUT, Pools};
@@ -28,16 +31,24 @@ static MIGRATOR: Migrator = sqlx::migrate!("migrations/postgres");
 
 pub async fn open(url: &str) -> sqlx::Result<Pools> {
     let url = PostgresUrl::read(url)?;
-    let options = url.options()?.application_name("featurefit").disable_statement_logging();
+    let options = url
+        .options()?
+        .application_name("featurefit")
+        .disable_statement_logging();
     // The migrator's advisory lock lasts as long as its session, so it gets a connection of its own.
-    let connecting = timeout(BUSY_TIMEOUT, options.connect()).await.map_err(std::io::Error::from)?;
+    let connecting = timeout(BUSY_TIMEOUT, options.connect())
+        .await
+        .map_err(std::io::Error::from)?;
     let mut connection = connecting.map_err(|error| url.explain(error))?;
-    let encoding: String = query_scalar("SHOW server_encoding").fetch_one(&mut connection).await?;
+    let encoding: String = query_scalar("SHOW server_encoding")
+        .fetch_one(&mut connection)
+        .await?;
     migrate(&mut connection).await?;
     connection.close().await?;
 
-    let reader = pool(SERVER_TIMEOUT)
-        .after_release(|connection, _| Box::pin(async move { settled(connection.ping()).await.map(|()| true) }));
+    let reader = pool(SERVER_TIMEOUT).after_release(|connection, _| {
+        Box::pin(async move { settled(connection.ping()).await.map(|()| true) })
+    });
     // After a failover the same name leads to the new primary, so a session that cannot write is not kept.
     let writer = pool(BULK).after_release(|connection, _| {
         Box::pin(async move { settled(query_scalar(IS_WRITABLE).fetch_one(connection)).await })
@@ -50,19 +61,26 @@ pub async fn open(url: &str) -> sqlx::Result<Pools> {
 }
 
 async fn settled<T>(check: impl Future<Output = sqlx::Result<T>>) -> sqlx::Result<T> {
-    timeout(RELEASE_TIMEOUT, check).await.map_err(std::io::Error::from)?
+    timeout(RELEASE_TIMEOUT, check)
+        .await
+        .map_err(std::io::Error::from)?
 }
 
 fn pool(statement_timeout: Duration) -> PgPoolOptions {
-    let options = PgPoolOptions::new().max_connections(CONNECTIONS / 2).acquire_timeout(ACQUIRE_TIMEOUT);
-    options.after_connect(move |connection, _| Box::pin(set_up_session(connection, statement_timeout)))
+    let options = PgPoolOptions::new()
+        .max_connections(CONNECTIONS / 2)
+        .acquire_timeout(ACQUIRE_TIMEOUT);
+    options
+        .after_connect(move |connection, _| Box::pin(set_up_session(connection, statement_timeout)))
 }
 
 /// By statements, since poolers refuse such settings at connection. Stricter settings are left alone.
-async fn set_up_session(connection: &mut PgConnection, statement_timeout: Duration) -> sqlx::Result<()> {
+async fn set_up_session(
+    connection: &mut PgConnection,
+    statement_timeout: Duration,
+) -> sqlx::Result<()> {
     // A server may be set to acknowledge commits before they are on disk.
-    const DURABLE: &str =
-        "SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'";
+    const DURABLE: &str = "SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'";
     let tighten = |name: &str, limit: Duration| {
         let limit = limit.as_millis();
         format!(
@@ -76,9 +94,16 @@ async fn set_up_session(connection: &mut PgConnection, statement_timeout: Durati
         tighten("lock_timeout", SERVER_TIMEOUT),
         tighten("idle_in_transaction_session_timeout", BULK),
     ];
-    connection.execute(AssertSqlSafe(statements.join("; "))).await?;
+    connection
+        .execute(AssertSqlSafe(statements.join("; ")))
+        .await?;
     // Ends a long statement whose connection has closed. Some platforms refuse the setting.
-    _ = connection.execute(AssertSqlSafe(tighten("client_connection_check_interval", Duration::from_secs(1)))).await;
+    _ = connection
+        .execute(AssertSqlSafe(tighten(
+            "client_connection_check_interval",
+            Duration::from_secs(1),
+        )))
+        .await;
     Ok(())
 }
 
@@ -92,17 +117,27 @@ async fn migrate(connection: &mut PgConnection) -> sqlx::Result<()> {
     if is_up_to_date(connection).await? {
         return Ok(());
     }
-    MIGRATOR.run(connection).await.map_err(|error| match &error {
-        MigrateError::Execute(cause) | MigrateError::ExecuteMigration(cause, _) if is_forbidden(cause) => {
-            let advice = "start once on the primary, as a role that may create tables";
-            sqlx::Error::Configuration(format!("the schema is not up to date; {advice} ({cause})").into())
-        }
-        _ => error.into(),
-    })
+    MIGRATOR
+        .run(connection)
+        .await
+        .map_err(|error| match &error {
+            MigrateError::Execute(cause) | MigrateError::ExecuteMigration(cause, _)
+                if is_forbidden(cause) =>
+            {
+                let advice = "start once on the primary, as a role that may create tables";
+                sqlx::Error::Configuration(
+                    format!("the schema is not up to date; {advice} ({cause})").into(),
+                )
+            }
+            _ => error.into(),
+        })
 }
 
 fn has_code(error: &sqlx::Error, code: &str) -> bool {
-    error.as_database_error().and_then(|error| error.code()).is_some_and(|own| own == code)
+    error
+        .as_database_error()
+        .and_then(|error| error.code())
+        .is_some_and(|own| own == code)
 }
 
 fn is_forbidden(error: &sqlx::Error) -> bool {
@@ -115,11 +150,18 @@ async fn is_up_to_date(connection: &mut PgConnection) -> sqlx::Result<bool> {
         Err(MigrateError::Execute(error)) if has_code(&error, UNDEFINED_TABLE) => return Ok(false),
         applied => applied?,
     };
-    if let Some(newer) = applied.iter().find(|migration| !MIGRATOR.version_exists(migration.version)) {
+    if let Some(newer) = applied
+        .iter()
+        .find(|migration| !MIGRATOR.version_exists(migration.version))
+    {
         return Err(MigrateError::VersionMissing(newer.version).into());
     }
-    let known = MIGRATOR.iter().map(|migration| (migration.version, &migration.checksum));
-    Ok(known.eq(applied.iter().map(|migration| (migration.version, &migration.checksum))))
+    let known = MIGRATOR
+        .iter()
+        .map(|migration| (migration.version, &migration.checksum));
+    Ok(known.eq(applied
+        .iter()
+        .map(|migration| (migration.version, &migration.checksum))))
 }
 
 /// It asks a reader and takes no lock, so that it never waits behind uploads.
@@ -127,10 +169,15 @@ pub async fn check_writable(reader: &PgPool) -> Result<(), Fault> {
     const STATE: &str = "SELECT current_setting('transaction_read_only') = 'on', \
         has_table_privilege('models', 'INSERT') AND has_table_privilege('chunks', 'INSERT')";
     let mut connection = reader.acquire().await?;
-    let (is_read_only, may_insert): (bool, bool) = query_as(STATE).fetch_one(&mut *connection).await?;
+    let (is_read_only, may_insert): (bool, bool) =
+        query_as(STATE).fetch_one(&mut *connection).await?;
     if is_read_only {
         // The next check may then find the new primary.
         connection.close_on_drop();
     }
-    if is_read_only || !may_insert { Err(Fault::ReadOnly) } else { Ok(()) }
+    if is_read_only || !may_insert {
+        Err(Fault::ReadOnly)
+    } else {
+        Ok(())
+    }
 }

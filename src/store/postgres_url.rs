@@ -17,9 +17,9 @@ const IGNORED: &str = "channel_binding client_encoding connect_timeout fallback_
 const ROOT_NAMES: [&str; 3] = ["sslrootcert", "ssl-root-cert", "ssl-ca"];
 const MODE_NAMES: [&str; 2] = ["sslmode", "ssl-mode"];
 
-const ESCAPES: &str = "write / ? # @ & in a password as %2F %3F %23 %40 %26, or give the password in PGPASSWORD";
-const SEVERAL_HOSTS: &str =
-    "several hosts are named, and only one is supported; use a name or a proxy that leads to the primary";
+const ESCAPES: &str =
+    "write / ? # @ & in a password as %2F %3F %23 %40 %26, or give the password in PGPASSWORD";
+const SEVERAL_HOSTS: &str = "several hosts are named, and only one is supported; use a name or a proxy that leads to the primary";
 
 /// It has no `Debug`, since it holds secrets.
 pub struct PostgresUrl {
@@ -53,12 +53,19 @@ fn is_among(names: &str, name: &str) -> bool {
 
 /// The last one given counts, as in libpq.
 fn parameter(url: &Url, names: &[&str]) -> Option<String> {
-    url.query_pairs().filter(|(name, _)| names.contains(&name.as_ref())).last().map(|(_, value)| value.into_owned())
+    url.query_pairs()
+        .filter(|(name, _)| names.contains(&name.as_ref()))
+        .last()
+        .map(|(_, value)| value.into_owned())
 }
 
 /// A socket's folder may have a comma in its name.
 fn is_list(hosts: &str) -> bool {
-    if hosts.starts_with('/') { hosts.contains(",/") } else { hosts.contains(',') }
+    if hosts.starts_with('/') {
+        hosts.contains(",/")
+    } else {
+        hosts.contains(',')
+    }
 }
 
 fn parse(text: &str) -> sqlx::Result<Url> {
@@ -68,7 +75,8 @@ fn parse(text: &str) -> sqlx::Result<Url> {
     if is_list(&hosts.replace("%2F", "/").replace("%2f", "/")) && !is_cut_short {
         return Err(refusal(SEVERAL_HOSTS));
     }
-    Url::parse(text).map_err(|error| refusal(format!("DATABASE_URL is not a URL ({error}); {ESCAPES}")))
+    Url::parse(text)
+        .map_err(|error| refusal(format!("DATABASE_URL is not a URL ({error}); {ESCAPES}")))
 }
 
 fn may_be_misread(url: &Url) -> bool {
@@ -76,7 +84,9 @@ fn may_be_misread(url: &Url) -> bool {
         let is_known = is_among(UNDERSTOOD, &name) || is_among(IGNORED, &name);
         name.contains('@') || (!is_known && value.contains('@')) || value.contains("password=")
     };
-    url.path().contains(['@', '=']) || url.fragment().is_some() || url.query_pairs().any(is_odd_parameter)
+    url.path().contains(['@', '='])
+        || url.fragment().is_some()
+        || url.query_pairs().any(is_odd_parameter)
 }
 
 /// Takes out the parameters that sqlx does not know, and returns a warning for each.
@@ -88,9 +98,13 @@ fn drop_ignored(url: &mut Url) -> Vec<String> {
         if is_among(UNDERSTOOD, &name) || name.starts_with("options[") {
             url.query_pairs_mut().append_pair(&name, &value);
         } else if is_among(IGNORED, &name) {
-            warnings.push(format!("{name} in DATABASE_URL is not supported, and is ignored"));
+            warnings.push(format!(
+                "{name} in DATABASE_URL is not supported, and is ignored"
+            ));
         } else {
-            warnings.push(format!("parameter {place} of DATABASE_URL is unknown, and is ignored"));
+            warnings.push(format!(
+                "parameter {place} of DATABASE_URL is unknown, and is ignored"
+            ));
         }
     }
     warnings
@@ -101,25 +115,56 @@ impl PostgresUrl {
         PostgresUrl::read_with(text, |name| std::env::var(name).ok())
     }
 
-    fn read_with(text: &str, variable: impl Fn(&str) -> Option<String>) -> sqlx::Result<PostgresUrl> {
+    fn read_with(
+        text: &str,
+        variable: impl Fn(&str) -> Option<String>,
+    ) -> sqlx::Result<PostgresUrl> {
         let mut url = parse(text)?;
-        let host = parameter(&url, &["host"]).or_else(|| variable("PGHOST").filter(|_| url.host_str().is_none()));
-        if [host, parameter(&url, &["hostaddr"]), parameter(&url, &["port"])].iter().flatten().any(|it| is_list(it)) {
+        let host = parameter(&url, &["host"])
+            .or_else(|| variable("PGHOST").filter(|_| url.host_str().is_none()));
+        if [
+            host,
+            parameter(&url, &["hostaddr"]),
+            parameter(&url, &["port"]),
+        ]
+        .iter()
+        .flatten()
+        .any(|it| is_list(it))
+        {
             return Err(refusal(SEVERAL_HOSTS));
         }
-        let mut modes = url.query_pairs().filter(|(name, _)| MODE_NAMES.contains(&name.as_ref()));
-        let mode = parameter(&url, &MODE_NAMES).or_else(|| variable("PGSSLMODE").filter(|mode| !mode.is_empty()));
+        let mut modes = url
+            .query_pairs()
+            .filter(|(name, _)| MODE_NAMES.contains(&name.as_ref()));
+        let mode = parameter(&url, &MODE_NAMES)
+            .or_else(|| variable("PGSSLMODE").filter(|mode| !mode.is_empty()));
         let mode = mode.map(|mode| mode.parse::<PgSslMode>()).transpose();
-        let (Ok(mode), true) = (mode, modes.all(|(_, mode)| mode.parse::<PgSslMode>().is_ok())) else {
-            return Err(refusal("sslmode must be disable, allow, prefer, require, verify-ca or verify-full"));
+        let (Ok(mode), true) = (
+            mode,
+            modes.all(|(_, mode)| mode.parse::<PgSslMode>().is_ok()),
+        ) else {
+            return Err(refusal(
+                "sslmode must be disable, allow, prefer, require, verify-ca or verify-full",
+            ));
         };
-        let root = parameter(&url, &ROOT_NAMES).or_else(|| variable("PGSSLROOTCERT")).filter(|root| !root.is_empty());
+        let root = parameter(&url, &ROOT_NAMES)
+            .or_else(|| variable("PGSSLROOTCERT"))
+            .filter(|root| !root.is_empty());
         let home_root = variable("HOME").map(|home| Path::new(&home).join(".postgresql/root.crt"));
 
         let may_be_misread = may_be_misread(&url);
         let warnings = drop_ignored(&mut url);
-        let mut read = PostgresUrl { url, trust: Trust::Unchecked, may_be_misread, warnings };
-        read.settle_trust(mode, root.as_deref(), home_root.filter(|root| root.exists()))?;
+        let mut read = PostgresUrl {
+            url,
+            trust: Trust::Unchecked,
+            may_be_misread,
+            warnings,
+        };
+        read.settle_trust(
+            mode,
+            root.as_deref(),
+            home_root.filter(|root| root.exists()),
+        )?;
         Ok(read)
     }
 
@@ -131,18 +176,28 @@ impl PostgresUrl {
     ) -> sqlx::Result<()> {
         use PgSslMode::{Allow, Disable, Prefer, Require, VerifyCa, VerifyFull};
         // sqlx also takes the certificate itself in PGSSLROOTCERT.
-        let is_there = |root: &str| root.trim_start().starts_with("-----BEGIN") || Path::new(root).exists();
+        let is_there =
+            |root: &str| root.trim_start().starts_with("-----BEGIN") || Path::new(root).exists();
         let (trust, mode) = match (mode, root) {
-            (None | Some(Require | VerifyCa | VerifyFull), Some("system")) => (Trust::SystemRoots, "verify-full"),
+            (None | Some(Require | VerifyCa | VerifyFull), Some("system")) => {
+                (Trust::SystemRoots, "verify-full")
+            }
             (None | Some(Disable | Allow | Prefer), _) => return Ok(()),
             (Some(Require), Some(root)) if !is_there(root) => {
-                self.warnings.push("the file in sslrootcert does not exist, so the server is not verified".to_owned());
+                self.warnings.push(
+                    "the file in sslrootcert does not exist, so the server is not verified"
+                        .to_owned(),
+                );
                 return Ok(());
             }
-            (_, Some(root)) if !is_there(root) => return Err(refusal("the file in sslrootcert does not exist")),
+            (_, Some(root)) if !is_there(root) => {
+                return Err(refusal("the file in sslrootcert does not exist"));
+            }
             (Some(VerifyFull), Some(_)) => (Trust::NamedRoots, "verify-full"),
             (_, Some(_)) => (Trust::NamedRoots, "verify-ca"),
-            (Some(Require | VerifyCa), None) if home_root.is_some() => (Trust::NamedRoots, "verify-ca"),
+            (Some(Require | VerifyCa), None) if home_root.is_some() => {
+                (Trust::NamedRoots, "verify-ca")
+            }
             (Some(Require), None) => return Ok(()),
             // Anyone can get a public authority's signature, so it proves nothing without the name.
             (Some(VerifyCa | VerifyFull), None) => (Trust::SystemRoots, "verify-full"),
@@ -157,20 +212,32 @@ impl PostgresUrl {
     }
 
     pub fn options(&self) -> sqlx::Result<PgConnectOptions> {
-        self.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
+        self.warnings
+            .iter()
+            .for_each(|warning| tracing::warn!("{warning}"));
         let options = PgConnectOptions::from_url(&self.url)?;
-        let root = parameter(&self.url, &ROOT_NAMES).or_else(|| std::env::var("PGSSLROOTCERT").ok());
+        let root =
+            parameter(&self.url, &ROOT_NAMES).or_else(|| std::env::var("PGSSLROOTCERT").ok());
         // sqlx would open these as files.
         let names_no_file = matches!(root.as_deref(), Some("system" | ""));
-        Ok(if names_no_file { options.ssl_root_cert_from_pem(Vec::new()) } else { options })
+        Ok(if names_no_file {
+            options.ssl_root_cert_from_pem(Vec::new())
+        } else {
+            options
+        })
     }
 
     /// A failure to connect, with what to do about it and with no secret.
     pub fn explain(&self, error: sqlx::Error) -> sqlx::Error {
         let cause = error.to_string();
         let advice = if self.may_be_misread && matches!(error, sqlx::Error::Database(_)) {
-            let code = error.as_database_error().and_then(|error| error.code()).unwrap_or_default();
-            return refusal(format!("the server refused with SQLSTATE {code}; {ESCAPES}"));
+            let code = error
+                .as_database_error()
+                .and_then(|error| error.code())
+                .unwrap_or_default();
+            return refusal(format!(
+                "the server refused with SQLSTATE {code}; {ESCAPES}"
+            ));
         } else if cause.contains("no keys found") {
             "sslkey must be a PEM key that is not encrypted, since sslpassword is not supported"
         } else if cause.contains("CaUsedAsEndEntity") || cause.contains("UnsupportedCertVersion") {
@@ -198,13 +265,19 @@ pub fn hide_system_roots(url: &str) -> std::io::Result<()> {
     use std::os::unix::process::CommandExt;
 
     const NO_ROOTS: &str = "/dev/null";
-    let names_roots = is_postgres(url) && PostgresUrl::read(url).is_ok_and(|url| url.trust == Trust::NamedRoots);
-    let are_hidden = var_os("SSL_CERT_FILE").is_some_and(|file| file == NO_ROOTS) && var_os("SSL_CERT_DIR").is_none();
+    let names_roots =
+        is_postgres(url) && PostgresUrl::read(url).is_ok_and(|url| url.trust == Trust::NamedRoots);
+    let are_hidden = var_os("SSL_CERT_FILE").is_some_and(|file| file == NO_ROOTS)
+        && var_os("SSL_CERT_DIR").is_none();
     if !names_roots || are_hidden {
         return Ok(());
     }
     let mut command = std::process::Command::new(current_exe()?);
-    Err(command.args(args_os().skip(1)).env("SSL_CERT_FILE", NO_ROOTS).env_remove("SSL_CERT_DIR").exec())
+    Err(command
+        .args(args_os().skip(1))
+        .env("SSL_CERT_FILE", NO_ROOTS)
+        .env_remove("SSL_CERT_DIR")
+        .exec())
 }
 
 #[cfg(not(unix))]
@@ -224,32 +297,71 @@ mod tests {
     fn each_mode_gets_its_checks() {
         for (query, trust, mode) in [
             ("sslmode=require", Trust::Unchecked, "require"),
-            ("sslmode=require&sslrootcert=absent.crt", Trust::Unchecked, "require"),
-            ("sslmode=prefer&sslrootcert=Cargo.toml", Trust::Unchecked, "prefer"),
-            ("sslmode=require&sslrootcert=Cargo.toml", Trust::NamedRoots, "verify-ca"),
-            ("ssl-mode=verify-full&ssl-ca=Cargo.toml", Trust::NamedRoots, "verify-full"),
+            (
+                "sslmode=require&sslrootcert=absent.crt",
+                Trust::Unchecked,
+                "require",
+            ),
+            (
+                "sslmode=prefer&sslrootcert=Cargo.toml",
+                Trust::Unchecked,
+                "prefer",
+            ),
+            (
+                "sslmode=require&sslrootcert=Cargo.toml",
+                Trust::NamedRoots,
+                "verify-ca",
+            ),
+            (
+                "ssl-mode=verify-full&ssl-ca=Cargo.toml",
+                Trust::NamedRoots,
+                "verify-full",
+            ),
             ("sslmode=verify-ca", Trust::SystemRoots, "verify-full"),
             ("sslrootcert=system", Trust::SystemRoots, "verify-full"),
         ] {
             let read = read(&format!("postgres://db/shop?{query}")).unwrap();
-            assert_eq!((read.trust, parameter(&read.url, &MODE_NAMES).unwrap().as_str()), (trust, mode), "{query}");
+            assert_eq!(
+                (
+                    read.trust,
+                    parameter(&read.url, &MODE_NAMES).unwrap().as_str()
+                ),
+                (trust, mode),
+                "{query}"
+            );
         }
     }
 
     #[test]
     fn a_comma_is_refused_only_between_hosts() {
-        for rest in ["a,b/shop", "me@a:1,b:2/shop", "[::1]:1,[::1]:2", "/shop?host=a,b", "/shop?host=/a,/b"] {
+        for rest in [
+            "a,b/shop",
+            "me@a:1,b:2/shop",
+            "[::1]:1,[::1]:2",
+            "/shop?host=a,b",
+            "/shop?host=/a,/b",
+        ] {
             let error = read(&format!("postgres://{rest}")).err().unwrap();
-            assert!(error.to_string().contains("several hosts"), "{rest}: {error}");
+            assert!(
+                error.to_string().contains("several hosts"),
+                "{rest}: {error}"
+            );
         }
-        for rest in ["me:a,b@db/shop", "db/a,b", "%2Fa,b/shop", "/shop?host=/a,b", "db?options=-csearch_path=a,b"] {
+        for rest in [
+            "me:a,b@db/shop",
+            "db/a,b",
+            "%2Fa,b/shop",
+            "/shop?host=/a,b",
+            "db?options=-csearch_path=a,b",
+        ] {
             assert!(read(&format!("postgres://{rest}")).is_ok(), "{rest}");
         }
     }
 
     #[test]
     fn only_what_is_understood_is_passed_on() {
-        let read = read("postgres://db/shop?sslpassword=one&password=a%26b%2B&two&options[x]=1").unwrap();
+        let read =
+            read("postgres://db/shop?sslpassword=one&password=a%26b%2B&two&options[x]=1").unwrap();
         assert_eq!(read.url.query(), Some("password=a%26b%2B&options%5Bx%5D=1"));
         let expected = [
             "sslpassword in DATABASE_URL is not supported, and is ignored",

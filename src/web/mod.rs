@@ -4,7 +4,11 @@ const HTML: &str = "text/html; charset=utf-8";
 
 macro_rules! script {
     ($name:literal) => {
-        (concat!("/assets/", $name), "text/javascript; charset=utf-8", include_str!($name))
+        (
+            concat!("/assets/", $name),
+            "text/javascript; charset=utf-8",
+            include_str!($name),
+        )
     };
 }
 
@@ -12,8 +16,16 @@ macro_rules! script {
 pub const FILES: &[(&str, &str, &str)] = &[
     ("/", HTML, include_str!("index.html")),
     ("/docs", HTML, include_str!("docs.html")),
-    ("/assets/style.css", "text/css; charset=utf-8", include_str!("style.css")),
-    ("/assets/example.uvl", "text/plain; charset=utf-8", include_str!("../../examples/face-recognition.uvl")),
+    (
+        "/assets/style.css",
+        "text/css; charset=utf-8",
+        include_str!("style.css"),
+    ),
+    (
+        "/assets/example.uvl",
+        "text/plain; charset=utf-8",
+        include_str!("../../examples/face-recognition.uvl"),
+    ),
     script!("api.js"),
     script!("app.js"),
     script!("chart.js"),

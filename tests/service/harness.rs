@@ -38,31 +38,60 @@ impl Reply {
     /// Checks the problem document, and that its detail has the words.
     #[track_caller]
     pub fn problem(self, status: u16, code: &str, words: &str) -> Value {
-        assert_eq!((self.status, self.json["code"].as_str()), (status, Some(code)), "{}", self.text);
+        assert_eq!(
+            (self.status, self.json["code"].as_str()),
+            (status, Some(code)),
+            "{}",
+            self.text
+        );
         assert_eq!(self.header("content-type"), "application/problem+json");
-        assert!(self.json["status"] == status && self.json["title"].is_string(), "{}", self.text);
-        assert!(self.json["detail"].as_str().unwrap().contains(words), "no {words:?} in {}", self.text);
+        assert!(
+            self.json["status"] == status && self.json["title"].is_string(),
+            "{}",
+            self.text
+        );
+        assert!(
+            self.json["detail"].as_str().unwrap().contains(words),
+            "no {words:?} in {}",
+            self.text
+        );
         self.json
     }
 
     #[track_caller]
     pub fn header(&self, name: &str) -> &str {
-        self.headers.get(name).unwrap_or_else(|| panic!("there is no header {name}: {self:?}")).to_str().unwrap()
+        self.headers
+            .get(name)
+            .unwrap_or_else(|| panic!("there is no header {name}: {self:?}"))
+            .to_str()
+            .unwrap()
     }
 }
 
 /// The binary, with none of the caller's settings.
 pub fn binary() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_featurefit"));
-    let is_setting = |name: &str| name.starts_with("FEATUREFIT_") || name == "DATABASE_URL" || name == "RUST_LOG";
-    std::env::vars().filter(|(name, _)| is_setting(name)).for_each(|(name, _)| _ = command.env_remove(name));
+    let is_setting = |name: &str| {
+        name.starts_with("FEATUREFIT_") || name == "DATABASE_URL" || name == "RUST_LOG"
+    };
+    std::env::vars()
+        .filter(|(name, _)| is_setting(name))
+        .for_each(|(name, _)| _ = command.env_remove(name));
     command.current_dir(env!("CARGO_MANIFEST_DIR"));
     command
 }
 
 pub fn run(arguments: &[&str]) -> (i32, String, String) {
-    let Output { status, stdout, stderr } = binary().args(arguments).output().unwrap();
-    (status.code().unwrap(), String::from_utf8(stdout).unwrap(), String::from_utf8(stderr).unwrap())
+    let Output {
+        status,
+        stdout,
+        stderr,
+    } = binary().args(arguments).output().unwrap();
+    (
+        status.code().unwrap(),
+        String::from_utf8(stdout).unwrap(),
+        String::from_utf8(stderr).unwrap(),
+    )
 }
 
 pub fn project_file(path: &str) -> PathBuf {
@@ -98,7 +127,9 @@ pub fn strings(list: &Value) -> Vec<&str> {
 /// A missing number fails the test, where an `Option` would compare as less than any.
 #[track_caller]
 pub fn number(value: &Value) -> f64 {
-    value.as_f64().unwrap_or_else(|| panic!("{value} is not a number"))
+    value
+        .as_f64()
+        .unwrap_or_else(|| panic!("{value} is not a number"))
 }
 
 /// Indexing gives `null` for a field that is absent, too.
@@ -110,7 +141,11 @@ pub fn assert_null(object: &Value, field: &str) {
 #[track_caller]
 pub fn exit_code(process: &mut Child) -> i32 {
     eventually(|| process.try_wait().unwrap().is_some());
-    process.wait().unwrap().code().expect("a signal ended the process")
+    process
+        .wait()
+        .unwrap()
+        .code()
+        .expect("a signal ended the process")
 }
 
 pub fn closed_pipe() -> Stdio {
@@ -119,13 +154,23 @@ pub fn closed_pipe() -> Stdio {
 
 #[cfg(target_os = "linux")]
 pub fn full_disk() -> Stdio {
-    std::fs::File::options().write(true).open("/dev/full").unwrap().into()
+    std::fs::File::options()
+        .write(true)
+        .open("/dev/full")
+        .unwrap()
+        .into()
 }
 
 fn agent() -> ureq::Agent {
-    let config = ureq::Agent::config_builder().http_status_as_error(false).proxy(None);
+    let config = ureq::Agent::config_builder()
+        .http_status_as_error(false)
+        .proxy(None);
     // The timeout is only a guard against hanging.
-    config.max_idle_age(Duration::from_secs(2)).timeout_global(Some(Duration::from_secs(600))).build().into()
+    config
+        .max_idle_age(Duration::from_secs(2))
+        .timeout_global(Some(Duration::from_secs(600)))
+        .build()
+        .into()
 }
 
 impl Server {
@@ -139,12 +184,22 @@ impl Server {
 
     pub fn on(database_url: &str, flags: &[&str]) -> Server {
         let mut command = binary();
-        command.env("FEATUREFIT_LISTEN", "127.0.0.1:0").env("DATABASE_URL", database_url).arg("serve").args(flags);
+        command
+            .env("FEATUREFIT_LISTEN", "127.0.0.1:0")
+            .env("DATABASE_URL", database_url)
+            .arg("serve")
+            .args(flags);
         let mut process = command.stderr(Stdio::piped()).spawn().unwrap();
-        let (mut lines, mut log) =
-            (BufReader::new(process.stderr.take().unwrap()).lines().map_while(Result::ok), String::new());
+        let (mut lines, mut log) = (
+            BufReader::new(process.stderr.take().unwrap())
+                .lines()
+                .map_while(Result::ok),
+            String::new(),
+        );
         let address = loop {
-            let line = lines.next().unwrap_or_else(|| panic!("the service did not start: {log}"));
+            let line = lines
+                .next()
+                .unwrap_or_else(|| panic!("the service did not start: {log}"));
             log += &format!("{line}\n");
             if let Some((_, rest)) = line.split_once("listening on http://") {
                 break rest.split('"').next().unwrap().to_owned();
@@ -152,19 +207,44 @@ impl Server {
         };
         let log = Arc::new(Mutex::new(log));
         let sink = log.clone();
-        std::thread::spawn(move || lines.for_each(|line| *sink.lock().unwrap() += &format!("{line}\n")));
-        Server { process, address, log, agent: agent(), _folder: None }
+        std::thread::spawn(move || {
+            lines.for_each(|line| *sink.lock().unwrap() += &format!("{line}\n"))
+        });
+        Server {
+            process,
+            address,
+            log,
+            agent: agent(),
+            _folder: None,
+        }
     }
 
     /// For a command whose log goes elsewhere, and so cannot tell the port.
     pub fn spawn(command: &mut Command) -> Server {
         let folder = TempDir::new().unwrap();
-        let address = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().to_string();
-        let process =
-            command.env("FEATUREFIT_LISTEN", &address).env("DATABASE_URL", sqlite_url(&folder)).spawn().unwrap();
-        let mut server = Server { process, address, log: Arc::default(), agent: agent(), _folder: Some(folder) };
+        let address = TcpListener::bind("127.0.0.1:0")
+            .unwrap()
+            .local_addr()
+            .unwrap()
+            .to_string();
+        let process = command
+            .env("FEATUREFIT_LISTEN", &address)
+            .env("DATABASE_URL", sqlite_url(&folder))
+            .spawn()
+            .unwrap();
+        let mut server = Server {
+            process,
+            address,
+            log: Arc::default(),
+            agent: agent(),
+            _folder: Some(folder),
+        };
         eventually(|| {
-            assert_eq!(server.process.try_wait().unwrap(), None, "the service did not start");
+            assert_eq!(
+                server.process.try_wait().unwrap(),
+                None,
+                "the service did not start"
+            );
             server.try_call("GET", "/healthz", &[], b"").is_ok()
         });
         server
@@ -173,7 +253,13 @@ impl Server {
     #[cfg(unix)]
     pub fn terminate(&self) {
         let kill = format!("kill -TERM {}", self.process.id());
-        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        assert!(
+            Command::new("sh")
+                .args(["-c", &kill])
+                .status()
+                .unwrap()
+                .success()
+        );
     }
 
     pub fn try_call(
@@ -183,8 +269,12 @@ impl Server {
         headers: &[(&str, &str)],
         body: &[u8],
     ) -> Result<Reply, ureq::Error> {
-        let request = Request::builder().method(method).uri(format!("http://{}{path}", self.address));
-        let request = headers.iter().fold(request, |request, (name, value)| request.header(*name, *value));
+        let request = Request::builder()
+            .method(method)
+            .uri(format!("http://{}{path}", self.address));
+        let request = headers.iter().fold(request, |request, (name, value)| {
+            request.header(*name, *value)
+        });
         let (parts, mut body) = self.agent.run(request.body(body).unwrap())?.into_parts();
         let text = body.with_config().limit(u64::MAX).read_to_string()?;
         Ok(Reply {
@@ -218,7 +308,12 @@ impl Server {
             body.extend([bytes, &b"\r\n"[..]].concat());
         }
         body.extend(b"--cut--\r\n");
-        self.call("POST", path, &[("Content-Type", "multipart/form-data; boundary=cut")], &body)
+        self.call(
+            "POST",
+            path,
+            &[("Content-Type", "multipart/form-data; boundary=cut")],
+            &body,
+        )
     }
 
     #[track_caller]
@@ -227,7 +322,11 @@ impl Server {
     }
 
     pub fn stored(&self, summary: Value) -> Stored<'_> {
-        Stored { server: self, path: format!("/models/{}", summary["id"].as_str().unwrap()), summary }
+        Stored {
+            server: self,
+            path: format!("/models/{}", summary["id"].as_str().unwrap()),
+            summary,
+        }
     }
 
     /// The sum of the metric's samples whose names and labels start so, if there are any.
@@ -241,7 +340,8 @@ impl Server {
 
     #[track_caller]
     pub fn metric(&self, start: &str) -> f64 {
-        self.try_metric(start).unwrap_or_else(|| panic!("there is no metric {start}"))
+        self.try_metric(start)
+            .unwrap_or_else(|| panic!("there is no metric {start}"))
     }
 }
 
@@ -260,7 +360,8 @@ pub struct Stored<'a> {
 
 impl Stored<'_> {
     pub fn ask(&self, route: &str, request: impl ToString) -> Reply {
-        self.server.post(&format!("{}/{route}", self.path), request.to_string())
+        self.server
+            .post(&format!("{}/{route}", self.path), request.to_string())
     }
 
     #[track_caller]
@@ -283,7 +384,10 @@ impl Stored<'_> {
 
 /// Optional features `F0`, `F1`, … with the attributes `v`, `x` and `y`.
 pub fn flat_model(items: &[[i64; 3]]) -> String {
-    let lines = items.iter().enumerate().map(|(at, [v, x, y])| format!("   F{at} {{v {v}, x {x}, y {y}}}\n"));
+    let lines = items
+        .iter()
+        .enumerate()
+        .map(|(at, [v, x, y])| format!("   F{at} {{v {v}, x {x}, y {y}}}\n"));
     format!("features\n R\n  optional\n{}", lines.collect::<String>())
 }
 
@@ -302,13 +406,24 @@ pub fn gzip(bytes: &[u8]) -> Vec<u8> {
 
 /// The text as other editors and systems save it.
 pub fn resaved(text: &str) -> Vec<(&'static str, Vec<u8>)> {
-    let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect::<Vec<u8>>();
+    let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| {
+        text.encode_utf16().flat_map(order).collect::<Vec<u8>>()
+    };
     vec![
         ("UTF-8 with a mark", format!("\u{feff}{text}").into()),
-        ("UTF-16LE", utf16(&format!("\u{feff}{text}"), u16::to_le_bytes)),
-        ("UTF-16BE", utf16(&format!("\u{feff}{text}"), u16::to_be_bytes)),
+        (
+            "UTF-16LE",
+            utf16(&format!("\u{feff}{text}"), u16::to_le_bytes),
+        ),
+        (
+            "UTF-16BE",
+            utf16(&format!("\u{feff}{text}"), u16::to_be_bytes),
+        ),
         ("UTF-16LE with no mark", utf16(text, u16::to_le_bytes)),
-        ("Windows-1252", encoding_rs::WINDOWS_1252.encode(text).0.into_owned()),
+        (
+            "Windows-1252",
+            encoding_rs::WINDOWS_1252.encode(text).0.into_owned(),
+        ),
         ("CRLF", text.replace('\n', "\r\n").into()),
         ("CR", text.replace('\n', "\r").into()),
         ("no last line end", text.trim_end().into()),

@@ -34,7 +34,10 @@ fn flood(server: &Server) {
 
 fn works_and_ends(mut server: Server) {
     flood(&server);
-    assert_eq!(server.upload(example()).solve(r#"{"minimize": "cost"}"#)["value"], 85);
+    assert_eq!(
+        server.upload(example()).solve(r#"{"minimize": "cost"}"#)["value"],
+        85
+    );
     server.terminate();
     assert_eq!(exit_code(&mut server.process), 0);
 }
@@ -43,7 +46,9 @@ fn works_and_ends(mut server: Server) {
 fn the_service_starts_answers_and_ends_without_its_log() {
     for format in ["text", "json"] {
         for_each_broken_log(|log| {
-            works_and_ends(Server::spawn(binary().env("FEATUREFIT_LOG_FORMAT", format).stderr(log)));
+            works_and_ends(Server::spawn(
+                binary().env("FEATUREFIT_LOG_FORMAT", format).stderr(log),
+            ));
         });
     }
 }
@@ -52,9 +57,18 @@ fn the_service_starts_answers_and_ends_without_its_log() {
 fn a_log_file_at_its_size_limit_does_not_end_the_service() {
     let log = tempfile::tempfile().unwrap();
     // At most 2 MiB, which leaves room for the database.
-    let limited = ["-c", "ulimit -f 2048 && exec \"$0\"", env!("CARGO_BIN_EXE_featurefit")];
+    let limited = [
+        "-c",
+        "ulimit -f 2048 && exec \"$0\"",
+        env!("CARGO_BIN_EXE_featurefit"),
+    ];
     let mut shell = std::process::Command::new("/bin/sh");
-    works_and_ends(Server::spawn(shell.env_clear().args(limited).stderr(log.try_clone().unwrap())));
+    works_and_ends(Server::spawn(
+        shell
+            .env_clear()
+            .args(limited)
+            .stderr(log.try_clone().unwrap()),
+    ));
     assert!((1 << 20..=2 << 20).contains(&log.metadata().unwrap().len()));
 }
 
@@ -63,7 +77,11 @@ fn a_failure_to_start_keeps_its_exit_code_without_a_log() {
     let folder = tempfile::TempDir::new().unwrap();
     let url = format!("sqlite://{}/no/such/folder.db", folder.path().display());
     for_each_broken_log(|log| {
-        let mut process = binary().args(["serve", "--database-url", &url]).stderr(log).spawn().unwrap();
+        let mut process = binary()
+            .args(["serve", "--database-url", &url])
+            .stderr(log)
+            .spawn()
+            .unwrap();
         assert_eq!(exit_code(&mut process), 1);
     });
 }
@@ -73,7 +91,9 @@ fn a_reader_that_comes_back_is_told_of_the_loss() {
     let (log, reader) = stalled();
     let server = Server::spawn(binary().stderr(log));
     flood(&server);
-    reader.set_read_timeout(Some(Duration::from_secs(60))).unwrap();
+    reader
+        .set_read_timeout(Some(Duration::from_secs(60)))
+        .unwrap();
     let mut lines = BufReader::new(reader).lines().map(Result::unwrap);
     assert!(lines.any(|line| line.contains("listening on")));
     assert!(lines.any(|line| line.contains("was dropped lines=")));

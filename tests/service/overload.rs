@@ -10,8 +10,14 @@ use crate::harness::{Server, Stored, eventually, example, generated};
 /// A model, and a request on it that uses all of its time.
 fn endless(server: &Server, time_limit_ms: u64) -> (Stored<'_>, String) {
     let mut problem = generated(&["--flat", "--resources", "25", "--correlated", "--unplanted"]);
-    (problem["request"]["gap"], problem["request"]["time_limit_ms"]) = (json!(0), json!(time_limit_ms));
-    (server.upload(problem["model"].to_string()), problem["request"].to_string())
+    (
+        problem["request"]["gap"],
+        problem["request"]["time_limit_ms"],
+    ) = (json!(0), json!(time_limit_ms));
+    (
+        server.upload(problem["model"].to_string()),
+        problem["request"].to_string(),
+    )
 }
 
 fn begin(server: &Server, path: &str, length: usize, body: &str) -> TcpStream {
@@ -25,7 +31,12 @@ fn begin(server: &Server, path: &str, length: usize, body: &str) -> TcpStream {
 }
 
 fn begin_solve(server: &Server, (model, request): &(Stored, String)) -> TcpStream {
-    let stream = begin(server, &format!("{}/solve", model.path), request.len(), request);
+    let stream = begin(
+        server,
+        &format!("{}/solve", model.path),
+        request.len(),
+        request,
+    );
     eventually(|| server.metric("workers_busy") == 1.0);
     stream
 }
@@ -40,7 +51,10 @@ fn finish(mut stream: TcpStream) -> String {
 fn a_long_search_lets_short_work_pass_and_ends_when_its_caller_hangs_up() {
     let server = Server::start(&["--workers", "1", "--max-time-limit-ms", "600000"]);
     let long = begin_solve(&server, &endless(&server, 600_000));
-    assert_eq!(server.upload(example()).solve(r#"{"minimize": "cost"}"#)["value"], 85);
+    assert_eq!(
+        server.upload(example()).solve(r#"{"minimize": "cost"}"#)["value"],
+        85
+    );
     eventually(|| server.metric("workers_busy") == 1.0);
     drop(long);
     eventually(|| server.metric("workers_busy") == 0.0);
@@ -64,7 +78,9 @@ fn work_that_waits_too_long_in_all_is_overloaded() {
     let streams = [begin_solve(&server, &work), begin_solve(&server, &work)];
     eventually(|| {
         let refusals = r#"request_duration_seconds_count{route="/models/{id}/solve",method="POST",status="503"}"#;
-        server.try_metric(refusals).is_some_and(|count| count >= 1.0)
+        server
+            .try_metric(refusals)
+            .is_some_and(|count| count >= 1.0)
     });
     drop(streams);
 }
@@ -80,11 +96,20 @@ fn a_sender_that_stalls_is_timed_out() {
 
 #[test]
 fn bodies_in_memory_are_bounded_and_uploads_do_not_lock_out_solves() {
-    let server = Server::start(&["--max-model-bytes", "4000", "--buffered-bodies", "1", "--read-timeout-ms", "60000"]);
+    let server = Server::start(&[
+        "--max-model-bytes",
+        "4000",
+        "--buffered-bodies",
+        "1",
+        "--read-timeout-ms",
+        "60000",
+    ]);
     let model = server.upload(example());
     let held = begin(&server, "/models", 8000, &" ".repeat(7999));
     eventually(|| server.metric("body_bytes") == 7999.0);
-    server.post("/models", example()).problem(503, "overloaded", "large requests");
+    server
+        .post("/models", example())
+        .problem(503, "overloaded", "large requests");
     model.solve(r#"{"minimize": "cost"}"#);
     drop(held);
     eventually(|| server.post("/models", example()).status == 201);

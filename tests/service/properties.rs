@@ -35,13 +35,24 @@ impl Drop for Blame {
 }
 
 fn for_each_model(first_seed: u64, has_odd_names: bool, check: impl Fn(&Server, &Case, &mut Rng)) {
-    let seeds: u64 = std::env::var("FEATUREFIT_TEST_SEEDS").map_or(80, |seeds| seeds.parse().unwrap());
+    let seeds: u64 =
+        std::env::var("FEATUREFIT_TEST_SEEDS").map_or(80, |seeds| seeds.parse().unwrap());
     for (round, budget) in (0..).zip(COMPILE_BUDGETS) {
-        let server = Server::start(&budget.map_or(Vec::new(), |steps| vec!["--compile-steps", steps]));
+        let server =
+            Server::start(&budget.map_or(Vec::new(), |steps| vec!["--compile-steps", steps]));
         let (mut checked, mut partly_compiled) = (0, 0);
         for seed in (first_seed + round * seeds..).take(seeds as usize) {
-            let (mut random, mix) = (Rng::with_seed(seed), Mix { has_odd_names, ..Mix::of(seed) });
-            let (model, k) = (random::model(&mut random, mix), pick(&mut random, &[1, 3, 8, 3_000]));
+            let (mut random, mix) = (
+                Rng::with_seed(seed),
+                Mix {
+                    has_odd_names,
+                    ..Mix::of(seed)
+                },
+            );
+            let (model, k) = (
+                random::model(&mut random, mix),
+                pick(&mut random, &[1, 3, 8, 3_000]),
+            );
             let (all, mut upload) = (model.configurations(), model.to_json());
             upload["flatten"] = json!({"k": k, "filter": FILTERS, "seed": seed, "value": random.bool().then_some("a")});
             let (_blame, reply) = (
@@ -54,36 +65,61 @@ fn for_each_model(first_seed: u64, has_odd_names: bool, check: impl Fn(&Server, 
             }
             let stored = server.stored(reply.expect(201));
             let is_whole = !stored.summary["partly_compiled"].as_bool().unwrap();
-            check(&server, &Case { model: &model, all: &all, stored, mix, k, is_whole }, &mut random);
+            check(
+                &server,
+                &Case {
+                    model: &model,
+                    all: &all,
+                    stored,
+                    mix,
+                    k,
+                    is_whole,
+                },
+                &mut random,
+            );
             (checked, partly_compiled) = (checked + 1, partly_compiled + u64::from(!is_whole));
         }
         assert!(checked > seeds / 3, "most models were void");
-        assert!(budget != Some("0") || partly_compiled > checked / 5, "too few models were left partly compiled");
+        assert!(
+            budget != Some("0") || partly_compiled > checked / 5,
+            "too few models were left partly compiled"
+        );
     }
 }
 
 impl Case<'_> {
     /// The valid configuration that the answer tells, with its totals checked.
     fn configuration(&self, answer: &Value) -> &Configuration {
-        let told =
-            json!({"selected": answer["selected"], "instances": answer["instances"], "counts": answer["counts"]});
-        let selected: Vec<usize> =
-            strings(&answer["selected"]).into_iter().map(|name| self.model.index(name)).collect();
-        let alike = self
-            .all
-            .iter()
-            .filter(|known| (0..known.counts.len()).all(|at| (known.counts[at] > 0) == selected.contains(&at)));
+        let told = json!({"selected": answer["selected"], "instances": answer["instances"], "counts": answer["counts"]});
+        let selected: Vec<usize> = strings(&answer["selected"])
+            .into_iter()
+            .map(|name| self.model.index(name))
+            .collect();
+        let alike = self.all.iter().filter(|known| {
+            (0..known.counts.len()).all(|at| (known.counts[at] > 0) == selected.contains(&at))
+        });
         let found = alike
             .into_iter()
             .find(|known| self.model.selection_json(known) == told)
             .unwrap_or_else(|| panic!("not valid: {answer}"));
-        assert_eq!(ATTRIBUTES.map(|name| tenths(&answer["totals"][name])), found.tenths);
+        assert_eq!(
+            ATTRIBUTES.map(|name| tenths(&answer["totals"][name])),
+            found.tenths
+        );
         found
     }
 
     /// Every promise of an answer. Returns the optimum.
-    fn check_answer(&self, answer: &Value, objective: Objective, demands: &[Demand]) -> Option<i64> {
-        let optimum = meeting(self.all, demands).into_iter().map(|configuration| objective.merit(configuration)).max();
+    fn check_answer(
+        &self,
+        answer: &Value,
+        objective: Objective,
+        demands: &[Demand],
+    ) -> Option<i64> {
+        let optimum = meeting(self.all, demands)
+            .into_iter()
+            .map(|configuration| objective.merit(configuration))
+            .max();
         if answer["status"] == "infeasible" {
             assert_eq!(optimum, None, "{answer}");
             assert_null(answer, "value");
@@ -91,23 +127,43 @@ impl Case<'_> {
             return None;
         }
         let bound = objective.merit_of(&answer["bound"]);
-        assert!(optimum.is_none_or(|optimum| bound >= optimum), "the bound excludes {optimum:?}: {answer}");
+        assert!(
+            optimum.is_none_or(|optimum| bound >= optimum),
+            "the bound excludes {optimum:?}: {answer}"
+        );
         if answer["status"] == "unknown" {
             assert_null(answer, "value");
         } else {
-            let (found, value) = (self.configuration(answer), objective.merit_of(&answer["value"]));
-            assert!(demands.iter().all(|demand| demand.is_met(found)), "{answer}");
+            let (found, value) = (
+                self.configuration(answer),
+                objective.merit_of(&answer["value"]),
+            );
+            assert!(
+                demands.iter().all(|demand| demand.is_met(found)),
+                "{answer}"
+            );
             assert_eq!(value, objective.merit(found));
-            assert_eq!(answer["status"], if value == bound { "optimal" } else { "feasible" });
+            assert_eq!(
+                answer["status"],
+                if value == bound {
+                    "optimal"
+                } else {
+                    "feasible"
+                }
+            );
             let gap = (bound - value) as f64 / bound.abs().max(value.abs()).max(1) as f64;
-            assert!((answer["gap"].as_f64().unwrap() - gap).abs() < 1e-12, "{answer}");
+            assert!(
+                (answer["gap"].as_f64().unwrap() - gap).abs() < 1e-12,
+                "{answer}"
+            );
         }
         optimum
     }
 
     fn check_conflict(&self, conflict: &Value, demands: &[Demand]) {
-        let is_named =
-            |demand: &Demand| strings(&conflict[demand.place(self.model).0]).contains(&demand.place(self.model).1);
+        let is_named = |demand: &Demand| {
+            strings(&conflict[demand.place(self.model).0]).contains(&demand.place(self.model).1)
+        };
         let part: Vec<Demand> = demands.iter().copied().filter(is_named).collect();
         assert_eq!(
             part.len(),
@@ -116,7 +172,10 @@ impl Case<'_> {
                 .iter()
                 .sum::<usize>()
         );
-        assert!(meeting(self.all, &part).is_empty(), "not a conflict: {conflict}");
+        assert!(
+            meeting(self.all, &part).is_empty(),
+            "not a conflict: {conflict}"
+        );
         assert_eq!(conflict["minimal"], true, "{conflict}");
         for dropped in 0..part.len() {
             assert!(
@@ -127,18 +186,32 @@ impl Case<'_> {
         // The constraints named, with the tree, are enough to rule the part out, and each is needed given the groups named.
         let rules = conflict["rules"].as_array().unwrap();
         let is_listed = |formula: &&Formula| {
-            rules.iter().any(|rule| rule["kind"] == "constraint" && rule["text"] == self.model.spell(formula))
+            rules.iter().any(|rule| {
+                rule["kind"] == "constraint" && rule["text"] == self.model.spell(formula)
+            })
         };
         let listed = Model {
-            constraints: self.model.constraints.iter().filter(is_listed).cloned().collect(),
+            constraints: self
+                .model
+                .constraints
+                .iter()
+                .filter(is_listed)
+                .cloned()
+                .collect(),
             ..self.model.clone()
         };
-        assert!(meeting(&listed.configurations(), &part).is_empty(), "the rules do not explain it: {conflict}");
+        assert!(
+            meeting(&listed.configurations(), &part).is_empty(),
+            "the rules do not explain it: {conflict}"
+        );
     }
 }
 
 fn request(case: &Case, random: &mut Rng) -> (Value, Objective, Vec<Demand>) {
-    let (demands, objective) = (demands(case.model, case.all, random), Objective::random(random));
+    let (demands, objective) = (
+        demands(case.model, case.all, random),
+        Objective::random(random),
+    );
     let mut request = to_json(case.model, &demands);
     objective.add_to(&mut request);
     (request, objective, demands)
@@ -152,7 +225,14 @@ fn auto_is_optimal_or_proves_that_nothing_fits() {
             request["gap"] = pick(random, &[None, Some(0.0), Some(0.5)]).into();
             let (_blame, answer) = (Blame(request.to_string()), case.stored.solve(&request));
             let optimum = case.check_answer(&answer, objective, &demands);
-            assert_eq!(answer["status"], if optimum.is_some() { "optimal" } else { "infeasible" });
+            assert_eq!(
+                answer["status"],
+                if optimum.is_some() {
+                    "optimal"
+                } else {
+                    "infeasible"
+                }
+            );
         }
     });
 }
@@ -165,41 +245,64 @@ fn every_cached_algorithm_keeps_its_promises_with_every_filter() {
         for filter in FILTERS {
             let (mut request, objective, demands) = request(case, random);
             request["filter"] = json!(filter);
-            let [m_heu, c_heu, exact, portfolio] = ["m-heu", "c-heu", "mmkp-exact", "portfolio"].map(|algorithm| {
-                request["algorithm"] = json!(algorithm);
-                let (_blame, answer) = (Blame(request.to_string()), case.stored.solve(&request));
-                let optimum = case.check_answer(&answer, objective, &demands);
-                let value = answer["value"].is_number().then(|| objective.merit_of(&answer["value"]));
-                assert!(
-                    algorithm != "mmkp-exact"
-                        || case.k < 3_000
-                        || !case.is_whole
-                        || case.mix.has_arithmetic
-                        || value == optimum,
-                    "{answer}"
-                );
-                value
-            });
+            let [m_heu, c_heu, exact, portfolio] = ["m-heu", "c-heu", "mmkp-exact", "portfolio"]
+                .map(|algorithm| {
+                    request["algorithm"] = json!(algorithm);
+                    let (_blame, answer) =
+                        (Blame(request.to_string()), case.stored.solve(&request));
+                    let optimum = case.check_answer(&answer, objective, &demands);
+                    let value = answer["value"]
+                        .is_number()
+                        .then(|| objective.merit_of(&answer["value"]));
+                    assert!(
+                        algorithm != "mmkp-exact"
+                            || case.k < 3_000
+                            || !case.is_whole
+                            || case.mix.has_arithmetic
+                            || value == optimum,
+                        "{answer}"
+                    );
+                    value
+                });
             solvable.update(|count| count + usize::from(exact.is_some()));
             for (heuristic, answered) in [m_heu, c_heu].into_iter().zip(&answered) {
                 let Some(value) = heuristic else { continue };
                 answered.update(|count| count + 1);
-                assert!([exact, portfolio].iter().all(|other| other.is_some_and(|other| other >= value)), "{request}");
+                assert!(
+                    [exact, portfolio]
+                        .iter()
+                        .all(|other| other.is_some_and(|other| other >= value)),
+                    "{request}"
+                );
             }
         }
     });
-    assert!(answered.iter().all(|count| count.get() > solvable.get() / 2), "{answered:?} of {solvable:?}");
+    assert!(
+        answered
+            .iter()
+            .all(|count| count.get() > solvable.get() / 2),
+        "{answered:?} of {solvable:?}"
+    );
 }
 
 #[test]
 fn mmkp_exact_is_optimal_for_the_items_that_are_listed() {
     for_each_model(200_000, false, |_, case, random| {
-        let (filter, mut after, mut sets) = (pick(random, &FILTERS), json!("0"), Vec::<Vec<[i64; 3]>>::new());
+        let (filter, mut after, mut sets) = (
+            pick(random, &FILTERS),
+            json!("0"),
+            Vec::<Vec<[i64; 3]>>::new(),
+        );
         while let Some(cursor) = after.as_str() {
-            let page = case.stored.get(&format!("/mmkp?filter={filter}&limit=50&after={cursor}")).expect(200);
+            let page = case
+                .stored
+                .get(&format!("/mmkp?filter={filter}&limit=50&after={cursor}"))
+                .expect(200);
             for item in page["items"].as_array().unwrap() {
                 sets.resize(item["set"].as_u64().unwrap() as usize + 1, Vec::new());
-                sets.last_mut().unwrap().push(ATTRIBUTES.map(|name| tenths(&item["totals"][name])));
+                sets.last_mut()
+                    .unwrap()
+                    .push(ATTRIBUTES.map(|name| tenths(&item["totals"][name])));
             }
             after = page.get("next").unwrap().clone();
         }
@@ -208,20 +311,28 @@ fn mmkp_exact_is_optimal_for_the_items_that_are_listed() {
             return;
         }
         let add = |sums: Vec<[i64; 3]>, set: &Vec<[i64; 3]>| {
-            sums.iter().flat_map(|sum| set.iter().map(|item| [0, 1, 2].map(|at| sum[at] + item[at]))).collect()
+            sums.iter()
+                .flat_map(|sum| {
+                    set.iter()
+                        .map(|item| [0, 1, 2].map(|at| sum[at] + item[at]))
+                })
+                .collect()
         };
         let sums: Vec<[i64; 3]> = sets.iter().fold(vec![[0; 3]], add);
         assert!(
-            sums.iter().all(|sum| case.all.iter().any(|known| known.tenths == *sum)),
+            sums.iter()
+                .all(|sum| case.all.iter().any(|known| known.tenths == *sum)),
             "some items make no valid configuration"
         );
         assert!(case.k < 3_000 || !case.is_whole || sums.len() == case.all.len());
         let limit = pick(random, &sums)[1];
-        let request =
-            json!({"maximize": "a", "limits": {"b": limit as f64 / 10.0}, "algorithm": "mmkp-exact", "filter": filter});
+        let request = json!({"maximize": "a", "limits": {"b": limit as f64 / 10.0}, "algorithm": "mmkp-exact", "filter": filter});
         assert_eq!(
             Some(tenths(&case.stored.solve(request)["value"])),
-            sums.iter().filter(|sum| sum[1] <= limit).map(|sum| sum[0]).max()
+            sums.iter()
+                .filter(|sum| sum[1] <= limit)
+                .map(|sum| sum[0])
+                .max()
         );
     });
 }
@@ -231,57 +342,95 @@ fn propagate_is_exact_or_says_that_it_is_not() {
     for_each_model(300_000, false, |_, case, random| {
         for _ in 0..8 {
             let demands = demands(case.model, case.all, random);
-            let (limits, choices): (Vec<Demand>, Vec<Demand>) =
-                demands.iter().partition(|demand| matches!(demand, Demand::Limit(..)));
+            let (limits, choices): (Vec<Demand>, Vec<Demand>) = demands
+                .iter()
+                .partition(|demand| matches!(demand, Demand::Limit(..)));
             let (request, left) = (to_json(case.model, &demands), meeting(case.all, &choices));
-            let (_blame, answer) = (Blame(request.to_string()), case.stored.ask("propagate", &request).expect(200));
+            let (_blame, answer) = (
+                Blame(request.to_string()),
+                case.stored.ask("propagate", &request).expect(200),
+            );
             assert_eq!(answer["consistent"], !left.is_empty());
             if left.is_empty() {
                 case.check_conflict(&answer["conflict"], &choices);
                 continue;
             }
-            let with = |feature: usize| left.iter().filter(move |configuration| configuration.counts[feature] > 0);
+            let with = |feature: usize| {
+                left.iter()
+                    .filter(move |configuration| configuration.counts[feature] > 0)
+            };
             let those = |holds: &dyn Fn(usize) -> bool| {
-                case.model.names((0..case.model.features.len()).filter(|&feature| holds(feature)))
+                case.model
+                    .names((0..case.model.features.len()).filter(|&feature| holds(feature)))
             };
             let is_over = |feature: usize| {
                 limits.iter().any(|&limit| {
-                    let Demand::Limit(at, min, max) = limit else { unreachable!() };
+                    let Demand::Limit(at, min, max) = limit else {
+                        unreachable!()
+                    };
                     let sides = [Demand::Limit(at, min, None), Demand::Limit(at, None, max)];
                     min.zip(max).is_some_and(|(min, max)| min > max)
-                        || sides.iter().any(|side| with(feature).all(|known| !side.is_met(known)))
+                        || sides
+                            .iter()
+                            .any(|side| with(feature).all(|known| !side.is_met(known)))
                 })
             };
-            let has_counts = choices.iter().any(|demand| matches!(demand, Demand::Count(..)));
+            let has_counts = choices
+                .iter()
+                .any(|demand| matches!(demand, Demand::Count(..)));
             let is_logic_exact = !case.mix.has_arithmetic && !has_counts;
-            let (is_complete, open) = (answer["complete"].as_bool().unwrap(), strings(&answer["open"]));
+            let (is_complete, open) = (
+                answer["complete"].as_bool().unwrap(),
+                strings(&answer["open"]),
+            );
             assert!(is_complete || !is_logic_exact || !case.is_whole);
             let expected = [
-                ("selected", those(&|feature| with(feature).count() == left.len()), is_complete || is_logic_exact),
-                ("deselected", those(&|feature| with(feature).count() == 0), is_complete || is_logic_exact),
+                (
+                    "selected",
+                    those(&|feature| with(feature).count() == left.len()),
+                    is_complete || is_logic_exact,
+                ),
+                (
+                    "deselected",
+                    those(&|feature| with(feature).count() == 0),
+                    is_complete || is_logic_exact,
+                ),
                 (
                     "over_limit",
-                    those(&|feature| open.contains(&case.model.names([feature])[0]) && is_over(feature)),
+                    those(&|feature| {
+                        open.contains(&case.model.names([feature])[0]) && is_over(feature)
+                    }),
                     is_complete,
                 ),
             ];
             for (field, names, is_exact) in expected {
                 let told = strings(&answer[field]);
                 assert!(
-                    if is_exact { told == names } else { told.iter().all(|name| names.contains(name)) },
+                    if is_exact {
+                        told == names
+                    } else {
+                        told.iter().all(|name| names.contains(name))
+                    },
                     "{field} should be {names:?}: {answer}"
                 );
             }
             assert_eq!(
-                open.len() + strings(&answer["selected"]).len() + strings(&answer["deselected"]).len(),
+                open.len()
+                    + strings(&answer["selected"]).len()
+                    + strings(&answer["deselected"]).len(),
                 case.model.features.len()
             );
-            assert_eq!(answer.get("count"), Some(&json!(is_complete.then(|| left.len().to_string()))));
+            assert_eq!(
+                answer.get("count"),
+                Some(&json!(is_complete.then(|| left.len().to_string())))
+            );
             for (at, name) in ATTRIBUTES.iter().enumerate() {
                 let totals = left.iter().map(|known| known.tenths[at]);
                 let (least, most) = (totals.clone().min().unwrap(), totals.max().unwrap());
                 let [min, max] = ["min", "max"].map(|end| tenths(&answer["ranges"][name][end]));
-                assert!(min <= least && max >= most && (!is_complete || (min, max) == (least, most)));
+                assert!(
+                    min <= least && max >= most && (!is_complete || (min, max) == (least, most))
+                );
             }
         }
     });
@@ -293,20 +442,38 @@ fn validate_accepts_exactly_the_valid_selections() {
         let by_tree = case.model.tree_configurations();
         for _ in 0..8 {
             let candidate = &by_tree[random.usize(..by_tree.len())];
-            let verdict = case.stored.ask("validate", case.model.selection_json(candidate)).expect(200);
-            let broken =
-                case.model.constraints.iter().filter(|formula| !case.model.meets(formula, &candidate.roots)).count();
+            let verdict = case
+                .stored
+                .ask("validate", case.model.selection_json(candidate))
+                .expect(200);
+            let broken = case
+                .model
+                .constraints
+                .iter()
+                .filter(|formula| !case.model.meets(formula, &candidate.roots))
+                .count();
             assert_eq!(
-                (&verdict["valid"], verdict["violations"].as_array().unwrap().len()),
+                (
+                    &verdict["valid"],
+                    verdict["violations"].as_array().unwrap().len()
+                ),
                 (&json!(broken == 0), broken),
                 "{verdict}"
             );
-            assert_eq!(ATTRIBUTES.map(|name| tenths(&verdict["totals"][name])), candidate.tenths);
+            assert_eq!(
+                ATTRIBUTES.map(|name| tenths(&verdict["totals"][name])),
+                candidate.tenths
+            );
 
             let mut changed = candidate.clone();
             let feature = random.usize(..changed.counts.len());
-            changed.counts[feature] = pick(random, &[0, 1, changed.counts[feature], changed.counts[feature] + 1]);
-            let selected = case.model.names((0..changed.counts.len()).filter(|&at| changed.counts[at] > 0));
+            changed.counts[feature] = pick(
+                random,
+                &[0, 1, changed.counts[feature], changed.counts[feature] + 1],
+            );
+            let selected = case
+                .model
+                .names((0..changed.counts.len()).filter(|&at| changed.counts[at] > 0));
             let request = json!({"selected": selected, "counts": case.model.selection_json(&changed)["counts"]});
             let verdict = case.stored.ask("validate", &request).expect(200);
             assert_eq!(
@@ -323,11 +490,22 @@ fn a_tradeoff_is_a_front_of_optimal_points_from_end_to_end() {
     for_each_model(500_000, false, |_, case, random| {
         for _ in 0..3 {
             let (mut request, objective, demands) = request(case, random);
-            let (at, sign, most) = (random.usize(..3), pick(random, &[1, -1]), pick(random, &[2, 5, 12]));
-            request["vary"] = json!({"attribute": ATTRIBUTES[at], "limit": if sign > 0 { "max" } else { "min" }});
+            let (at, sign, most) = (
+                random.usize(..3),
+                pick(random, &[1, -1]),
+                pick(random, &[2, 5, 12]),
+            );
+            request["vary"] =
+                json!({"attribute": ATTRIBUTES[at], "limit": if sign > 0 { "max" } else { "min" }});
             request["points"] = json!(most);
-            let (_blame, answer) = (Blame(request.to_string()), case.stored.ask("tradeoff", &request).expect(200));
-            let (points, left) = (answer["points"].as_array().unwrap(), meeting(case.all, &demands));
+            let (_blame, answer) = (
+                Blame(request.to_string()),
+                case.stored.ask("tradeoff", &request).expect(200),
+            );
+            let (points, left) = (
+                answer["points"].as_array().unwrap(),
+                meeting(case.all, &demands),
+            );
             assert!(points.len() <= most && points.is_empty() == left.is_empty());
             if left.is_empty() {
                 case.check_conflict(&answer["conflict"], &demands);
@@ -336,24 +514,44 @@ fn a_tradeoff_is_a_front_of_optimal_points_from_end_to_end() {
             let mut front: Vec<(i64, i64)> = Vec::new();
             for point in points {
                 let limit = Some(tenths(&point["limit"]));
-                let swept = if sign > 0 { Demand::Limit(at, None, limit) } else { Demand::Limit(at, limit, None) };
+                let swept = if sign > 0 {
+                    Demand::Limit(at, None, limit)
+                } else {
+                    Demand::Limit(at, limit, None)
+                };
                 case.check_answer(point, objective, &[&demands[..], &[swept]].concat());
                 assert_eq!(point["status"], "optimal");
-                front.push((tenths(&point["totals"][ATTRIBUTES[at]]), objective.merit_of(&point["value"])));
+                front.push((
+                    tenths(&point["totals"][ATTRIBUTES[at]]),
+                    objective.merit_of(&point["value"]),
+                ));
             }
             assert!(
-                front.windows(2).all(|pair| pair[0].0 < pair[1].0 && sign * pair[0].1 < sign * pair[1].1),
+                front
+                    .windows(2)
+                    .all(|pair| pair[0].0 < pair[1].0 && sign * pair[0].1 < sign * pair[1].1),
                 "{front:?}"
             );
             assert_eq!(
                 front.iter().map(|point| sign * point.0).min(),
                 left.iter().map(|known| sign * known.tenths[at]).min()
             );
-            assert_eq!(front.iter().map(|point| point.1).max(), left.iter().map(|known| objective.merit(known)).max());
-            let is_matched =
-                |total: i64, merit| front.iter().any(|point| sign * point.0 <= sign * total && point.1 >= merit);
-            let is_whole = left.iter().all(|known| is_matched(known.tenths[at], objective.merit(known)));
-            assert!(is_whole || points.len() == most, "points are left over, but the front has more: {front:?}");
+            assert_eq!(
+                front.iter().map(|point| point.1).max(),
+                left.iter().map(|known| objective.merit(known)).max()
+            );
+            let is_matched = |total: i64, merit| {
+                front
+                    .iter()
+                    .any(|point| sign * point.0 <= sign * total && point.1 >= merit)
+            };
+            let is_whole = left
+                .iter()
+                .all(|known| is_matched(known.tenths[at], objective.merit(known)));
+            assert!(
+                is_whole || points.len() == most,
+                "points are left over, but the front has more: {front:?}"
+            );
         }
     });
 }
@@ -363,17 +561,35 @@ fn an_export_uploads_to_the_same_configurations_whatever_the_names() {
     for_each_model(600_000, true, |server, case, random| {
         for format in ["json", "uvl"] {
             let text = case.stored.export(format);
-            let (_blame, copy) = (Blame(text.clone()), Case { stored: server.upload(&text), ..*case });
+            let (_blame, copy) = (
+                Blame(text.clone()),
+                Case {
+                    stored: server.upload(&text),
+                    ..*case
+                },
+            );
             assert_eq!(copy.stored.export("json"), case.stored.export("json"));
             let whole = copy.stored.ask("propagate", "{}").expect(200);
             let is_complete = whole["complete"].as_bool().unwrap();
             assert!(is_complete || !case.is_whole || case.mix.has_arithmetic);
-            assert_eq!(whole.get("count"), Some(&json!(is_complete.then(|| case.all.len().to_string()))));
+            assert_eq!(
+                whole.get("count"),
+                Some(&json!(is_complete.then(|| case.all.len().to_string())))
+            );
             for _ in 0..3 {
                 let (request, objective, demands) = request(case, random);
                 let (answer, left) = (copy.stored.solve(request), meeting(case.all, &demands));
-                assert_eq!(answer["status"], if left.is_empty() { "infeasible" } else { "optimal" });
-                let value = answer["value"].is_number().then(|| objective.merit(copy.configuration(&answer)));
+                assert_eq!(
+                    answer["status"],
+                    if left.is_empty() {
+                        "infeasible"
+                    } else {
+                        "optimal"
+                    }
+                );
+                let value = answer["value"]
+                    .is_number()
+                    .then(|| objective.merit(copy.configuration(&answer)));
                 assert_eq!(value, left.iter().map(|known| objective.merit(known)).max());
             }
         }

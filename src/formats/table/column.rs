@@ -15,7 +15,11 @@ pub fn known_attribute<'a>(header: &str, draft: &'a Draft) -> Option<&'a str> {
     let known = |name: &str| {
         let folded = loose(name).to_lowercase();
         let exact = draft.attribute_names().find(|known| *known == name);
-        exact.or_else(|| draft.attribute_names().find(|known| loose(known).to_lowercase() == folded))
+        exact.or_else(|| {
+            draft
+                .attribute_names()
+                .find(|known| loose(known).to_lowercase() == folded)
+        })
     };
     known(header).or_else(|| known(Header::read(header).name))
 }
@@ -34,10 +38,13 @@ pub struct Convention {
 
 impl Convention {
     pub fn of(columns: &[Column], separator: Separator) -> Convention {
-        let numeric = columns.iter().filter(|column| column.insists_on_numbers() || column.has_only_amounts());
+        let numeric = columns
+            .iter()
+            .filter(|column| column.insists_on_numbers() || column.has_only_amounts());
         let mark = agreed(numeric.flat_map(|column| column.survey.marks.iter().copied()));
         // Semicolons go with a decimal comma, so a point in another column is likelier a date's or a version's.
-        let mark = mark.filter(|&mark| mark == DecimalMark::Comma || separator != Separator::Character(b';'));
+        let mark = mark
+            .filter(|&mark| mark == DecimalMark::Comma || separator != Separator::Character(b';'));
         Convention { separator, mark }
     }
 }
@@ -87,15 +94,29 @@ impl<'a> Column<'a> {
     pub fn new(index: usize, text: &'a str, draft: &Draft) -> Column<'a> {
         let known = known_attribute(text, draft);
         let is_whole_name = known.is_some_and(|known| known.to_lowercase() == text.to_lowercase());
-        let header = if is_whole_name { Header { name: text, unit: None, declared: None } } else { Header::read(text) };
-        let is_display = ["label", "description"].iter().any(|name| header.name.eq_ignore_ascii_case(name));
+        let header = if is_whole_name {
+            Header {
+                name: text,
+                unit: None,
+                declared: None,
+            }
+        } else {
+            Header::read(text)
+        };
+        let is_display = ["label", "description"]
+            .iter()
+            .any(|name| header.name.eq_ignore_ascii_case(name));
         let is_text = is_display || names_codes(header.name);
         Column {
             index,
             name: known.unwrap_or(header.name).to_owned(),
             is_known: known.is_some(),
             header_unit: header.unit,
-            declared: if is_text { Some(Declared::Text) } else { header.declared },
+            declared: if is_text {
+                Some(Declared::Text)
+            } else {
+                header.declared
+            },
             survey: Survey::default(),
             convention: None,
         }
@@ -107,17 +128,23 @@ impl<'a> Column<'a> {
 
     /// In a column of per cent, `12%` is 12.
     fn amount(&self, text: &str) -> Option<Amount> {
-        let bare = self.header_unit.and_then(|unit| Amount::without_unit(text.strip_suffix(unit)?));
+        let bare = self
+            .header_unit
+            .and_then(|unit| Amount::without_unit(text.strip_suffix(unit)?));
         bare.or_else(|| Amount::read(text))
     }
 
     fn unit(&self) -> Option<&str> {
-        self.header_unit.or(self.survey.unit.as_deref()).or(self.survey.currency)
+        self.header_unit
+            .or(self.survey.unit.as_deref())
+            .or(self.survey.currency)
     }
 
     /// Takes note of the row's cell.
     pub fn survey(&mut self, row: Row<'a>) {
-        let Some(text) = self.text_in(row) else { return };
+        let Some(text) = self.text_in(row) else {
+            return;
+        };
         let example = Example { row, text };
         let Some(amount) = self.amount(text) else {
             self.survey.words += 1;
@@ -126,7 +153,8 @@ impl<'a> Column<'a> {
         };
         self.survey_unit(&amount, example);
         let survey = &mut self.survey;
-        if text.len() > 1 && text.starts_with('0') && text.bytes().all(|byte| byte.is_ascii_digit()) {
+        if text.len() > 1 && text.starts_with('0') && text.bytes().all(|byte| byte.is_ascii_digit())
+        {
             survey.leading_zero.get_or_insert(example);
         }
         if amount.value(None).is_err() {
@@ -143,10 +171,13 @@ impl<'a> Column<'a> {
     fn survey_unit(&mut self, amount: &Amount, example: Example<'a>) {
         let own = amount.unit.as_deref().or(amount.currency);
         // A second currency is an error in its own right.
-        let is_other =
-            |own: &str, first: &str| !are_same(own, first) && (amount.unit.is_some() || self.survey.unit.is_some());
+        let is_other = |own: &str, first: &str| {
+            !are_same(own, first) && (amount.unit.is_some() || self.survey.unit.is_some())
+        };
         if let Some(own) = own.filter(|own| self.unit().is_some_and(|first| is_other(own, first))) {
-            self.survey.other_unit.get_or_insert((example, own.to_owned()));
+            self.survey
+                .other_unit
+                .get_or_insert((example, own.to_owned()));
         } else if self.survey.unit.is_none() {
             self.survey.unit.clone_from(&amount.unit);
         }
@@ -162,12 +193,18 @@ impl<'a> Column<'a> {
     }
 
     fn is_code(&self) -> bool {
-        self.declared == Some(Declared::Text) || (self.declared.is_none() && self.survey.leading_zero.is_some())
+        self.declared == Some(Declared::Text)
+            || (self.declared.is_none() && self.survey.leading_zero.is_some())
     }
 
     /// Whether a cell that is no number is an error, and no reason to read the column as text.
     fn insists_on_numbers(&self) -> bool {
-        let Survey { plain, with_unit, words, .. } = self.survey;
+        let Survey {
+            plain,
+            with_unit,
+            words,
+            ..
+        } = self.survey;
         let is_mostly_numbers = !self.is_code() && plain >= words + with_unit;
         self.is_known || self.declared == Some(Declared::Number) || is_mostly_numbers
     }
@@ -180,13 +217,31 @@ impl<'a> Column<'a> {
     fn clash_of_units(&self, draft: &Draft) -> Option<(Example<'a>, String)> {
         let unit = self.unit()?;
         if let Some((example, other)) = &self.survey.other_unit {
-            return Some((*example, format!("has both {} and {}", shown(unit), shown(other))));
+            return Some((
+                *example,
+                format!("has both {} and {}", shown(unit), shown(other)),
+            ));
         }
         // A unit in the header has always been taken as the author's last word.
-        let in_cells = self.survey.unit.as_deref().filter(|_| self.header_unit.is_none())?;
-        let bare = self.survey.first_bare.filter(|_| may_be_multiplier(in_cells))?;
-        let is_settled = draft.units.get(&self.name).is_some_and(|known| are_same(known, in_cells));
-        (!is_settled).then(|| (bare, format!("has numbers both with {} and with no unit", shown(in_cells))))
+        let in_cells = self
+            .survey
+            .unit
+            .as_deref()
+            .filter(|_| self.header_unit.is_none())?;
+        let bare = self
+            .survey
+            .first_bare
+            .filter(|_| may_be_multiplier(in_cells))?;
+        let is_settled = draft
+            .units
+            .get(&self.name)
+            .is_some_and(|known| are_same(known, in_cells));
+        (!is_settled).then(|| {
+            (
+                bare,
+                format!("has numbers both with {} and with no unit", shown(in_cells)),
+            )
+        })
     }
 
     /// Ends the survey: decides between numbers and text, and warns of what is in doubt.
@@ -198,10 +253,15 @@ impl<'a> Column<'a> {
         }
         if let Some((example, clash)) = self.clash_of_units(draft) {
             if self.is_known {
-                let error = Error::invalid_model(format!("{name} {clash}; write all its cells in one unit"));
+                let error = Error::invalid_model(format!(
+                    "{name} {clash}; write all its cells in one unit"
+                ));
                 return Err(example.row.blame(self.index, error));
             }
-            draft.warn("mixed_units", format!("{name} {clash}, so the column was read as text"));
+            draft.warn(
+                "mixed_units",
+                format!("{name} {clash}, so the column was read as text"),
+            );
             return Ok(());
         }
         if let Some(Example { row, text }) = self.survey.ambiguous {
@@ -209,14 +269,22 @@ impl<'a> Column<'a> {
                 Ok(value) => self.explain_reading(text, value, convention, draft),
                 Err(error) if self.insists_on_numbers() => return Err(row.blame(self.index, error)),
                 Err(error) => {
-                    draft.warn("not_a_number", format!("{}; the column was read as text", error.detail));
+                    draft.warn(
+                        "not_a_number",
+                        format!("{}; the column was read as text", error.detail),
+                    );
                     return Ok(());
                 }
             }
         }
-        if let (Some(bare), Some(unit), None) = (self.survey.first_bare, &self.survey.unit, self.header_unit) {
+        if let (Some(bare), Some(unit), None) =
+            (self.survey.first_bare, &self.survey.unit, self.header_unit)
+        {
             let (text, unit) = (shown(bare.text), shown(unit));
-            draft.warn("unit_assumed", format!("{text} under {name} has no unit, and was taken to be in {unit}"));
+            draft.warn(
+                "unit_assumed",
+                format!("{text} under {name} has no unit, and was taken to be in {unit}"),
+            );
         }
         self.convention = Some(convention);
         Ok(())
@@ -230,14 +298,36 @@ impl<'a> Column<'a> {
             (_, Some(word)) if has_numbers => format!("{} is not a number", shown(word.text)),
             _ => return,
         };
-        draft.warn("not_a_number", format!("under {}, {cause}, so the column was read as text", shown(&self.name)));
+        draft.warn(
+            "not_a_number",
+            format!(
+                "under {}, {cause}, so the column was read as text",
+                shown(&self.name)
+            ),
+        );
     }
 
     /// Warns that a cell such as `1.000` was read as `value`, unless the column itself leaves no doubt.
-    fn explain_reading(&self, text: &str, value: Decimal, convention: Convention, draft: &mut Draft) {
-        let reading = format!("{} under {} was read as {value}", shown(text), shown(&self.name));
-        let Some(Err(readings)) = self.amount(text).map(|amount| amount.value(None)) else { return };
-        let other = if readings[0] == value { readings[1] } else { readings[0] };
+    fn explain_reading(
+        &self,
+        text: &str,
+        value: Decimal,
+        convention: Convention,
+        draft: &mut Draft,
+    ) {
+        let reading = format!(
+            "{} under {} was read as {value}",
+            shown(text),
+            shown(&self.name)
+        );
+        let Some(Err(readings)) = self.amount(text).map(|amount| amount.value(None)) else {
+            return;
+        };
+        let other = if readings[0] == value {
+            readings[1]
+        } else {
+            readings[0]
+        };
         let is_fraction = value.floor(Decimal::PLACES).abs() < other.floor(Decimal::PLACES).abs();
         let (code, reason) = match (self.survey.marks.is_empty(), convention.mark) {
             (true, Some(_)) => ("decimal_mark", "by the decimal mark of the other columns"),
@@ -247,35 +337,73 @@ impl<'a> Column<'a> {
             }
             (false, _) => return,
         };
-        let advice = if is_fraction { "leave out the thousands separator" } else { "add a 0 to its decimals" };
-        draft.warn(code, format!("{reading}, {reason}, and so was any cell like it; if it means {other}, {advice}"));
+        let advice = if is_fraction {
+            "leave out the thousands separator"
+        } else {
+            "add a 0 to its decimals"
+        };
+        draft.warn(
+            code,
+            format!(
+                "{reading}, {reason}, and so was any cell like it; if it means {other}, {advice}"
+            ),
+        );
     }
 
     fn number(&self, text: &str, convention: Convention, draft: &Draft) -> Result<Decimal> {
-        let invalid =
-            |problem: &str| Error::invalid_model(format!("{} under {} {problem}", shown(text), shown(&self.name)));
-        let amount =
-            self.amount(text).ok_or_else(|| invalid("is not a number; leave the cell empty if there is none"))?;
+        let invalid = |problem: &str| {
+            Error::invalid_model(format!(
+                "{} under {} {problem}",
+                shown(text),
+                shown(&self.name)
+            ))
+        };
+        let amount = self
+            .amount(text)
+            .ok_or_else(|| invalid("is not a number; leave the cell empty if there is none"))?;
         if let Some(own) = amount.currency {
             if let Some(first) = self.survey.currency.filter(|first| !are_same(own, first)) {
-                return Err(invalid(&format!("is not in {first}, as the cells above are")));
+                return Err(invalid(&format!(
+                    "is not in {first}, as the cells above are"
+                )));
             }
-            if let Some(unit) = self.header_unit.filter(|unit| is_currency(unit) && !are_same(own, unit)) {
+            if let Some(unit) = self
+                .header_unit
+                .filter(|unit| is_currency(unit) && !are_same(own, unit))
+            {
                 return Err(invalid(&format!("is not in {unit}, as the header says")));
             }
         }
-        if let Some(own) = amount.unit.as_deref().filter(|_| self.is_known && self.header_unit.is_none())
-            && let Some(unit) = draft.units.get(&self.name).filter(|unit| !are_same(own, unit))
+        if let Some(own) = amount
+            .unit
+            .as_deref()
+            .filter(|_| self.is_known && self.header_unit.is_none())
+            && let Some(unit) = draft
+                .units
+                .get(&self.name)
+                .filter(|unit| !are_same(own, unit))
         {
-            return Err(invalid(&format!("is not in {}, as the model's numbers are", shown(unit))));
+            return Err(invalid(&format!(
+                "is not in {}, as the model's numbers are",
+                shown(unit)
+            )));
         }
         let marks = &self.survey.marks;
-        let mark = if marks.is_empty() { convention.mark } else { agreed(marks.iter().copied()) };
+        let mark = if marks.is_empty() {
+            convention.mark
+        } else {
+            agreed(marks.iter().copied())
+        };
         // Where commas or spaces separate the cells, the point is nearly always the decimal mark.
-        let prefers_point = matches!(convention.separator, Separator::Character(b',') | Separator::Spaces);
+        let prefers_point = matches!(
+            convention.separator,
+            Separator::Character(b',') | Separator::Spaces
+        );
         match amount.value(mark) {
             Ok(value) => Ok(value),
-            Err([with_point, _]) if prefers_point && marks.is_empty() && !text.contains(',') => Ok(with_point),
+            Err([with_point, _]) if prefers_point && marks.is_empty() && !text.contains(',') => {
+                Ok(with_point)
+            }
             Err([one, other]) => Err(invalid(&format!(
                 "could be {one} or {other}; leave out the thousands separator, or add a trailing 0 to the decimals"
             ))),

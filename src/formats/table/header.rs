@@ -1,12 +1,15 @@
 //! What a column's header says: the attribute's name, its unit or type, and whether it heads codes.
 
-const NUMBER_TYPES: [&str; 9] = ["float", "double", "real", "int", "integer", "long", "number", "numeric", "decimal"];
+const NUMBER_TYPES: [&str; 9] = [
+    "float", "double", "real", "int", "integer", "long", "number", "numeric", "decimal",
+];
 const TEXT_TYPES: [&str; 5] = ["string", "str", "text", "bool", "boolean"];
 /// Research tools note in brackets which way an attribute is optimised.
 const DIRECTIONS: [&str; 2] = ["min", "max"];
 
 /// Codes, whatever word stands before them: `Supplier SKU`, `feature_id`.
-const CODES: &str = "sku id uuid guid ean ean8 ean13 gtin gtin13 gtin14 upc isbn asin mpn plu pzn barcode";
+const CODES: &str =
+    "sku id uuid guid ean ean8 ean13 gtin gtin13 gtin14 upc isbn asin mpn plu pzn barcode";
 /// Codes, if nothing else stands in the header.
 const LONE_CODES: &str = "pn index idx pos position zip postcode article artikel articulo articolo artigo part item \
     serial varenr varenummer tuotenumero артикул 品番 型番 货号 料号";
@@ -36,22 +39,42 @@ pub struct Header<'a> {
 impl Header<'_> {
     /// Reads `cost`, `cost (€)`, `memory [MB]`, `(Price,Float)`, `price (float)` or `price:float`.
     pub fn read(text: &str) -> Header<'_> {
-        let pair = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')?.rsplit_once(','));
-        let typed = pair.or_else(|| text.rsplit_once(':')).filter(|(_, kind)| is_type(kind));
-        let bracketed = text.strip_suffix([')', ']', '）']).and_then(|rest| rest.rsplit_once(['(', '[', '（']));
-        let split = typed.or(bracketed).map(|(name, remark)| (name.trim(), remark.trim()));
-        let Some((name, remark)) = split.filter(|(name, remark)| !name.is_empty() && !remark.is_empty()) else {
-            return Header { name: text, unit: None, declared: None };
+        let pair = text
+            .strip_prefix('(')
+            .and_then(|rest| rest.strip_suffix(')')?.rsplit_once(','));
+        let typed = pair
+            .or_else(|| text.rsplit_once(':'))
+            .filter(|(_, kind)| is_type(kind));
+        let bracketed = text
+            .strip_suffix([')', ']', '）'])
+            .and_then(|rest| rest.rsplit_once(['(', '[', '（']));
+        let split = typed
+            .or(bracketed)
+            .map(|(name, remark)| (name.trim(), remark.trim()));
+        let Some((name, remark)) =
+            split.filter(|(name, remark)| !name.is_empty() && !remark.is_empty())
+        else {
+            return Header {
+                name: text,
+                unit: None,
+                declared: None,
+            };
         };
         let declared = declared(remark);
         // In lower case, `min` is minutes.
         let is_direction = remark != "min" && is_among(remark, &DIRECTIONS);
-        Header { name, unit: (declared.is_none() && !is_direction).then_some(remark), declared }
+        Header {
+            name,
+            unit: (declared.is_none() && !is_direction).then_some(remark),
+            declared,
+        }
     }
 }
 
 fn is_among(word: &str, words: &[&str]) -> bool {
-    words.iter().any(|known| known.eq_ignore_ascii_case(word.trim()))
+    words
+        .iter()
+        .any(|known| known.eq_ignore_ascii_case(word.trim()))
 }
 
 fn declared(word: &str) -> Option<Declared> {
@@ -70,7 +93,10 @@ pub fn words(name: &str) -> Vec<String> {
     use unicode_normalization::UnicodeNormalization;
     let mut spaced = String::new();
     let mut follows_lower_case = false;
-    for next in name.nfd().filter(|&next| !unicode_normalization::char::is_combining_mark(next)) {
+    for next in name
+        .nfd()
+        .filter(|&next| !unicode_normalization::char::is_combining_mark(next))
+    {
         match next {
             '#' | '№' => spaced.push_str(" no "),
             'º' | '°' => spaced.push(' '),
@@ -91,7 +117,9 @@ pub fn names_codes(name: &str) -> bool {
     // German joins the two words, and so do column names such as `partno`.
     let is_numbered_thing = |text: &str| {
         NUMBERINGS.split(' ').any(|numbering| {
-            let thing = text.strip_suffix(numbering).or_else(|| text.strip_prefix(numbering));
+            let thing = text
+                .strip_suffix(numbering)
+                .or_else(|| text.strip_prefix(numbering));
             thing.is_some_and(|thing| has(THINGS, thing))
         })
     };
@@ -101,8 +129,12 @@ pub fn names_codes(name: &str) -> bool {
     (has(NUMBERINGS, &joined) && name != "n" && name != "N")
         || has(LONE_CODES, &joined)
         || has(CODES, &joined)
-        || words.last().is_some_and(|last| has(CODES, last) && words.iter().all(|word| word != "per"))
-        || words.split_first().is_some_and(|(first, rest)| has(CODES, first) && has(NUMBERINGS, &rest.concat()))
+        || words
+            .last()
+            .is_some_and(|last| has(CODES, last) && words.iter().all(|word| word != "per"))
+        || words
+            .split_first()
+            .is_some_and(|(first, rest)| has(CODES, first) && has(NUMBERINGS, &rest.concat()))
         || (!is_count && (is_numbered_thing(&joined) || is_numbered_thing(&last_two)))
 }
 
@@ -127,12 +159,25 @@ mod tests {
 
     #[test]
     fn reads_units_and_types() {
-        let header = |name, unit, declared| Header { name, unit, declared };
+        let header = |name, unit, declared| Header {
+            name,
+            unit,
+            declared,
+        };
         assert_eq!(Header::read("cost (€)"), header("cost", Some("€"), None));
-        assert_eq!(Header::read("(Price, Float)"), header("Price", None, Some(Declared::Number)));
-        assert_eq!(Header::read("colour:string"), header("colour", None, Some(Declared::Text)));
+        assert_eq!(
+            Header::read("(Price, Float)"),
+            header("Price", None, Some(Declared::Number))
+        );
+        assert_eq!(
+            Header::read("colour:string"),
+            header("colour", None, Some(Declared::Text))
+        );
         assert_eq!(Header::read("ram (Max)"), header("ram", None, None));
-        assert_eq!(Header::read("time (min)"), header("time", Some("min"), None));
+        assert_eq!(
+            Header::read("time (min)"),
+            header("time", Some("min"), None)
+        );
         assert_eq!(Header::read("(none)"), header("(none)", None, None));
     }
 }

@@ -21,25 +21,44 @@ use crate::model::{Draft, Error, Place, Result, shown};
 
 /// `has_variables` says that the model came from DIMACS, so that a number can stand for a name.
 pub fn read(text: &str, has_variables: bool, draft: &mut Draft) -> Result<()> {
-    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
-    if text.trim_start_matches(|next: char| next == '[' || next.is_whitespace()).starts_with('{') {
+    let text = text
+        .trim_start_matches('\u{feff}')
+        .trim_end_matches('\u{1a}');
+    if text
+        .trim_start_matches(|next: char| next == '[' || next.is_whitespace())
+        .starts_with('{')
+    {
         return json_model::overlay(envelope::parse(text, &draft.caps)?.root(), draft);
     }
     let source = Source::new(text);
     let names = Names::new(draft);
     let (separator, layout) = best_layout(&source, &names, has_variables, draft)?;
     let sheet = delimited::split(&source, separator, usize::MAX, draft.caps.formula_size())?;
-    Table { sheet: &sheet, layout, names }.read(draft)
+    Table {
+        sheet: &sheet,
+        layout,
+        names,
+    }
+    .read(draft)
 }
 
 /// The separator under which the most rows name a feature.
-fn best_layout(source: &Source, names: &Names, has_variables: bool, draft: &Draft) -> Result<(Separator, Layout)> {
+fn best_layout(
+    source: &Source,
+    names: &Names,
+    has_variables: bool,
+    draft: &Draft,
+) -> Result<(Separator, Layout)> {
     let mut candidates = Vec::new();
     for separator in delimited::SEPARATORS {
         let sample = delimited::split(source, separator, SAMPLE_ROWS, draft.caps.formula_size())?;
         if let Some(layout) = Layout::find(&sample, names, has_variables, draft) {
             // Headers and names have spaces in them too, so spaces separate only where nothing else does as well.
-            let fit = (layout.known_rows, separator != Separator::Spaces, sample.row(layout.header_row).width());
+            let fit = (
+                layout.known_rows,
+                separator != Separator::Spaces,
+                sample.row(layout.header_row).width(),
+            );
             candidates.push((fit, separator, layout));
         }
     }
@@ -61,7 +80,10 @@ impl<'a> Table<'a> {
         let mut columns = self.columns(draft)?;
         let rows = self.rows_with_features(&columns, draft)?;
         if rows.is_empty() {
-            draft.warn("empty_table", "the table has a header but no rows".to_owned());
+            draft.warn(
+                "empty_table",
+                "the table has a header but no rows".to_owned(),
+            );
         }
         for &(row, _) in &rows {
             columns.iter_mut().for_each(|column| column.survey(row));
@@ -71,7 +93,9 @@ impl<'a> Table<'a> {
             column.settle(convention, draft)?;
         }
         for &(row, feature) in &rows {
-            columns.iter().try_for_each(|column| column.set(feature, row, draft))?;
+            columns
+                .iter()
+                .try_for_each(|column| column.set(feature, row, draft))?;
         }
         columns.into_iter().for_each(|column| column.finish(draft));
         Ok(())
@@ -90,16 +114,30 @@ impl<'a> Table<'a> {
         let most = 4 * draft.caps.attributes;
         let mut columns = Vec::new();
         let mut names = HashSet::new();
-        for (index, text) in header.filled().filter(|&(index, _)| index != self.layout.name_column) {
+        for (index, text) in header
+            .filled()
+            .filter(|&(index, _)| index != self.layout.name_column)
+        {
             // A sign that marks the header as a remark is no part of its first name.
-            let unmarked = text.strip_prefix('#').filter(|rest| index == 0 && !rest.is_empty());
+            let unmarked = text
+                .strip_prefix('#')
+                .filter(|rest| index == 0 && !rest.is_empty());
             let column = Column::new(index, unmarked.map_or(text, str::trim_start), draft);
-            if !names.insert(if column.is_known { column.name.clone() } else { column.name.to_lowercase() }) {
-                let error = Error::invalid_model(format!("there are two columns for {}", shown(&column.name)));
+            if !names.insert(if column.is_known {
+                column.name.clone()
+            } else {
+                column.name.to_lowercase()
+            }) {
+                let error = Error::invalid_model(format!(
+                    "there are two columns for {}",
+                    shown(&column.name)
+                ));
                 return Err(header.blame(index, error));
             }
             if columns.len() > most {
-                return Err(Error::limit_exceeded(format!("the table has more than {most} columns")));
+                return Err(Error::limit_exceeded(format!(
+                    "the table has more than {most} columns"
+                )));
             }
             columns.push(column);
         }
@@ -108,15 +146,26 @@ impl<'a> Table<'a> {
 
     /// Checks the shape of each row below the header, and finds its feature.
     fn rows_with_features(&self, columns: &[Column], draft: &Draft) -> Result<Vec<(Row<'a>, u32)>> {
-        let rows = self.sheet.rows_from(self.layout.header_row + 1).filter(|&row| !self.is_remark(row, draft));
-        let usual_width = rows.clone().map(Row::width).min().unwrap_or(0).max(self.header().width());
+        let rows = self
+            .sheet
+            .rows_from(self.layout.header_row + 1)
+            .filter(|&row| !self.is_remark(row, draft));
+        let usual_width = rows
+            .clone()
+            .map(Row::width)
+            .min()
+            .unwrap_or(0)
+            .max(self.header().width());
         let mut is_given = vec![false; draft.feature_count()];
         let mut found = Vec::new();
         for row in rows {
             self.check_quotes(row, draft)?;
             let feature = self.feature(row, draft)?;
             if std::mem::replace(&mut is_given[feature as usize], true) {
-                let error = Error::invalid_model(format!("{} has a second row", shown(draft.name_of(feature))));
+                let error = Error::invalid_model(format!(
+                    "{} has a second row",
+                    shown(draft.name_of(feature))
+                ));
                 return Err(row.blame(self.layout.name_column, error));
             }
             self.check_width(row, usual_width)?;
@@ -128,26 +177,38 @@ impl<'a> Table<'a> {
 
     /// A row that begins with `#` and has no value to lose.
     fn is_remark(&self, row: Row, draft: &Draft) -> bool {
-        let names_feature = || self.names.lookup(self.layout.key, row.raw(self.layout.name_column), draft).is_some();
+        let names_feature = || {
+            self.names
+                .lookup(self.layout.key, row.raw(self.layout.name_column), draft)
+                .is_some()
+        };
         row.cell(0).starts_with('#') && row.filled().count() == 1 && !names_feature()
     }
 
     fn feature(&self, row: Row, draft: &Draft) -> Result<u32> {
         let column = self.layout.name_column;
-        self.names.find(self.layout.key, row.raw(column), draft).map_err(|error| {
-            let detail = error.detail + self.advice(row);
-            row.blame(column, Error { detail, ..error })
-        })
+        self.names
+            .find(self.layout.key, row.raw(column), draft)
+            .map_err(|error| {
+                let detail = error.detail + self.advice(row);
+                row.blame(column, Error { detail, ..error })
+            })
     }
 
     /// What may have gone wrong, if the row names no feature.
     fn advice(&self, row: Row) -> &'static str {
         let column = self.layout.name_column;
         let has_digits = |cell: &str| cell.contains(|next: char| next.is_ascii_digit());
-        let is_number = row.cell(column).bytes().all(|byte| byte.is_ascii_digit()) && has_digits(row.cell(column));
-        if row.index() == self.layout.header_row + 1 && !row.filled().any(|(_, cell)| has_digits(cell)) {
+        let is_number = row.cell(column).bytes().all(|byte| byte.is_ascii_digit())
+            && has_digits(row.cell(column));
+        if row.index() == self.layout.header_row + 1
+            && !row.filled().any(|(_, cell)| has_digits(cell))
+        {
             " (if this row is the header, write \"feature\" here)"
-        } else if is_number && self.layout.key == Key::Name && heads_variables(self.header().cell(column)) {
+        } else if is_number
+            && self.layout.key == Key::Name
+            && heads_variables(self.header().cell(column))
+        {
             " (a number stands for a feature only beside a DIMACS model)"
         } else if is_number && self.layout.key == Key::Name {
             " (if these are the numbers of DIMACS variables, write \"variable\" above them)"
@@ -158,17 +219,25 @@ impl<'a> Table<'a> {
 
     /// A quote that is never closed draws the rows below into its cell.
     fn check_quotes(&self, row: Row, draft: &Draft) -> Result<()> {
-        let Separator::Character(separator) = self.sheet.separator else { return Ok(()) };
+        let Separator::Character(separator) = self.sheet.separator else {
+            return Ok(());
+        };
         let is_row = |line: &str| {
             let mut cells = line.split(char::from(separator));
             let is_wide = cells.clone().count() >= self.header().width().saturating_sub(1).max(2);
             let name = cells.nth(self.layout.name_column);
-            is_wide && name.is_some_and(|name| self.names.lookup(self.layout.key, name, draft).is_some())
+            is_wide
+                && name
+                    .is_some_and(|name| self.names.lookup(self.layout.key, name, draft).is_some())
         };
-        match row.filled().find(|(_, cell)| cell.lines().skip(1).any(is_row)) {
-            Some((column, _)) => {
-                Err(row.blame(column, Error::invalid_model("its quote is not closed, so it takes in the rows below")))
-            }
+        match row
+            .filled()
+            .find(|(_, cell)| cell.lines().skip(1).any(is_row))
+        {
+            Some((column, _)) => Err(row.blame(
+                column,
+                Error::invalid_model("its quote is not closed, so it takes in the rows below"),
+            )),
             None => Ok(()),
         }
     }
@@ -190,18 +259,32 @@ impl<'a> Table<'a> {
         // An unquoted 1,234 moves the cells after it, which goes unseen if the last is empty.
         let is_split = |&column: &usize| {
             column != self.layout.name_column
-                && row.raw(column).ends_with(|last: char| last.is_ascii_digit())
-                && row.raw(column + 1).starts_with(|first: char| first.is_ascii_digit())
+                && row
+                    .raw(column)
+                    .ends_with(|last: char| last.is_ascii_digit())
+                && row
+                    .raw(column + 1)
+                    .starts_with(|first: char| first.is_ascii_digit())
         };
-        let detail = "the row has more cells than the others; a number with a comma in it must be in quotes";
-        (0..row.width()).find(is_split).map_or(Ok(()), |column| Err(row.blame(column, Error::invalid_model(detail))))
+        let detail =
+            "the row has more cells than the others; a number with a comma in it must be in quotes";
+        (0..row.width()).find(is_split).map_or(Ok(()), |column| {
+            Err(row.blame(column, Error::invalid_model(detail)))
+        })
     }
 
     fn check_headers(&self, row: Row, columns: &[Column]) -> Result<()> {
-        for (index, text) in row.filled().filter(|&(index, _)| index != self.layout.name_column) {
+        for (index, text) in row
+            .filled()
+            .filter(|&(index, _)| index != self.layout.name_column)
+        {
             // Data frames are saved with their rows' numbers in front.
             let is_row_number = index == 0 && text.bytes().all(|byte| byte.is_ascii_digit());
-            if !is_row_number && columns.binary_search_by_key(&index, |column| column.index).is_err() {
+            if !is_row_number
+                && columns
+                    .binary_search_by_key(&index, |column| column.index)
+                    .is_err()
+            {
                 let detail = format!(
                     "{} has no header above it; a value with the separator in it must be in quotes",
                     shown(text)

@@ -27,12 +27,22 @@ pub struct Names {
 
 /// The name with its accents composed, and single plain spaces between its words.
 pub fn loose(name: &str) -> Cow<'_, str> {
-    let is_plain = name.bytes().all(|byte| byte == b' ' || byte.is_ascii_graphic());
+    let is_plain = name
+        .bytes()
+        .all(|byte| byte == b' ' || byte.is_ascii_graphic());
     if is_plain && name.trim() == name && !name.contains("  ") {
         return name.into();
     }
-    let composed: String = name.chars().filter(|next| !INVISIBLE.contains(next)).nfc().collect();
-    composed.split_whitespace().collect::<Vec<_>>().join(" ").into()
+    let composed: String = name
+        .chars()
+        .filter(|next| !INVISIBLE.contains(next))
+        .nfc()
+        .collect();
+    composed
+        .split_whitespace()
+        .collect::<Vec<_>>()
+        .join(" ")
+        .into()
 }
 
 impl Names {
@@ -42,7 +52,10 @@ impl Names {
             let name = draft.name_of(feature);
             let loose = loose(name);
             if loose != name {
-                irregular.entry(loose.into_owned()).or_default().push(feature);
+                irregular
+                    .entry(loose.into_owned())
+                    .or_default()
+                    .push(feature);
             }
         }
         Names { irregular }
@@ -54,28 +67,36 @@ impl Names {
             return vec![exact];
         }
         let loose = loose(tidy(cell));
-        draft.lookup(&loose).into_iter().chain(self.irregular.get(&*loose).into_iter().flatten().copied()).collect()
+        draft
+            .lookup(&loose)
+            .into_iter()
+            .chain(self.irregular.get(&*loose).into_iter().flatten().copied())
+            .collect()
     }
 
     pub fn lookup(&self, key: Key, cell: &str, draft: &Draft) -> Option<u32> {
         match key {
             Key::Name => self.candidates(cell, draft).first().copied(),
             // The root is feature 0, and each variable the feature of its number.
-            Key::Variable => {
-                parse_count(tidy(cell)).filter(|&number| (1..draft.feature_count()).contains(&(number as usize)))
-            }
+            Key::Variable => parse_count(tidy(cell))
+                .filter(|&number| (1..draft.feature_count()).contains(&(number as usize))),
         }
     }
 
     pub fn find(&self, key: Key, cell: &str, draft: &Draft) -> Result<u32> {
         let name = tidy(cell);
         if name.is_empty() {
-            return Err(Error::invalid_model("the row has values but no feature's name"));
+            return Err(Error::invalid_model(
+                "the row has values but no feature's name",
+            ));
         }
         if key == Key::Variable {
             return self.lookup(key, cell, draft).ok_or_else(|| {
                 let last = draft.feature_count() - 1;
-                let detail = format!("there is no variable {}; they are numbered from 1 to {last}", shown(name));
+                let detail = format!(
+                    "there is no variable {}; they are numbered from 1 to {last}",
+                    shown(name)
+                );
                 Error::new(Code::UnknownFeature, detail)
             });
         }
@@ -84,7 +105,10 @@ impl Names {
             [feature] => Ok(feature),
             ref several => {
                 let names = listed(several.iter().map(|&feature| draft.name_of(feature)));
-                let detail = format!("{} could be any of {names}, which differ only in spaces or accents", shown(name));
+                let detail = format!(
+                    "{} could be any of {names}, which differ only in spaces or accents",
+                    shown(name)
+                );
                 Err(Error::invalid_model(detail))
             }
         }

@@ -29,7 +29,13 @@ pub struct Row<'a> {
 
 impl Sheet {
     pub fn new(separator: Separator) -> Sheet {
-        Sheet { separator, text: String::new(), cell_starts: vec![0], row_starts: vec![0], lines: Vec::new() }
+        Sheet {
+            separator,
+            text: String::new(),
+            cell_starts: vec![0],
+            row_starts: vec![0],
+            lines: Vec::new(),
+        }
     }
 
     /// Adds the row that starts on `line`, unless it is empty.
@@ -78,7 +84,8 @@ impl<'a> Row<'a> {
             return "";
         }
         let cell = self.sheet.row_starts[self.index] as usize + column;
-        &self.sheet.text[self.sheet.cell_starts[cell] as usize..self.sheet.cell_starts[cell + 1] as usize]
+        &self.sheet.text
+            [self.sheet.cell_starts[cell] as usize..self.sheet.cell_starts[cell + 1] as usize]
     }
 
     /// The cell without the space around it.
@@ -88,7 +95,9 @@ impl<'a> Row<'a> {
 
     /// Each cell that is not empty, with its column.
     pub fn filled(self) -> impl Iterator<Item = (usize, &'a str)> + Clone {
-        (0..self.width()).map(move |column| (column, self.cell(column))).filter(|(_, cell)| !cell.is_empty())
+        (0..self.width())
+            .map(move |column| (column, self.cell(column)))
+            .filter(|(_, cell)| !cell.is_empty())
     }
 
     /// The cell's name in a spreadsheet, such as `B7`.
@@ -109,6 +118,12 @@ impl<'a> Row<'a> {
 
 /// Typed by hand, a quoted cell may follow a space, and then keeps its quotes.
 pub fn tidy(cell: &str) -> &str {
-    let unquoted = cell.trim().strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
-    unquoted.filter(|_| cell.starts_with(' ')).unwrap_or(cell).trim()
+    let unquoted = cell
+        .trim()
+        .strip_prefix('"')
+        .and_then(|rest| rest.strip_suffix('"'));
+    unquoted
+        .filter(|_| cell.starts_with(' '))
+        .unwrap_or(cell)
+        .trim()
 }

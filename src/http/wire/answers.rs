@@ -114,13 +114,19 @@ struct Point<'a> {
 
 impl<'a> Conflict<'a> {
     pub fn new(model: &'a Model, conflict: &'a solve::Conflict) -> Conflict<'a> {
-        let (part, kind) = (&conflict.part, |is_constraint| if is_constraint { "constraint" } else { "group" });
+        let (part, kind) = (&conflict.part, |is_constraint| {
+            if is_constraint { "constraint" } else { "group" }
+        });
         let rules = conflict.rules.iter();
         Conflict {
             include: names(model, part.include.iter().copied()),
             exclude: names(model, part.exclude.iter().copied()),
             counts: names(model, part.counts.iter().map(|count| count.feature)),
-            limits: part.limits.iter().map(|limit| model.attributes.names[limit.attribute].as_str()).collect(),
+            limits: part
+                .limits
+                .iter()
+                .map(|limit| model.attributes.names[limit.attribute].as_str())
+                .collect(),
             minimal: conflict.is_minimal,
             rules: rules
                 .map(|rule| Rule {
@@ -144,16 +150,26 @@ fn status_name(status: Status) -> &'static str {
 }
 
 impl<'a> SolveAnswer<'a> {
-    fn new(model: &'a Model, request: &Request, answer: &'a Answer, started: Instant) -> Result<SolveAnswer<'a>> {
+    fn new(
+        model: &'a Model,
+        request: &Request,
+        answer: &'a Answer,
+        started: Instant,
+    ) -> Result<SolveAnswer<'a>> {
         let found = answer.found.as_ref();
-        let (selected, counts) = found.map(|found| selection(model, &found.configuration.counts())).unzip();
+        let (selected, counts) = found
+            .map(|found| selection(model, &found.configuration.counts()))
+            .unzip();
         let stopped_by = match answer.stopped_by {
             StoppedBy::Gap => "gap",
             StoppedBy::Exhausted => "exhausted",
             StoppedBy::Steps => "steps",
             StoppedBy::Time => "time",
         };
-        let (winner, filter) = answer.winner.map(|(algorithm, filter)| (algorithm.name(), filter.name())).unzip();
+        let (winner, filter) = answer
+            .winner
+            .map(|(algorithm, filter)| (algorithm.name(), filter.name()))
+            .unzip();
         let elapsed_ms = started.elapsed().as_micros() as f64 / 1000.0;
         Ok(SolveAnswer {
             status: status_name(answer.status),
@@ -162,10 +178,15 @@ impl<'a> SolveAnswer<'a> {
             gap: found.map(|found| found.gap),
             selected,
             counts,
-            instances: found.map(|found| instances::write(model, &found.configuration)).transpose()?,
+            instances: found
+                .map(|found| instances::write(model, &found.configuration))
+                .transpose()?,
             totals: found.map(|found| totals(model, &found.totals)),
             tightness: answer.tightness,
-            conflict: answer.conflict.as_ref().map(|conflict| Conflict::new(model, conflict)),
+            conflict: answer
+                .conflict
+                .as_ref()
+                .map(|conflict| Conflict::new(model, conflict)),
             warnings: warnings(&answer.warnings),
             stats: Stats {
                 algorithm: request.algorithm.name(),
@@ -179,7 +200,12 @@ impl<'a> SolveAnswer<'a> {
     }
 }
 
-pub fn answer_json(model: &Model, request: &Request, answer: &Answer, started: Instant) -> Result<String> {
+pub fn answer_json(
+    model: &Model,
+    request: &Request,
+    answer: &Answer,
+    started: Instant,
+) -> Result<String> {
     to_json(&SolveAnswer::new(model, request, answer, started)?)
 }
 
@@ -190,15 +216,25 @@ pub struct Solved {
 }
 
 fn check_filter(prepared: &Prepared, request: &Request) -> Result<()> {
-    prepared.mmkp(request.filter).map(|_| ()).map_err(|error: Error| error.at(Place::pointer("/filter")))
+    prepared
+        .mmkp(request.filter)
+        .map(|_| ())
+        .map_err(|error: Error| error.at(Place::pointer("/filter")))
 }
 
 pub fn solve(prepared: &Prepared, body: &[u8], meter: &Meter) -> Result<Solved> {
-    let (started, request) = (Instant::now(), read_solve(&prepared.model, &prepared.caps, body)?);
+    let (started, request) = (
+        Instant::now(),
+        read_solve(&prepared.model, &prepared.caps, body)?,
+    );
     check_filter(prepared, &request)?;
     let answer = solve::solve(prepared, &request, meter)?;
     let json = answer_json(&prepared.model, &request, &answer, started)?;
-    Ok(Solved { json, algorithm: request.algorithm.name(), status: status_name(answer.status) })
+    Ok(Solved {
+        json,
+        algorithm: request.algorithm.name(),
+        status: status_name(answer.status),
+    })
 }
 
 pub fn tradeoff(prepared: &Prepared, body: &[u8], meter: &Meter) -> Result<String> {
@@ -207,13 +243,22 @@ pub fn tradeoff(prepared: &Prepared, body: &[u8], meter: &Meter) -> Result<Strin
     check_filter(prepared, &request)?;
     let (curve, conflict) = solve::tradeoff(prepared, &request, sweep, meter)?;
     let points = curve.iter().map(|(limit, answer)| {
-        Ok(Point { limit: Number(*limit), answer: SolveAnswer::new(model, &request, answer, started)? })
+        Ok(Point {
+            limit: Number(*limit),
+            answer: SolveAnswer::new(model, &request, answer, started)?,
+        })
     });
-    let message = "no configuration was found and none ruled out; allow more time, or loosen the limits";
-    let no_point = Warning { code: "no_point", message };
+    let message =
+        "no configuration was found and none ruled out; allow more time, or loosen the limits";
+    let no_point = Warning {
+        code: "no_point",
+        message,
+    };
     to_json(&TradeoffAnswer {
         warnings: Vec::from_iter((curve.is_empty() && conflict.is_none()).then_some(no_point)),
         points: points.collect::<Result<_>>()?,
-        conflict: conflict.as_ref().map(|conflict| Conflict::new(model, conflict)),
+        conflict: conflict
+            .as_ref()
+            .map(|conflict| Conflict::new(model, conflict)),
     })
 }

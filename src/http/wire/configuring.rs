@@ -83,12 +83,21 @@ pub fn propagate(prepared: &Prepared, body: &[u8], meter: &Meter) -> Result<Stri
     let those = |states: &[State]| {
         Some(names(
             model,
-            (0..).zip(&found.states).filter(|(_, state)| states.contains(state)).map(|(feature, _)| feature),
+            (0..)
+                .zip(&found.states)
+                .filter(|(_, state)| states.contains(state))
+                .map(|(feature, _)| feature),
         ))
     };
     let number = |attribute, units| Number(model.attributes.decimal(attribute, units));
     let ranges = found.ranges.iter().enumerate().map(|(at, &(min, max))| {
-        (model.attributes.names[at].as_str(), Range { min: number(at, min), max: number(at, max) })
+        (
+            model.attributes.names[at].as_str(),
+            Range {
+                min: number(at, min),
+                max: number(at, max),
+            },
+        )
     });
     to_json(&PropagateAnswer {
         consistent: true,
@@ -141,11 +150,24 @@ pub fn validate(prepared: &Prepared, body: &[u8], meter: &Meter) -> Result<Strin
         .into_iter()
         .map(|(name, count)| Ok((count.blame(model.find(&name))?, count.count()?)));
     let (counts, limits) = (counts.collect::<Result<Vec<_>>>()?, limits(model, &fields)?);
-    let verdict = solve::validate(prepared, instances::read(model, fields)?, &counts, &limits, meter)?;
+    let verdict = solve::validate(
+        prepared,
+        instances::read(model, fields)?,
+        &counts,
+        &limits,
+        meter,
+    )?;
     let violations: Vec<_> = verdict
         .violations
         .into_iter()
-        .map(|(message, features)| Violation { message, features: names(model, features) })
+        .map(|(message, features)| Violation {
+            message,
+            features: names(model, features),
+        })
         .collect();
-    to_json(&ValidateAnswer { valid: violations.is_empty(), violations, totals: totals(model, &verdict.totals) })
+    to_json(&ValidateAnswer {
+        valid: violations.is_empty(),
+        violations,
+        totals: totals(model, &verdict.totals),
+    })
 }

@@ -16,7 +16,9 @@ use serde::{Serialize, Serializer};
 use serde_json::value::RawValue;
 
 pub use answers::{SolveAnswer, TradeoffAnswer, answer_json, solve, tradeoff};
-pub use configuring::{PropagateAnswer, PropagateRequest, ValidateAnswer, ValidateRequest, propagate, validate};
+pub use configuring::{
+    PropagateAnswer, PropagateRequest, ValidateAnswer, ValidateRequest, propagate, validate,
+};
 pub use parameters::Parameters;
 pub use requests::{SolveRequest, TradeoffRequest, read_solve};
 pub use stored::{ItemPage, ModelPage, Summary};
@@ -30,7 +32,9 @@ struct Number(Decimal);
 
 impl Serialize for Number {
     fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
-        RawValue::from_string(self.0.to_string()).map_err(serde::ser::Error::custom)?.serialize(serializer)
+        RawValue::from_string(self.0.to_string())
+            .map_err(serde::ser::Error::custom)?
+            .serialize(serializer)
     }
 }
 
@@ -42,7 +46,13 @@ struct Warning<'a> {
 }
 
 fn warnings(warnings: &[crate::model::Warning]) -> Vec<Warning<'_>> {
-    warnings.iter().map(|warning| Warning { code: &warning.code, message: &warning.message }).collect()
+    warnings
+        .iter()
+        .map(|warning| Warning {
+            code: &warning.code,
+            message: &warning.message,
+        })
+        .collect()
 }
 
 fn totals<'a>(model: &'a Model, totals: &[i64]) -> IndexMap<&'a str, Number> {
@@ -50,23 +60,42 @@ fn totals<'a>(model: &'a Model, totals: &[i64]) -> IndexMap<&'a str, Number> {
     totals
         .iter()
         .enumerate()
-        .map(|(at, &units)| (attributes.names[at].as_str(), Number(attributes.decimal(at, units))))
+        .map(|(at, &units)| {
+            (
+                attributes.names[at].as_str(),
+                Number(attributes.decimal(at, units)),
+            )
+        })
         .collect()
 }
 
 fn names(model: &Model, features: impl IntoIterator<Item = u32>) -> Vec<&str> {
-    features.into_iter().map(|feature| model.name_of(feature)).collect()
+    features
+        .into_iter()
+        .map(|feature| model.name_of(feature))
+        .collect()
 }
 
 /// Each selected name once, and the counts of those selected more than once.
-fn selection<'a>(model: &'a Model, counts: &[(u32, u32)]) -> (Vec<&'a str>, IndexMap<&'a str, u32>) {
-    let repeated =
-        counts.iter().filter(|(_, count)| *count > 1).map(|&(feature, count)| (model.name_of(feature), count));
-    (names(model, counts.iter().map(|&(feature, _)| feature)), repeated.collect())
+fn selection<'a>(
+    model: &'a Model,
+    counts: &[(u32, u32)],
+) -> (Vec<&'a str>, IndexMap<&'a str, u32>) {
+    let repeated = counts
+        .iter()
+        .filter(|(_, count)| *count > 1)
+        .map(|&(feature, count)| (model.name_of(feature), count));
+    (
+        names(model, counts.iter().map(|&(feature, _)| feature)),
+        repeated.collect(),
+    )
 }
 
 fn unwritable(error: serde_json::Error) -> Error {
-    Error::new(Code::Internal, format!("the answer could not be written: {error}"))
+    Error::new(
+        Code::Internal,
+        format!("the answer could not be written: {error}"),
+    )
 }
 
 pub fn to_json(value: &impl Serialize) -> Result<String> {
@@ -75,6 +104,9 @@ pub fn to_json(value: &impl Serialize) -> Result<String> {
 
 pub fn json_response(json: impl Into<Body>) -> Response {
     let mut response = Response::new(json.into());
-    response.headers_mut().insert(header::CONTENT_TYPE, HeaderValue::from_static("application/json"));
+    response.headers_mut().insert(
+        header::CONTENT_TYPE,
+        HeaderValue::from_static("application/json"),
+    );
     response
 }

@@ -20,18 +20,24 @@ impl Parameters {
                     hint(name, known.iter().copied())
                 )));
             } else if pairs[..at].iter().any(|(earlier, _)| earlier == name) {
-                return Err(Error::invalid_request(format!("the parameter {name} is given twice")));
+                return Err(Error::invalid_request(format!(
+                    "the parameter {name} is given twice"
+                )));
             }
         }
         Ok(Parameters(pairs))
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.0.iter().map(|(name, value)| (name.as_str(), value.as_str()))
+        self.0
+            .iter()
+            .map(|(name, value)| (name.as_str(), value.as_str()))
     }
 
     pub fn get(&self, name: &str) -> Option<&str> {
-        self.iter().find(|(own, _)| *own == name).map(|(_, value)| value)
+        self.iter()
+            .find(|(own, _)| *own == name)
+            .map(|(_, value)| value)
     }
 
     pub fn whole(&self, name: &str, least: u64) -> Result<Option<u64>> {
@@ -39,7 +45,10 @@ impl Parameters {
             let number = (!text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit()))
                 .then(|| text.parse().unwrap_or(u64::MAX));
             let wrong = || {
-                Error::invalid_request(format!("{name} must be a whole number of {least} or more, not {}", shown(text)))
+                Error::invalid_request(format!(
+                    "{name} must be a whole number of {least} or more, not {}",
+                    shown(text)
+                ))
             };
             number.filter(|&number| number >= least).ok_or_else(wrong)
         };

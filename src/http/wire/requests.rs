@@ -2,7 +2,10 @@
 //!
 //! The types give the spec its schemas and the readers their lists of fields. Values are read straight from the
 //! document, which keeps numbers exact and gives each error its pointer.
-#![expect(dead_code, reason = "the fields of the request types exist for their schemas")]
+#![expect(
+    dead_code,
+    reason = "the fields of the request types exist for their schemas"
+)]
 
 use std::collections::HashMap;
 use std::sync::LazyLock;
@@ -102,12 +105,21 @@ solve_request! {
 /// The fields of a request type. Each type's list is made once and kept for the life of the process.
 pub fn fields_of<T: PartialSchema>() -> Vec<&'static str> {
     let schema = serde_json::to_value(T::schema()).unwrap_or_default();
-    schema["properties"].as_object().into_iter().flatten().map(|(name, _)| &*name.clone().leak()).collect()
+    schema["properties"]
+        .as_object()
+        .into_iter()
+        .flatten()
+        .map(|(name, _)| &*name.clone().leak())
+        .collect()
 }
 
 pub fn parse<'a>(body: &'a [u8], caps: &Caps) -> Result<Document<'a>> {
-    let text = std::str::from_utf8(body)
-        .map_err(|error| Error::new(Code::MalformedRequest, format!("the body is not UTF-8: {error}")))?;
+    let text = std::str::from_utf8(body).map_err(|error| {
+        Error::new(
+            Code::MalformedRequest,
+            format!("the body is not UTF-8: {error}"),
+        )
+    })?;
     // Each level of `instances` takes three of JSON.
     Document::parse(
         text.trim_start_matches('\u{feff}'),
@@ -132,17 +144,30 @@ pub fn read_tradeoff(model: &Model, caps: &Caps, body: &[u8]) -> Result<(Request
             .and_then(|parts| Ok((parts.required("attribute")?, parts.get("limit"))))?,
         _ => (vary, None),
     };
-    let varies_maximum = side.map(|side| side.one_of(&["max", "min"], |name| name)).transpose()? != Some("min");
-    let points = fields.optional("points", |points| at_most(points, points.whole(2)?, caps.points as u64, "points"))?;
+    let varies_maximum = side
+        .map(|side| side.one_of(&["max", "min"], |name| name))
+        .transpose()?
+        != Some("min");
+    let points = fields.optional("points", |points| {
+        at_most(points, points.whole(2)?, caps.points as u64, "points")
+    })?;
     let attribute = name.blame(model.attributes.find(&name.string()?))?;
     Ok((
         request,
-        Sweep { attribute, varies_maximum, points: points.map_or(caps.points.min(20), |points| points as usize) },
+        Sweep {
+            attribute,
+            varies_maximum,
+            points: points.map_or(caps.points.min(20), |points| points as usize),
+        },
     ))
 }
 
 fn at_most(value: Value, number: u64, most: u64, name: &str) -> Result<u64> {
-    if number <= most { Ok(number) } else { Err(value.error(format!("{name} may be at most {most}"))) }
+    if number <= most {
+        Ok(number)
+    } else {
+        Err(value.error(format!("{name} may be at most {most}")))
+    }
 }
 
 fn request(model: &Model, caps: &Caps, fields: &Fields) -> Result<Request> {
@@ -150,26 +175,38 @@ fn request(model: &Model, caps: &Caps, fields: &Fields) -> Result<Request> {
         (Some(goal), None) => (goal, true),
         (None, Some(goal)) => (goal, false),
         (_, extra) => {
-            return Err(extra.unwrap_or(fields.whole).error("give exactly one of \"maximize\" and \"minimize\""));
+            return Err(extra
+                .unwrap_or(fields.whole)
+                .error("give exactly one of \"maximize\" and \"minimize\""));
         }
     };
     let weights = match goal.kind() {
-        Kind::String => vec![(goal.blame(model.attributes.find(&goal.string()?))?, Decimal::new(1, 0))],
+        Kind::String => vec![(
+            goal.blame(model.attributes.find(&goal.string()?))?,
+            Decimal::new(1, 0),
+        )],
         Kind::Object if goal.inner().next().is_some() => {
-            by_attribute(model, goal, |attribute, weight| Ok((attribute, weight.number()?)))?
+            by_attribute(model, goal, |attribute, weight| {
+                Ok((attribute, weight.number()?))
+            })?
         }
         _ => return Err(goal.expected("an attribute's name, or weights for one or more")),
     };
     let gap = fields.optional("gap", |gap| {
-        Some(gap.number()?.to_f64()).filter(|&gap| gap >= 0.0).ok_or_else(|| gap.expected("a number of 0 or more"))
+        Some(gap.number()?.to_f64())
+            .filter(|&gap| gap >= 0.0)
+            .ok_or_else(|| gap.expected("a number of 0 or more"))
     })?;
-    let time_limit = fields
-        .optional("time_limit_ms", |limit| at_most(limit, limit.whole(0)?, caps.time_limit_ms, "time_limit_ms"))?;
+    let time_limit = fields.optional("time_limit_ms", |limit| {
+        at_most(limit, limit.whole(0)?, caps.time_limit_ms, "time_limit_ms")
+    })?;
     Ok(Request {
         objective: goal.blame(solve::Objective::new(model, &weights, maximises))?,
         demands: demands(model, fields)?,
         algorithm: fields
-            .optional("algorithm", |name| name.one_of(&Algorithm::ALL, Algorithm::name))?
+            .optional("algorithm", |name| {
+                name.one_of(&Algorithm::ALL, Algorithm::name)
+            })?
             .unwrap_or(Algorithm::Auto),
         filter: fields.optional("filter", |name| name.one_of(&Filter::ALL, Filter::name))?,
         gap: gap.map_or(Request::DEFAULT_GAP, |gap| gap.min(1.0)),
@@ -177,12 +214,19 @@ fn request(model: &Model, caps: &Caps, fields: &Fields) -> Result<Request> {
     })
 }
 
-fn by_attribute<T>(model: &Model, object: Value, read: impl Fn(usize, Value) -> Result<T>) -> Result<Vec<T>> {
+fn by_attribute<T>(
+    model: &Model,
+    object: Value,
+    read: impl Fn(usize, Value) -> Result<T>,
+) -> Result<Vec<T>> {
     let mut seen = Vec::new();
     let entry = |(name, value): (std::borrow::Cow<str>, Value)| {
         let attribute = value.blame(model.attributes.find(&name))?;
         if seen.contains(&attribute) {
-            return Err(value.error(format!("{} is given twice", shown(&model.attributes.names[attribute]))));
+            return Err(value.error(format!(
+                "{} is given twice",
+                shown(&model.attributes.names[attribute])
+            )));
         }
         seen.push(attribute);
         read(attribute, value)
@@ -200,7 +244,11 @@ pub fn features(model: &Model, fields: &Fields, name: &str) -> Result<Vec<u32>> 
 
 pub fn limits(model: &Model, fields: &Fields) -> Result<Vec<solve::Limit>> {
     let limit = |attribute, value: Value| match value.kind() {
-        Kind::Number => Ok(solve::Limit { attribute, min: None, max: Some(value.number()?) }),
+        Kind::Number => Ok(solve::Limit {
+            attribute,
+            min: None,
+            max: Some(value.number()?),
+        }),
         Kind::Object => {
             let ends = value.fields(&["min", "max"])?;
             Ok(solve::Limit {
@@ -211,14 +259,20 @@ pub fn limits(model: &Model, fields: &Fields) -> Result<Vec<solve::Limit>> {
         }
         _ => Err(value.expected("a number, or an object with \"min\" or \"max\"")),
     };
-    Ok(fields.optional("limits", |limits| by_attribute(model, limits, limit))?.unwrap_or_default())
+    Ok(fields
+        .optional("limits", |limits| by_attribute(model, limits, limit))?
+        .unwrap_or_default())
 }
 
 pub fn demands(model: &Model, fields: &Fields) -> Result<Demands> {
     let count = |(name, value): (std::borrow::Cow<str>, Value)| {
         let feature = value.blame(model.find(&name))?;
         if value.kind() != Kind::Object {
-            return value.count().map(|count| Count { feature, min: count, max: count });
+            return value.count().map(|count| Count {
+                feature,
+                min: count,
+                max: count,
+            });
         }
         let ends = value.fields(&["min", "max"])?;
         Ok(Count {
@@ -230,7 +284,11 @@ pub fn demands(model: &Model, fields: &Fields) -> Result<Demands> {
     Ok(Demands {
         include: features(model, fields, "include")?,
         exclude: features(model, fields, "exclude")?,
-        counts: fields.entries("counts")?.into_iter().map(count).collect::<Result<_>>()?,
+        counts: fields
+            .entries("counts")?
+            .into_iter()
+            .map(count)
+            .collect::<Result<_>>()?,
         limits: limits(model, fields)?,
     })
 }

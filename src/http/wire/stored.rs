@@ -90,7 +90,10 @@ pub struct ModelPage<'a> {
 impl<'a> ModelPage<'a> {
     /// A row past `limit` shows that there is a next page.
     pub fn new(rows: &'a [(i64, String)], limit: usize) -> Result<ModelPage<'a>> {
-        let models = rows.iter().take(limit).map(|(_, summary)| serde_json::from_str(summary).map_err(unwritable));
+        let models = rows
+            .iter()
+            .take(limit)
+            .map(|(_, summary)| serde_json::from_str(summary).map_err(unwritable));
         Ok(ModelPage {
             models: models.collect::<Result<_>>()?,
             next: (rows.len() > limit).then(|| rows[limit - 1].0.to_string()),
@@ -125,12 +128,25 @@ impl<'a> ItemPage<'a> {
             if name_count > MOST_NAMES_IN_A_PAGE {
                 break;
             }
-            let (selected, counts) =
-                selection(model, &prepared.slots.configuration(model, mmkp.marks.get(item)).counts());
+            let (selected, counts) = selection(
+                model,
+                &prepared
+                    .slots
+                    .configuration(model, mmkp.marks.get(item))
+                    .counts(),
+            );
             name_count += selected.len();
-            items.push(Item { set: mmkp.set_of(item), selected, counts, totals: totals(model, mmkp.totals(item)) });
+            items.push(Item {
+                set: mmkp.set_of(item),
+                selected,
+                counts,
+                totals: totals(model, mmkp.totals(item)),
+            });
         }
         let next = first + items.len();
-        ItemPage { items, next: (next < mmkp.item_count()).then(|| next.to_string()) }
+        ItemPage {
+            items,
+            next: (next < mmkp.item_count()).then(|| next.to_string()),
+        }
     }
 }

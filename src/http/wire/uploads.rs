@@ -1,5 +1,8 @@
 //! The schemas of an upload, and the way from its bytes to a prepared model.
-#![expect(dead_code, reason = "the fields of the upload types exist for their schemas")]
+#![expect(
+    dead_code,
+    reason = "the fields of the upload types exist for their schemas"
+)]
 
 use std::collections::HashMap;
 
@@ -153,21 +156,40 @@ pub fn filter_named(name: &str) -> Result<Filter> {
             hint(name, names)
         ))
     };
-    Filter::ALL.into_iter().find(|filter| filter.name() == name).ok_or_else(unknown)
+    Filter::ALL
+        .into_iter()
+        .find(|filter| filter.name() == name)
+        .ok_or_else(unknown)
 }
 
 /// Reads, compiles and flattens an upload. Also returns its format and warnings.
-pub fn prepare(upload: Upload, caps: Caps, fetch: Fetch, stop: Stop) -> Result<(Prepared, &'static str, Vec<Warning>)> {
-    let Loaded { model, format, flatten, mut warnings } = formats::read(upload, caps, fetch, &stop)?;
-    let attribute =
-        |(name, place): &(String, Place)| model.attributes.find(name).map_err(|error| error.at(place.clone()));
+pub fn prepare(
+    upload: Upload,
+    caps: Caps,
+    fetch: Fetch,
+    stop: Stop,
+) -> Result<(Prepared, &'static str, Vec<Warning>)> {
+    let Loaded {
+        model,
+        format,
+        flatten,
+        mut warnings,
+    } = formats::read(upload, caps, fetch, &stop)?;
+    let attribute = |(name, place): &(String, Place)| {
+        model
+            .attributes
+            .find(name)
+            .map_err(|error| error.at(place.clone()))
+    };
     let mut filters = Vec::new();
     for (name, place) in flatten.filters {
         let filter = filter_named(&name).map_err(|error| error.at(place))?;
         filters.extend((!filters.contains(&filter)).then_some(filter));
     }
-    let mut resources =
-        flatten.resources.map(|names| names.iter().map(attribute).collect::<Result<Vec<usize>>>()).transpose()?;
+    let mut resources = flatten
+        .resources
+        .map(|names| names.iter().map(attribute).collect::<Result<Vec<usize>>>())
+        .transpose()?;
     if let Some(resources) = &mut resources {
         resources.sort_unstable();
         resources.dedup();
@@ -175,7 +197,11 @@ pub fn prepare(upload: Upload, caps: Caps, fetch: Fetch, stop: Stop) -> Result<(
     let usual = Flattening::default();
     let flattening = Flattening {
         k: flatten.k.unwrap_or(usual.k.min(caps.k)),
-        filters: if filters.is_empty() { usual.filters } else { filters },
+        filters: if filters.is_empty() {
+            usual.filters
+        } else {
+            filters
+        },
         value: flatten.value.as_ref().map(attribute).transpose()?,
         resources,
         seed: flatten.seed.unwrap_or(usual.seed),

@@ -94,8 +94,10 @@ impl Search<'_> {
         let states = &beam.states;
         // The states' numbers are rounded, so a few of the best that seem to fit are checked.
         let seems_to_fit = |&state: &usize| {
-            (0..core.rows())
-                .all(|row| f64::from(states.column(EXCESS + row)[state]) < 0.5 + 1e-6 * core.frame.sizes[row + 1])
+            (0..core.rows()).all(|row| {
+                f64::from(states.column(EXCESS + row)[state])
+                    < 0.5 + 1e-6 * core.frame.sizes[row + 1]
+            })
         };
         let mut finalists: Vec<usize> = (0..states.count).filter(seems_to_fit).collect();
         finalists.sort_by(|&a, &b| states.column(VALUE)[b].total_cmp(&states.column(VALUE)[a]));
@@ -122,7 +124,10 @@ impl<'a> Beam<'a> {
         // A node's bit is used again once the node is decided.
         let (mut bits, mut free, mut bit_count) = (vec![NONE; shape.node_count()], Vec::new(), 0);
         for node in ensemble.order.iter().map(|&node| node as usize) {
-            for &child in shape.choices(node).flat_map(|choice| shape.children(choice)) {
+            for &child in shape
+                .choices(node)
+                .flat_map(|choice| shape.children(choice))
+            {
                 if bits[child as usize] == NONE {
                     bit_count += u32::from(free.is_empty());
                     bits[child as usize] = free.pop().unwrap_or(bit_count - 1);
@@ -131,14 +136,18 @@ impl<'a> Beam<'a> {
             free.extend(Some(bits[node]).filter(|&bit| bit != NONE));
         }
         let words = (bit_count as usize).div_ceil(64);
-        let excesses = ensemble.mean[1..].iter().zip(&frame.maxima).map(|(mean, max)| (mean - max) as f32);
+        let excesses = ensemble.mean[1..]
+            .iter()
+            .zip(&frame.maxima)
+            .map(|(mean, max)| (mean - max) as f32);
         let states = States {
             count: 1,
             numbers: [0.0; EXCESS].into_iter().chain(excesses).collect(),
             hashes: vec![0],
             pending: vec![0; words],
         };
-        let (spare, moves, ranks, factor, whitened, seen, history, level_starts) = Default::default();
+        let (spare, moves, ranks, factor, whitened, seen, history, level_starts) =
+            Default::default();
         Beam {
             core,
             ensemble,
@@ -162,7 +171,8 @@ impl<'a> Beam<'a> {
     fn is_pending(&self, state: usize, node: usize) -> bool {
         let bit = self.bits[node] as usize;
         self.ensemble.is_certain[node]
-            || (bit != NONE as usize && self.states.pending[state * self.words + bit / 64] >> (bit % 64) & 1 == 1)
+            || (bit != NONE as usize
+                && self.states.pending[state * self.words + bit / 64] >> (bit % 64) & 1 == 1)
     }
 
     /// Returns the steps taken.
@@ -176,7 +186,8 @@ impl<'a> Beam<'a> {
         self.rank(node, move_count);
         self.select(node);
         let rows = self.core.rows();
-        (150 + 10 * rows * move_count + self.states.count * (6 + rows + move_count * (2 + rows / 4))) as u64
+        (150 + 10 * rows * move_count
+            + self.states.count * (6 + rows + move_count * (2 + rows / 4))) as u64
     }
 
     fn list_moves(&mut self, node: usize) -> usize {
@@ -185,19 +196,31 @@ impl<'a> Beam<'a> {
         let passing = (!ensemble.is_certain[node]).then_some(None);
         let options = passing.into_iter().chain(shape.choices(node).map(Some));
         let count = options.clone().count();
-        self.moves.resize_with(self.moves.len().max(count), Move::default);
+        self.moves
+            .resize_with(self.moves.len().max(count), Move::default);
         for (entry, option) in self.moves.iter_mut().zip(options) {
             entry.numbers.clear();
             (entry.choice, entry.hash) = (NONE, 0);
             if let Some(choice) = option {
                 let own = [ensemble.surprises[choice], ensemble.losses[choice]];
-                entry.numbers.extend(own.iter().chain(ensemble.shift(choice)).map(|&number| number as f32));
+                entry.numbers.extend(
+                    own.iter()
+                        .chain(ensemble.shift(choice))
+                        .map(|&number| number as f32),
+                );
                 let totals = (1..)
                     .zip(self.core.amounts(choice))
                     .map(|(column, &amount)| mixed(!column).wrapping_mul(amount as i64 as u64));
-                let nodes = shape.children(choice).iter().map(|&child| mixed(child.into()));
-                (entry.choice, entry.hash) =
-                    (choice as u32, totals.chain(nodes).fold(mixed(node as u64).wrapping_neg(), u64::wrapping_add));
+                let nodes = shape
+                    .children(choice)
+                    .iter()
+                    .map(|&child| mixed(child.into()));
+                (entry.choice, entry.hash) = (
+                    choice as u32,
+                    totals
+                        .chain(nodes)
+                        .fold(mixed(node as u64).wrapping_neg(), u64::wrapping_add),
+                );
             }
             entry.numbers.resize(EXCESS + self.core.rows(), 0.0);
         }
@@ -210,10 +233,17 @@ impl<'a> Beam<'a> {
         self.outlook.factor(&mut self.factor);
         self.whitened.clear();
         for (at, &(row, room)) in coupled.iter().enumerate() {
-            self.whitened.extend(states.column(EXCESS + row).iter().map(|excess| excess + room as f32));
+            self.whitened.extend(
+                states
+                    .column(EXCESS + row)
+                    .iter()
+                    .map(|excess| excess + room as f32),
+            );
             let (earlier, own) = self.whitened.split_at_mut(at * count);
             for (column, &weight) in earlier.chunks_exact(count).zip(&self.factor[at * size..]) {
-                own.iter_mut().zip(column).for_each(|(own, known)| *own -= weight as f32 * known);
+                own.iter_mut()
+                    .zip(column)
+                    .for_each(|(own, known)| *own -= weight as f32 * known);
             }
             let scale = self.factor[at * size + at] as f32;
             own.iter_mut().for_each(|own| *own *= scale);
@@ -222,9 +252,13 @@ impl<'a> Beam<'a> {
         for entry in &self.moves[..move_count] {
             let (first, room) = (self.ranks.len(), self.slack - entry.numbers[LOSS]);
             let bases = states.column(SURPRISE).iter().zip(states.column(LOSS));
-            self.ranks.extend(bases.map(
-                |(surprise, &loss)| if loss <= room { surprise + entry.numbers[SURPRISE] } else { f32::INFINITY },
-            ));
+            self.ranks.extend(bases.map(|(surprise, &loss)| {
+                if loss <= room {
+                    surprise + entry.numbers[SURPRISE]
+                } else {
+                    f32::INFINITY
+                }
+            }));
             if !self.ensemble.is_certain[node] {
                 for state in 0..count {
                     if self.is_pending(state, node) == (entry.choice == NONE) {
@@ -234,15 +268,32 @@ impl<'a> Beam<'a> {
             }
             let ranks = &mut self.ranks[first..];
             let mut shift = [0.0; MOST_COUPLED];
-            shift.iter_mut().zip(coupled).for_each(|(shift, &(row, _))| *shift = entry.numbers[EXCESS + row].into());
+            shift
+                .iter_mut()
+                .zip(coupled)
+                .for_each(|(shift, &(row, _))| *shift = entry.numbers[EXCESS + row].into());
             whiten(&self.factor, &mut shift[..size]);
-            for (column, shift) in self.whitened.chunks_exact(count).zip(shift.map(|shift| shift as f32)) {
-                ranks.iter_mut().zip(column).for_each(|(rank, own)| *rank += 0.5 * (own + shift) * (own + shift));
+            for (column, shift) in self
+                .whitened
+                .chunks_exact(count)
+                .zip(shift.map(|shift| shift as f32))
+            {
+                ranks
+                    .iter_mut()
+                    .zip(column)
+                    .for_each(|(rank, own)| *rank += 0.5 * (own + shift) * (own + shift));
             }
             for (row, variance) in self.outlook.variances.iter().enumerate() {
-                let (shift, weight) = (entry.numbers[EXCESS + row], (0.5 / (variance.max(0.0) + 0.05)) as f32);
+                let (shift, weight) = (
+                    entry.numbers[EXCESS + row],
+                    (0.5 / (variance.max(0.0) + 0.05)) as f32,
+                );
                 for (rank, excess) in ranks.iter_mut().zip(states.column(EXCESS + row)) {
-                    let over = if excess + shift > 0.0 { excess + shift } else { 0.0 };
+                    let over = if excess + shift > 0.0 {
+                        excess + shift
+                    } else {
+                        0.0
+                    };
                     *rank += weight * over * over;
                 }
             }
@@ -251,12 +302,22 @@ impl<'a> Beam<'a> {
 
     /// Keeps the best `width` distinct candidates, found by a histogram of their ranks.
     fn select(&mut self, node: usize) {
-        let best = self.ranks.iter().fold(f32::INFINITY, |best, &rank| if rank < best { rank } else { best });
+        let best = self.ranks.iter().fold(
+            f32::INFINITY,
+            |best, &rank| if rank < best { rank } else { best },
+        );
         let fineness = BUCKETS as f32 / (WORST_RANK + best);
-        let bucket =
-            |rank: f32| if rank < f32::INFINITY { (((rank - best) * fineness) as usize).min(BUCKETS) } else { BUCKETS };
+        let bucket = |rank: f32| {
+            if rank < f32::INFINITY {
+                (((rank - best) * fineness) as usize).min(BUCKETS)
+            } else {
+                BUCKETS
+            }
+        };
         let mut histogram = [0u32; BUCKETS + 1];
-        self.ranks.iter().for_each(|&rank| histogram[bucket(rank)] += 1);
+        self.ranks
+            .iter()
+            .for_each(|&rank| histogram[bucket(rank)] += 1);
         let (mut last, mut room) = (0, self.width);
         while last < BUCKETS - 1 && (histogram[last] as usize) < room {
             room -= histogram[last] as usize;
@@ -267,9 +328,15 @@ impl<'a> Beam<'a> {
         let first = self.history.len();
         self.level_starts.push(first);
         self.seen.clear();
-        self.seen.resize((2 * self.width.min(self.ranks.len())).next_power_of_two(), 1);
+        self.seen.resize(
+            (2 * self.width.min(self.ranks.len())).next_power_of_two(),
+            1,
+        );
         new.hashes.clear();
-        for ((index, entry), ranks) in (0..).zip(&self.moves).zip(self.ranks.chunks_exact(old.count)) {
+        for ((index, entry), ranks) in (0..)
+            .zip(&self.moves)
+            .zip(self.ranks.chunks_exact(old.count))
+        {
             for (state, own) in ranks.iter().map(|&rank| bucket(rank)).enumerate() {
                 if own < last || (own == last && room > 0) {
                     let hash = old.hashes[state].wrapping_add(entry.hash);
@@ -285,21 +352,28 @@ impl<'a> Beam<'a> {
         let kept = &mut self.history[first..];
         new.count = kept.len();
         new.numbers.clear();
-        new.numbers.resize(new.count * (EXCESS + self.core.rows()), 0.0);
+        new.numbers
+            .resize(new.count * (EXCESS + self.core.rows()), 0.0);
         new.pending.clear();
         let mut start = 0;
         for run in kept.chunk_by_mut(|a, b| a.1 == b.1) {
             let entry = &self.moves[run[0].1 as usize];
             for (column, added) in entry.numbers.iter().enumerate() {
-                let (from, to) = (old.column(column), &mut new.numbers[column * new.count + start..]);
-                to.iter_mut().zip(&*run).for_each(|(number, &(state, _))| *number = from[state as usize] + added);
+                let (from, to) = (
+                    old.column(column),
+                    &mut new.numbers[column * new.count + start..],
+                );
+                to.iter_mut()
+                    .zip(&*run)
+                    .for_each(|(number, &(state, _))| *number = from[state as usize] + added);
             }
             start += run.len();
             for (state, choice) in run {
                 *choice = entry.choice;
                 if words > 0 {
                     let at = new.pending.len();
-                    new.pending.extend_from_slice(&old.pending[*state as usize * words..][..words]);
+                    new.pending
+                        .extend_from_slice(&old.pending[*state as usize * words..][..words]);
                     if entry.choice != NONE {
                         let toggled = self
                             .core
@@ -319,7 +393,9 @@ impl<'a> Beam<'a> {
 
     fn path(&self, mut state: usize) -> Vec<u32> {
         let shape = &self.core.shape;
-        let mut picks: Vec<usize> = (0..shape.node_count()).map(|node| shape.choices(node).start).collect();
+        let mut picks: Vec<usize> = (0..shape.node_count())
+            .map(|node| shape.choices(node).start)
+            .collect();
         for &start in self.level_starts.iter().rev() {
             let (before, choice) = self.history[start + state];
             if choice != NONE {

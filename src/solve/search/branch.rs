@@ -29,18 +29,26 @@ impl Branch {
             return Some(self.base.clone());
         }
         let shape = &self.base.shape;
-        let (mut allowed, mut points) = (vec![true; shape.choice_count()], vec![0; shape.choice_count()]);
+        let (mut allowed, mut points) = (
+            vec![true; shape.choice_count()],
+            vec![0; shape.choice_count()],
+        );
         for &(choice, is_taken) in &self.decisions {
             (allowed[choice as usize], points[choice as usize]) = (is_taken, is_taken.into());
         }
         let wanted = points.iter().sum();
-        shape.demand(&mut allowed, points, wanted).then(|| self.base.restrict(|choice| allowed[choice]))?
+        shape
+            .demand(&mut allowed, points, wanted)
+            .then(|| self.base.restrict(|choice| allowed[choice]))?
     }
 }
 
 impl Ord for Branch {
     fn cmp(&self, other: &Branch) -> Ordering {
-        self.rank.0.total_cmp(&other.rank.0).then(self.rank.1.cmp(&other.rank.1))
+        self.rank
+            .0
+            .total_cmp(&other.rank.0)
+            .then(self.rank.1.cmp(&other.rank.1))
     }
 }
 
@@ -70,12 +78,20 @@ pub struct Split {
 pub fn split(problem: &Problem, priced: &Priced, losses: &Losses) -> Option<Split> {
     let shape = &problem.shape;
     let mut shares = vec![0.0; shape.choice_count()];
-    priced.mix.iter().for_each(|(weight, path)| path.iter().for_each(|&choice| shares[choice as usize] += weight));
+    priced.mix.iter().for_each(|(weight, path)| {
+        path.iter()
+            .for_each(|&choice| shares[choice as usize] += weight)
+    });
     let below = |top: usize| {
         let (mut totals, mut pending) = (vec![0.0; problem.width()], vec![top]);
         while let Some(choice) = pending.pop() {
             add(&mut totals, 1.0, problem.amounts(choice));
-            pending.extend(shape.children(choice).iter().map(|&child| losses.picks[child as usize] as usize));
+            pending.extend(
+                shape
+                    .children(choice)
+                    .iter()
+                    .map(|&child| losses.picks[child as usize] as usize),
+            );
         }
         totals
     };
@@ -89,7 +105,9 @@ pub fn split(problem: &Problem, priced: &Priced, losses: &Losses) -> Option<Spli
         .collect();
     let two_likeliest = |node: usize| {
         let likeliest = |except: Option<usize>| {
-            let used = shape.choices(node).filter(|&choice| shares[choice] > 1e-9 && Some(choice) != except);
+            let used = shape
+                .choices(node)
+                .filter(|&choice| shares[choice] > 1e-9 && Some(choice) != except);
             used.max_by(|&a, &b| shares[a].total_cmp(&shares[b]))
         };
         let first = likeliest(None)?;
@@ -97,18 +115,33 @@ pub fn split(problem: &Problem, priced: &Priced, losses: &Losses) -> Option<Spli
     };
     let size_up = |(first, second): (usize, usize)| {
         let (one, other) = (below(first), below(second));
-        let distance: f64 =
-            one[1..].iter().zip(&other[1..]).zip(&weights).map(|((a, b), weight)| (a - b).abs() * weight).sum();
+        let distance: f64 = one[1..]
+            .iter()
+            .zip(&other[1..])
+            .zip(&weights)
+            .map(|((a, b), weight)| (a - b).abs() * weight)
+            .sum();
         Split {
             choice: first as u32,
             is_likely: shares[first] >= 0.5,
             size: distance * (shares[first] * shares[second]).sqrt(),
         }
     };
-    let open = (0..shape.node_count()).rev().filter_map(two_likeliest).take(MOST_CANDIDATES);
-    open.map(size_up).max_by(|a, b| a.size.total_cmp(&b.size)).or_else(|| {
-        let path = shape.path(|node| losses.picks[node] as usize);
-        let choice = path.into_iter().find(|&choice| shape.choices(shape.node_of(choice as usize)).len() > 1)?;
-        Some(Split { choice, is_likely: true, size: 0.0 })
-    })
+    let open = (0..shape.node_count())
+        .rev()
+        .filter_map(two_likeliest)
+        .take(MOST_CANDIDATES);
+    open.map(size_up)
+        .max_by(|a, b| a.size.total_cmp(&b.size))
+        .or_else(|| {
+            let path = shape.path(|node| losses.picks[node] as usize);
+            let choice = path
+                .into_iter()
+                .find(|&choice| shape.choices(shape.node_of(choice as usize)).len() > 1)?;
+            Some(Split {
+                choice,
+                is_likely: true,
+                size: 0.0,
+            })
+        })
 }

@@ -42,34 +42,60 @@ impl Ensemble {
                 surprises[choice] /= temperature;
                 for &child in shape.children(choice) {
                     surprises[choice] += worths[child as usize];
-                    add(&mut shifts[choice * width..][..width], 1.0, &means[child as usize * width..][..width]);
+                    add(
+                        &mut shifts[choice * width..][..width],
+                        1.0,
+                        &means[child as usize * width..][..width],
+                    );
                 }
             }
-            let top = surprises[choices.clone()].iter().copied().fold(f64::NEG_INFINITY, f64::max);
-            choices.clone().for_each(|choice| chances[choice] = libm::exp(surprises[choice] - top));
+            let top = surprises[choices.clone()]
+                .iter()
+                .copied()
+                .fold(f64::NEG_INFINITY, f64::max);
+            choices
+                .clone()
+                .for_each(|choice| chances[choice] = libm::exp(surprises[choice] - top));
             let whole: f64 = chances[choices.clone()].iter().sum();
             worths.push(top + libm::log(whole));
             let mean = &mut means[node * width..][..width];
             for choice in choices.clone() {
-                (surprises[choice], chances[choice]) = (worths[node] - surprises[choice], chances[choice] / whole);
+                (surprises[choice], chances[choice]) =
+                    (worths[node] - surprises[choice], chances[choice] / whole);
                 add(mean, chances[choice], &shifts[choice * width..][..width]);
             }
             choices.for_each(|choice| add(&mut shifts[choice * width..][..width], -1.0, mean));
         }
 
         let mut reach = vec![0.0; shape.node_count()];
-        let (mut is_certain, mut ranks) = (vec![false; shape.node_count()], vec![f64::INFINITY; shape.node_count()]);
+        let (mut is_certain, mut ranks) = (
+            vec![false; shape.node_count()],
+            vec![f64::INFINITY; shape.node_count()],
+        );
         (reach[shape.root()], is_certain[shape.root()]) = (1.0, true);
         let mut is_reached = is_certain.clone();
         for node in (0..shape.node_count()).rev() {
             let choices = shape.choices(node);
-            let usual = choices.clone().find(|&choice| losses[choice] == 0.0).unwrap_or(choices.start);
+            let usual = choices
+                .clone()
+                .find(|&choice| losses[choice] == 0.0)
+                .unwrap_or(choices.start);
             let rank = |choice: usize| {
-                let changes = shifts[choice * width..][1..width].iter().zip(&shifts[usual * width..][1..]).zip(prices);
+                let changes = shifts[choice * width..][1..width]
+                    .iter()
+                    .zip(&shifts[usual * width..][1..])
+                    .zip(prices);
                 losses[choice]
-                    + BULK_WEIGHT * changes.map(|((own, usual), price)| (own - usual).abs() * price).sum::<f64>()
+                    + BULK_WEIGHT
+                        * changes
+                            .map(|((own, usual), price)| (own - usual).abs() * price)
+                            .sum::<f64>()
             };
-            ranks[node] = choices.clone().filter(|&choice| choice != usual).map(rank).fold(ranks[node], f64::min);
+            ranks[node] = choices
+                .clone()
+                .filter(|&choice| choice != usual)
+                .map(rank)
+                .fold(ranks[node], f64::min);
             for choice in choices.clone() {
                 chances[choice] *= reach[node];
                 for child in shape.children(choice).iter().map(|&child| child as usize) {
@@ -81,9 +107,13 @@ impl Ensemble {
             }
         }
         let is_decision = |&node: &u32| {
-            is_reached[node as usize] && (!is_certain[node as usize] || shape.choices(node as usize).len() > 1)
+            is_reached[node as usize]
+                && (!is_certain[node as usize] || shape.choices(node as usize).len() > 1)
         };
-        let mut order: Vec<u32> = (0..shape.node_count() as u32).rev().filter(is_decision).collect();
+        let mut order: Vec<u32> = (0..shape.node_count() as u32)
+            .rev()
+            .filter(is_decision)
+            .collect();
         order.sort_by(|&a, &b| ranks[b as usize].total_cmp(&ranks[a as usize]));
         Ensemble {
             width,
@@ -107,10 +137,15 @@ pub fn factorise(matrix: &mut [f64], size: usize) {
     for row in 0..size {
         let floor = 1e-9 * matrix[row * size + row];
         for column in 0..=row {
-            let known: f64 = (0..column).map(|at| matrix[row * size + at] * matrix[column * size + at]).sum();
+            let known: f64 = (0..column)
+                .map(|at| matrix[row * size + at] * matrix[column * size + at])
+                .sum();
             let rest = matrix[row * size + column] - known;
-            matrix[row * size + column] =
-                if row == column { rest.max(floor).sqrt().recip() } else { rest * matrix[column * size + column] };
+            matrix[row * size + column] = if row == column {
+                rest.max(floor).sqrt().recip()
+            } else {
+                rest * matrix[column * size + column]
+            };
         }
     }
 }
@@ -119,7 +154,9 @@ pub fn factorise(matrix: &mut [f64], size: usize) {
 pub fn whiten(factor: &[f64], vector: &mut [f64]) {
     let size = vector.len();
     for row in 0..size {
-        let known: f64 = (0..row).map(|at| factor[row * size + at] * vector[at]).sum();
+        let known: f64 = (0..row)
+            .map(|at| factor[row * size + at] * vector[at])
+            .sum();
         vector[row] = (vector[row] - known) * factor[row * size + row];
     }
 }

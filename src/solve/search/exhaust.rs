@@ -40,8 +40,16 @@ impl Search<'_> {
             return false;
         }
         let order: Vec<u32> = (0..shape.node_count() as u32).rev().collect();
-        let is_certain: Vec<bool> = (0..shape.node_count()).map(|node| node == shape.root()).collect();
-        self.exhaust(problem, &order, &is_certain, Lanes::<TINY_LANES>::guessed(problem, self.target()), TINY.1)
+        let is_certain: Vec<bool> = (0..shape.node_count())
+            .map(|node| node == shape.root())
+            .collect();
+        self.exhaust(
+            problem,
+            &order,
+            &is_certain,
+            Lanes::<TINY_LANES>::guessed(problem, self.target()),
+            TINY.1,
+        )
     }
 
     /// Whether every path that reaches the target was found or ruled out.
@@ -50,7 +58,9 @@ impl Search<'_> {
         let paths = || problem.shape.path_counts()[problem.shape.root()];
         let few_paths = match self.aim.effort {
             Effort::Listing if self.branches == 0 => Some(paths().min(LISTED_PATHS)),
-            Effort::Listing | Effort::Unlimited => Some(paths()).filter(|&paths| paths <= FEW_PATHS),
+            Effort::Listing | Effort::Unlimited => {
+                Some(paths()).filter(|&paths| paths <= FEW_PATHS)
+            }
             _ => None,
         };
         if problem.shape.choice_count() > SMALL.0 && few_paths.is_none() {
@@ -58,7 +68,8 @@ impl Search<'_> {
         }
         let slack = (priced.bound - self.target()).max(1.0);
         let ensemble = Ensemble::new(problem, &priced.prices, 0.3 * slack);
-        let lanes = Lanes::<SMALL_LANES>::around(problem, &ensemble, &priced.prices, slack, self.target());
+        let lanes =
+            Lanes::<SMALL_LANES>::around(problem, &ensemble, &priced.prices, slack, self.target());
         self.meter.spend(50 * problem.pass_steps());
         self.exhaust(
             problem,
@@ -80,13 +91,25 @@ impl Search<'_> {
         lanes: Lanes<N>,
         steps: u64,
     ) -> bool {
-        let (shape, target, Lanes { losses, start, rates }) = (&problem.shape, self.target(), lanes);
+        let (
+            shape,
+            target,
+            Lanes {
+                losses,
+                start,
+                rates,
+            },
+        ) = (&problem.shape, self.target(), lanes);
         let mut positions = vec![0; shape.node_count()];
-        order.iter().enumerate().for_each(|(position, &node)| positions[node as usize] = position);
+        order
+            .iter()
+            .enumerate()
+            .for_each(|(position, &node)| positions[node as usize] = position);
         // Each node's choices, the least loss first, so that the first lane can end a node early.
         let mut options: Vec<usize> = (0..shape.choice_count()).collect();
         order.iter().for_each(|&node| {
-            options[shape.choices(node as usize)].sort_by(|&a, &b| losses[a][0].total_cmp(&losses[b][0]))
+            options[shape.choices(node as usize)]
+                .sort_by(|&a, &b| losses[a][0].total_cmp(&losses[b][0]))
         });
         let mut pending = Pending(vec![0; order.len().div_ceil(64)]);
         order
@@ -95,7 +118,10 @@ impl Search<'_> {
             .filter(|(_, node)| is_certain[**node as usize])
             .for_each(|(position, _)| pending.flip(position));
         let flip_children = |pending: &mut Pending, choice: usize| {
-            shape.children(choice).iter().for_each(|&child| pending.flip(positions[child as usize]));
+            shape
+                .children(choice)
+                .iter()
+                .for_each(|&child| pending.flip(positions[child as usize]));
         };
         let level = |position: usize, headroom| Level {
             position,
@@ -103,9 +129,12 @@ impl Search<'_> {
             headroom,
         };
 
-        let mut picks: Vec<usize> = (0..shape.node_count()).map(|node| shape.choices(node).start).collect();
+        let mut picks: Vec<usize> = (0..shape.node_count())
+            .map(|node| shape.choices(node).start)
+            .collect();
         let mut floor = [0.0f32; N];
-        let mut stack = Vec::from_iter(pending.first_from(0).map(|position| level(position, start)));
+        let mut stack =
+            Vec::from_iter(pending.first_from(0).map(|position| level(position, start)));
         let (mut spent, mut unpolled) = (0, 0);
         let mut is_leaf = stack.is_empty();
         loop {
@@ -116,7 +145,10 @@ impl Search<'_> {
                 let raised = (self.target() - target).max(0.0) * (1.0 - 1e-6);
                 floor = rates.map(|rate| (raised * rate) as f32);
             }
-            let Some(top) = stack.last_mut().filter(|_| unpolled < POLL_STEPS.min(steps)) else {
+            let Some(top) = stack
+                .last_mut()
+                .filter(|_| unpolled < POLL_STEPS.min(steps))
+            else {
                 self.meter.spend(unpolled);
                 spent += std::mem::take(&mut unpolled);
                 if stack.is_empty() || spent >= steps || self.meter.is_interrupted() {
@@ -131,12 +163,20 @@ impl Search<'_> {
                 .filter(|&&choice| top.headroom[0] - losses[choice][0] >= floor[0])
             else {
                 stack.pop();
-                stack.last().iter().for_each(|parent| flip_children(&mut pending, options[parent.next - 1]));
+                stack
+                    .last()
+                    .iter()
+                    .for_each(|parent| flip_children(&mut pending, options[parent.next - 1]));
                 continue;
             };
             top.next += 1;
-            let headroom: [f32; N] = std::array::from_fn(|lane| top.headroom[lane] - losses[choice][lane]);
-            if headroom.iter().zip(&floor).fold(false, |is_cut, (room, floor)| is_cut | (room < floor)) {
+            let headroom: [f32; N] =
+                std::array::from_fn(|lane| top.headroom[lane] - losses[choice][lane]);
+            if headroom
+                .iter()
+                .zip(&floor)
+                .fold(false, |is_cut, (room, floor)| is_cut | (room < floor))
+            {
                 continue;
             }
             picks[node] = choice;

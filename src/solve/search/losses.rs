@@ -14,9 +14,16 @@ impl Losses {
         let (shape, mut scores) = (&problem.shape, Vec::new());
         problem.score(1.0, prices, &mut scores);
         let best = shape.maximise(&mut scores);
-        let picks = (0..shape.node_count()).map(|node| shape.best_choice(node, &scores, &best) as u32).collect();
+        let picks = (0..shape.node_count())
+            .map(|node| shape.best_choice(node, &scores, &best) as u32)
+            .collect();
         shape.complete(&mut scores, &best);
-        scores.iter_mut().for_each(|score| *score = best[shape.root()] - *score);
-        Losses { of_choice: scores, picks }
+        scores
+            .iter_mut()
+            .for_each(|score| *score = best[shape.root()] - *score);
+        Losses {
+            of_choice: scores,
+            picks,
+        }
     }
 }

@@ -35,10 +35,21 @@ impl Master {
         inverse[0] = 1.0;
         for row in 1..size {
             let sign = if first[row] > 0.0 { -1.0 } else { 1.0 };
-            basis.push(if first[row] > 0.0 { Column::Exceeded(row) } else { Column::Unused(row) });
+            basis.push(if first[row] > 0.0 {
+                Column::Exceeded(row)
+            } else {
+                Column::Unused(row)
+            });
             (inverse[row * size], inverse[row * size + row]) = (first[row].abs(), sign);
         }
-        Master { size, paths: first.to_vec(), basis, inverse, boxes: vec![(0.0, 0.0); size - 1], steps: 0 }
+        Master {
+            size,
+            paths: first.to_vec(),
+            basis,
+            inverse,
+            boxes: vec![(0.0, 0.0); size - 1],
+            steps: 0,
+        }
     }
 
     pub fn add(&mut self, path: &[f64]) {
@@ -64,21 +75,35 @@ impl Master {
                 .iter()
                 .zip(self.inverse.chunks(size))
                 .for_each(|(&column, row)| add(&mut duals, self.value_of(column), row));
-            let Some(entering) = self.entering(&duals) else { break };
+            let Some(entering) = self.entering(&duals) else {
+                break;
+            };
             for (change, row) in direction.iter_mut().zip(self.inverse.chunks(size)) {
                 *change = match entering {
                     Column::Unused(limit) => row[limit],
                     Column::Exceeded(limit) => -row[limit],
-                    Column::Path(path) => row[0] + dot(&row[1..], &self.paths[path * size + 1..][..size - 1]),
+                    Column::Path(path) => {
+                        row[0] + dot(&row[1..], &self.paths[path * size + 1..][..size - 1])
+                    }
                 };
             }
-            let smallest = 1e-9 * direction.iter().fold(0.0, |largest: f64, change| largest.max(change.abs()));
+            let smallest = 1e-9
+                * direction
+                    .iter()
+                    .fold(0.0, |largest: f64, change| largest.max(change.abs()));
             let ratio = |row: usize| (self.inverse[row * size].max(0.0) + 1e-14) / direction[row];
             let rows = (0..size).filter(|&row| direction[row] > smallest);
-            let Some(leaving) = rows.min_by(|&a, &b| ratio(a).total_cmp(&ratio(b))) else { break };
-            let pivot: Vec<f64> =
-                self.inverse[leaving * size..][..size].iter().map(|entry| entry / direction[leaving]).collect();
-            self.inverse.chunks_mut(size).zip(&direction).for_each(|(row, change)| add(row, -change, &pivot));
+            let Some(leaving) = rows.min_by(|&a, &b| ratio(a).total_cmp(&ratio(b))) else {
+                break;
+            };
+            let pivot: Vec<f64> = self.inverse[leaving * size..][..size]
+                .iter()
+                .map(|entry| entry / direction[leaving])
+                .collect();
+            self.inverse
+                .chunks_mut(size)
+                .zip(&direction)
+                .for_each(|(row, change)| add(row, -change, &pivot));
             self.inverse[leaving * size..][..size].copy_from_slice(&pivot);
             self.basis[leaving] = entering;
         }
@@ -98,7 +123,10 @@ impl Master {
             offer(duals[row] - highest, Column::Exceeded(row));
         }
         for (index, path) in self.paths.chunks(self.size).enumerate() {
-            offer(path[0] - duals[0] - dot(&duals[1..], &path[1..]), Column::Path(index));
+            offer(
+                path[0] - duals[0] - dot(&duals[1..], &path[1..]),
+                Column::Path(index),
+            );
         }
         best.1
     }
@@ -114,8 +142,13 @@ impl Master {
 
     /// The paths in the mix, with their weights.
     pub fn mix(&self) -> impl Iterator<Item = (usize, f64)> {
-        self.solution()
-            .filter_map(|(column, weight)| if let Column::Path(path) = column { Some((path, weight)) } else { None })
+        self.solution().filter_map(|(column, weight)| {
+            if let Column::Path(path) = column {
+                Some((path, weight))
+            } else {
+                None
+            }
+        })
     }
 
     fn solution(&self) -> impl Iterator<Item = (Column, f64)> {

@@ -22,14 +22,20 @@ impl Search<'_> {
     /// Starts from `start`, the prices of a like problem, if there are any. Every path met is offered as an answer.
     pub(super) fn price(&mut self, problem: &Rc<Problem>, start: Option<&[f64]>) -> Priced {
         let (shape, frame, rows) = (&problem.shape, &problem.frame, problem.rows());
-        let mut best = Priced { prices: vec![0.0; rows], bound: f64::INFINITY, mix: Vec::new() };
-        let (mut descent, mut winners, mut paths) = (Descent::new(frame, start), Winners::default(), Vec::new());
+        let mut best = Priced {
+            prices: vec![0.0; rows],
+            bound: f64::INFINITY,
+            mix: Vec::new(),
+        };
+        let (mut descent, mut winners, mut paths) =
+            (Descent::new(frame, start), Winners::default(), Vec::new());
         for _ in 0..60 + 30 * rows.min(40) {
             let prices = descent.prices();
             problem.elect(&prices, &mut winners);
             let path = shape.path(|node| winners.choices[node] as usize);
             let totals = problem.totals(&path);
-            self.meter.spend(problem.pass_steps() + 4 * path.len() as u64 + 100);
+            self.meter
+                .spend(problem.pass_steps() + 4 * path.len() as u64 + 100);
             self.offer(problem, &path, &totals);
             let bound = winners.scores[shape.root()] + frame.budget(&prices);
             descent.learn(frame, &totals, bound);
@@ -47,7 +53,10 @@ impl Search<'_> {
                 break;
             }
         }
-        best.mix = descent.mix().map(|(path, weight)| (weight, std::mem::take(&mut paths[path]))).collect();
+        best.mix = descent
+            .mix()
+            .map(|(path, weight)| (weight, std::mem::take(&mut paths[path])))
+            .collect();
         best
     }
 }

@@ -60,12 +60,19 @@ impl Frame {
 
     /// Whether the totals may be within the limits. Unless sums are exact, only an exact check can tell for sure.
     pub fn may_fit(&self, totals: &[f64]) -> bool {
-        self.maxima.iter().enumerate().all(|(row, max)| totals[row + 1] <= max + self.doubt(row + 1))
+        self.maxima
+            .iter()
+            .enumerate()
+            .all(|(row, max)| totals[row + 1] <= max + self.doubt(row + 1))
     }
 
     /// How far a total of this column may be off.
     pub fn doubt(&self, column: usize) -> f64 {
-        if self.is_exact { 0.0 } else { self.error * self.sizes[column] }
+        if self.is_exact {
+            0.0
+        } else {
+            self.error * self.sizes[column]
+        }
     }
 }
 
@@ -74,7 +81,9 @@ pub fn dot(left: &[f64], right: &[f64]) -> f64 {
 }
 
 pub fn add(sum: &mut [f64], factor: f64, amounts: &[f64]) {
-    sum.iter_mut().zip(amounts).for_each(|(sum, amount)| *sum += factor * amount);
+    sum.iter_mut()
+        .zip(amounts)
+        .for_each(|(sum, amount)| *sum += factor * amount);
 }
 
 /// Runs `$body` on the choices' own scores. A width known at compile time lets the inner loop unroll.
@@ -102,8 +111,18 @@ impl Problem {
     pub fn new(shape: Arc<Shape>, amounts: Vec<f64>, maxima: Vec<f64>, sizes: Vec<f64>) -> Problem {
         // A sum of n terms is off by at most n half-ulps of the sum of their sizes. Some tests chain three such sums.
         let error = 2.0 * (shape.size() as usize + 2 * sizes.len() + 300) as f64 * f64::EPSILON;
-        let frame = Frame { is_exact: sizes.iter().all(|&size| size <= EXACT), maxima, sizes, error };
-        Problem { shape, amounts, frame: Rc::new(frame), origin: None }
+        let frame = Frame {
+            is_exact: sizes.iter().all(|&size| size <= EXACT),
+            maxima,
+            sizes,
+            error,
+        };
+        Problem {
+            shape,
+            amounts,
+            frame: Rc::new(frame),
+            origin: None,
+        }
     }
 
     pub fn width(&self) -> usize {
@@ -130,7 +149,8 @@ impl Problem {
 
     pub fn totals(&self, path: &[u32]) -> Vec<f64> {
         let mut totals = vec![0.0; self.width()];
-        path.iter().for_each(|&choice| add(&mut totals, 1.0, self.amounts(choice as usize)));
+        path.iter()
+            .for_each(|&choice| add(&mut totals, 1.0, self.amounts(choice as usize)));
         totals
     }
 
@@ -148,7 +168,11 @@ impl Problem {
     /// The choice's number in `ancestor`, a problem that this one was cut from.
     pub fn choice_in(&self, ancestor: &Problem, mut choice: u32) -> u32 {
         let mut problem = self;
-        while let Some(origin) = problem.origin.as_ref().filter(|_| !std::ptr::eq(problem, ancestor)) {
+        while let Some(origin) = problem
+            .origin
+            .as_ref()
+            .filter(|_| !std::ptr::eq(problem, ancestor))
+        {
             (problem, choice) = (&origin.parent, origin.choices[choice as usize]);
         }
         choice
@@ -157,7 +181,12 @@ impl Problem {
     /// The path in the first problem that this path stands for.
     pub fn lift(&self, mut path: Vec<u32>) -> Vec<u32> {
         let mut problem = self;
-        while let Some(Origin { parent, choices, forced }) = &problem.origin {
+        while let Some(Origin {
+            parent,
+            choices,
+            forced,
+        }) = &problem.origin
+        {
             let mut picks = forced.clone();
             for choice in path.into_iter().map(|choice| choices[choice as usize]) {
                 picks[parent.shape.node_of(choice as usize)] = choice;
@@ -179,7 +208,8 @@ impl Problem {
             if parents[node] > 0 {
                 reached.push(node);
                 let kept = shape.choices(node).filter(|&choice| keep(choice));
-                kept.flat_map(|choice| shape.children(choice)).for_each(|&child| parents[child as usize] += 1);
+                kept.flat_map(|choice| shape.children(choice))
+                    .for_each(|&child| parents[child as usize] += 1);
             }
         }
 
@@ -191,19 +221,28 @@ impl Problem {
         for node in reached.into_iter().rev() {
             drafts.clear();
             for choice in shape.choices(node).filter(|&choice| keep(choice)) {
-                let children = shape.children(choice).iter().map(|&child| stand_ins[child as usize]);
+                let children = shape
+                    .children(choice)
+                    .iter()
+                    .map(|&child| stand_ins[child as usize]);
                 if children.clone().all(|child| child != NONE) {
                     drafts.open(choice as u32, self.amounts(choice));
                     children.for_each(|child| {
-                        drafts.extend(folded.amounts(child as usize), folded.children(child as usize))
+                        drafts.extend(
+                            folded.amounts(child as usize),
+                            folded.children(child as usize),
+                        )
                     });
                     drafts.close(self.frame.is_exact);
                 }
             }
             let mut survivors = drafts.survivors();
-            let Some(first) = survivors.next() else { continue };
+            let Some(first) = survivors.next() else {
+                continue;
+            };
             stand_ins[node] = folded.entries.len() as u32;
-            let is_small = drafts.children(first).len() <= MERGED_CHILDREN[usize::from(parents[node] == 1)];
+            let is_small =
+                drafts.children(first).len() <= MERGED_CHILDREN[usize::from(parents[node] == 1)];
             if survivors.next().is_none() && is_small && node != shape.root() {
                 forced[node] = drafts.entries[first].origin;
                 folded.open(NONE, drafts.amounts(first));
@@ -218,9 +257,19 @@ impl Problem {
             folded.open(NONE, &[]);
             folded.extend(&[], &[cut.close_node()]);
         }
-        let origin = Some(Origin { parent: self.clone(), choices: origins, forced });
-        (stand_ins[shape.root()] != NONE)
-            .then(|| Rc::new(Problem { shape: Arc::new(cut), amounts, frame: self.frame.clone(), origin }))
+        let origin = Some(Origin {
+            parent: self.clone(),
+            choices: origins,
+            forced,
+        });
+        (stand_ins[shape.root()] != NONE).then(|| {
+            Rc::new(Problem {
+                shape: Arc::new(cut),
+                amounts,
+                frame: self.frame.clone(),
+                origin,
+            })
+        })
     }
 }
 
@@ -240,7 +289,12 @@ struct Drafts {
 
 impl Drafts {
     fn new(width: usize) -> Drafts {
-        Drafts { width, entries: Vec::new(), amounts: Vec::new(), children: Vec::new() }
+        Drafts {
+            width,
+            entries: Vec::new(),
+            amounts: Vec::new(),
+            children: Vec::new(),
+        }
     }
 
     fn clear(&mut self) {
@@ -259,7 +313,10 @@ impl Drafts {
     }
 
     fn open(&mut self, origin: u32, amounts: &[f64]) {
-        self.entries.push(Entry { origin, children: self.children.len() as u32..self.children.len() as u32 });
+        self.entries.push(Entry {
+            origin,
+            children: self.children.len() as u32..self.children.len() as u32,
+        });
         self.amounts.extend_from_slice(amounts);
         self.amounts.resize(self.entries.len() * self.width, 0.0);
     }
@@ -279,7 +336,9 @@ impl Drafts {
         };
         for rival in last.saturating_sub(if is_exact { RIVALS } else { 0 })..last {
             // Not `!=`: that calls `memcmp`, which is very slow on some processors if the list was never allocated.
-            if self.entries[rival].origin == NONE || self.children(rival).iter().ne(self.children(last)) {
+            if self.entries[rival].origin == NONE
+                || self.children(rival).iter().ne(self.children(last))
+            {
                 continue;
             } else if beats(self.amounts(rival), self.amounts(last)) {
                 self.entries.pop();

@@ -45,7 +45,11 @@ impl Expression {
             Expression::Amount(own) => amount(*own),
             Expression::Rounded(function, inner) => {
                 let Fraction(above, below) = inner.value(amount)?;
-                let raised = if *function == "ceil" { above + below - 1 } else { above };
+                let raised = if *function == "ceil" {
+                    above + below - 1
+                } else {
+                    above
+                };
                 Fraction::new(raised.div_euclid(below), 1)
             }
             Expression::Binary(left, sign, right) => {
@@ -75,7 +79,9 @@ impl Expression {
             Expression::Tenths(tenths) => decimal(*tenths).to_string(),
             Expression::Amount(own) => amount(*own),
             Expression::Rounded(function, inner) => format!("{function}({})", inner.spell(amount)),
-            Expression::Binary(left, sign, right) => format!("({} {sign} {})", left.spell(amount), right.spell(amount)),
+            Expression::Binary(left, sign, right) => {
+                format!("({} {sign} {})", left.spell(amount), right.spell(amount))
+            }
         }
     }
 }

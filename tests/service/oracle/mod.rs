@@ -69,20 +69,35 @@ pub fn decimal(tenths: i64) -> Value {
 }
 
 fn everything(instances: &[Instance]) -> Vec<&Instance> {
-    instances.iter().flat_map(|instance| [vec![instance], everything(&instance.children)].concat()).collect()
+    instances
+        .iter()
+        .flat_map(|instance| [vec![instance], everything(&instance.children)].concat())
+        .collect()
 }
 
 fn product(left: &[Vec<Instance>], right: &[Vec<Instance>]) -> Vec<Vec<Instance>> {
-    left.iter().flat_map(|first| right.iter().map(move |second| [first.clone(), second.clone()].concat())).collect()
+    left.iter()
+        .flat_map(|first| {
+            right
+                .iter()
+                .map(move |second| [first.clone(), second.clone()].concat())
+        })
+        .collect()
 }
 
 impl Model {
     pub fn index(&self, name: &str) -> usize {
-        self.features.iter().position(|feature| feature.name == name).unwrap()
+        self.features
+            .iter()
+            .position(|feature| feature.name == name)
+            .unwrap()
     }
 
     pub fn names(&self, features: impl IntoIterator<Item = usize>) -> Vec<&str> {
-        features.into_iter().map(|feature| self.features[feature].name.as_str()).collect()
+        features
+            .into_iter()
+            .map(|feature| self.features[feature].name.as_str())
+            .collect()
     }
 
     fn ancestors(&self, feature: usize) -> Vec<usize> {
@@ -96,27 +111,42 @@ impl Model {
     /// At least the number of configurations, found without listing them.
     pub fn size(&self, feature: usize) -> f64 {
         let group = |group: &Group| match group.kind {
-            "alternative" => group.members.iter().map(|&member| self.size(member)).sum::<f64>().max(1.0),
+            "alternative" => group
+                .members
+                .iter()
+                .map(|&member| self.size(member))
+                .sum::<f64>()
+                .max(1.0),
             _ => group
                 .members
                 .iter()
-                .map(|&member| self.size(member) + f64::from(group.kind != "mandatory" || self.range(member).0 == 0))
+                .map(|&member| {
+                    self.size(member)
+                        + f64::from(group.kind != "mandatory" || self.range(member).0 == 0)
+                })
                 .product(),
         };
         let one: f64 = self.features[feature].groups.iter().map(group).product();
-        (1..=self.range(feature).1.max(1)).map(|count| one.powi(count as i32)).sum()
+        (1..=self.range(feature).1.max(1))
+            .map(|count| one.powi(count as i32))
+            .sum()
     }
 
     /// Every way to select the feature at least once.
     fn ways(&self, feature: usize) -> Vec<Vec<Instance>> {
         let mut below = vec![Vec::new()];
         for group in &self.features[feature].groups {
-            let ways: Vec<_> = group.members.iter().map(|&member| self.ways(member)).collect();
+            let ways: Vec<_> = group
+                .members
+                .iter()
+                .map(|&member| self.ways(member))
+                .collect();
             let mut options = Vec::new();
             for subset in 0..1usize << group.members.len() {
                 let has = |at: usize| subset >> at & 1 == 1;
                 let is_allowed = match group.kind {
-                    "mandatory" => (0..group.members.len()).all(|at| has(at) || self.range(group.members[at]).0 == 0),
+                    "mandatory" => (0..group.members.len())
+                        .all(|at| has(at) || self.range(group.members[at]).0 == 0),
                     _ => (group.min..=group.max).contains(&(subset.count_ones() as usize)),
                 };
                 if is_allowed {
@@ -129,10 +159,15 @@ impl Model {
             }
             below = product(&below, &options);
         }
-        let once: Vec<Vec<Instance>> = below.into_iter().map(|children| vec![Instance { feature, children }]).collect();
+        let once: Vec<Vec<Instance>> = below
+            .into_iter()
+            .map(|children| vec![Instance { feature, children }])
+            .collect();
         let (min, max) = self.range(feature);
         (min.max(1)..=max)
-            .flat_map(|count| (0..count).fold(vec![Vec::new()], |so_far, _| product(&so_far, &once)))
+            .flat_map(|count| {
+                (0..count).fold(vec![Vec::new()], |so_far, _| product(&so_far, &once))
+            })
             .collect()
     }
 
@@ -140,30 +175,50 @@ impl Model {
         let (mut counts, mut tenths) = (vec![0; self.features.len()], [0; 3]);
         for instance in everything(&roots) {
             counts[instance.feature] += 1;
-            (0..3).for_each(|at| tenths[at] += self.features[instance.feature].tenths[at].unwrap_or(0));
+            (0..3).for_each(|at| {
+                tenths[at] += self.features[instance.feature].tenths[at].unwrap_or(0)
+            });
         }
-        Configuration { roots, counts, tenths }
+        Configuration {
+            roots,
+            counts,
+            tenths,
+        }
     }
 
     /// Those that the tree allows, whatever the constraints say.
     pub fn tree_configurations(&self) -> Vec<Configuration> {
-        self.ways(0).into_iter().map(|roots| self.configuration(roots)).collect()
+        self.ways(0)
+            .into_iter()
+            .map(|roots| self.configuration(roots))
+            .collect()
     }
 
     pub fn configurations(&self) -> Vec<Configuration> {
         let is_valid = |configuration: &Configuration| {
-            self.constraints.iter().all(|formula| self.meets(formula, &configuration.roots))
+            self.constraints
+                .iter()
+                .all(|formula| self.meets(formula, &configuration.roots))
         };
-        self.tree_configurations().into_iter().filter(is_valid).collect()
+        self.tree_configurations()
+            .into_iter()
+            .filter(is_valid)
+            .collect()
     }
 
     pub fn meets(&self, formula: &Formula, roots: &[Instance]) -> bool {
         let (named, all) = (self.named(formula), everything(roots));
         let contains_all = |scope: &usize| {
             self.range(*scope).1 > 1
-                && named.iter().all(|name| name.is_some_and(|name| self.ancestors(name).contains(scope)))
+                && named
+                    .iter()
+                    .all(|name| name.is_some_and(|name| self.ancestors(name).contains(scope)))
         };
-        match (0..self.features.len()).rev().filter(|_| !named.is_empty()).find(contains_all) {
+        match (0..self.features.len())
+            .rev()
+            .filter(|_| !named.is_empty())
+            .find(contains_all)
+        {
             None => self.holds(formula, &all, &all),
             Some(scope) => all
                 .iter()
@@ -178,7 +233,11 @@ impl Model {
         let is_only = |feature: usize| mentions.iter().all(|other| other.0 == feature);
         let seen_from = |&(feature, is_own): &(usize, bool)| {
             let is_outside = is_own && is_only(feature) && self.range(feature).1 > 1;
-            if is_outside { self.features[feature].parent } else { Some(feature) }
+            if is_outside {
+                self.features[feature].parent
+            } else {
+                Some(feature)
+            }
         };
         mentions.iter().map(seen_from).collect()
     }
@@ -188,7 +247,11 @@ impl Model {
             Formula::Name(feature) => seen.iter().any(|instance| instance.feature == *feature),
             Formula::Not(inner) => !self.holds(inner, seen, all),
             Formula::Binary(sign, left, right) => {
-                match (*sign, self.holds(left, seen, all), self.holds(right, seen, all)) {
+                match (
+                    *sign,
+                    self.holds(left, seen, all),
+                    self.holds(right, seen, all),
+                ) {
                     ("&", left, right) => left && right,
                     ("|", left, right) => left || right,
                     ("=>", left, right) => !left || right,
@@ -206,36 +269,74 @@ impl Model {
     /// `None` is an average of nothing.
     fn amount(&self, amount: Amount, seen: &[&Instance], all: &[&Instance]) -> Option<Fraction> {
         let (attribute, counted): (usize, Vec<&&Instance>) = match amount {
-            Amount::Sum(attribute, None) | Amount::Average(attribute, None) => (attribute, all.iter().collect()),
-            Amount::Own(attribute, owner) => (attribute, seen.iter().filter(|at| at.feature == owner).collect()),
-            Amount::Sum(attribute, Some(root)) | Amount::Average(attribute, Some(root)) => {
-                (attribute, seen.iter().filter(|at| self.ancestors(at.feature).contains(&root)).collect())
+            Amount::Sum(attribute, None) | Amount::Average(attribute, None) => {
+                (attribute, all.iter().collect())
             }
+            Amount::Own(attribute, owner) => (
+                attribute,
+                seen.iter().filter(|at| at.feature == owner).collect(),
+            ),
+            Amount::Sum(attribute, Some(root)) | Amount::Average(attribute, Some(root)) => (
+                attribute,
+                seen.iter()
+                    .filter(|at| self.ancestors(at.feature).contains(&root))
+                    .collect(),
+            ),
         };
-        let values: Vec<i64> = counted.iter().filter_map(|at| self.features[at.feature].tenths[attribute]).collect();
-        let divisor = if matches!(amount, Amount::Average(..)) { values.len() as i128 } else { 1 };
+        let values: Vec<i64> = counted
+            .iter()
+            .filter_map(|at| self.features[at.feature].tenths[attribute])
+            .collect();
+        let divisor = if matches!(amount, Amount::Average(..)) {
+            values.len() as i128
+        } else {
+            1
+        };
         Fraction::new(values.iter().sum::<i64>().into(), 10 * divisor)
     }
 
     pub fn is_repeated(&self, feature: usize) -> bool {
-        self.ancestors(feature).into_iter().any(|at| self.range(at).1 > 1)
+        self.ancestors(feature)
+            .into_iter()
+            .any(|at| self.range(at).1 > 1)
     }
 
     pub fn spell(&self, formula: &Formula) -> String {
-        let name =
-            |feature: usize| format!("\"{}\"", self.features[feature].name.replace('\\', "\\\\").replace('"', "\\\""));
+        let name = |feature: usize| {
+            format!(
+                "\"{}\"",
+                self.features[feature]
+                    .name
+                    .replace('\\', "\\\\")
+                    .replace('"', "\\\"")
+            )
+        };
         match formula {
             Formula::Name(feature) => name(*feature),
             Formula::Not(inner) => format!("!{}", self.spell(inner)),
-            Formula::Binary(sign, left, right) => format!("({} {sign} {})", self.spell(left), self.spell(right)),
+            Formula::Binary(sign, left, right) => {
+                format!("({} {sign} {})", self.spell(left), self.spell(right))
+            }
             Formula::Compare(left, relation, right) => {
-                let over = |root: Option<usize>| root.map_or_else(String::new, |root| format!(", {}", name(root)));
-                let amount = |amount| match amount {
-                    Amount::Sum(attribute, root) => format!("sum({}{})", ATTRIBUTES[attribute], over(root)),
-                    Amount::Average(attribute, root) => format!("avg({}{})", ATTRIBUTES[attribute], over(root)),
-                    Amount::Own(attribute, owner) => format!("{}.{}", name(owner), ATTRIBUTES[attribute]),
+                let over = |root: Option<usize>| {
+                    root.map_or_else(String::new, |root| format!(", {}", name(root)))
                 };
-                format!("({} {relation} {})", left.spell(&amount), right.spell(&amount))
+                let amount = |amount| match amount {
+                    Amount::Sum(attribute, root) => {
+                        format!("sum({}{})", ATTRIBUTES[attribute], over(root))
+                    }
+                    Amount::Average(attribute, root) => {
+                        format!("avg({}{})", ATTRIBUTES[attribute], over(root))
+                    }
+                    Amount::Own(attribute, owner) => {
+                        format!("{}.{}", name(owner), ATTRIBUTES[attribute])
+                    }
+                };
+                format!(
+                    "({} {relation} {})",
+                    left.spell(&amount),
+                    right.spell(&amount)
+                )
             }
         }
     }
@@ -264,16 +365,26 @@ impl Model {
     /// The configuration as an answer tells it: `selected`, `counts` and `instances`.
     pub fn selection_json(&self, configuration: &Configuration) -> Value {
         let mut json = self.instances_json(&configuration.roots);
-        let repeated = self.features.iter().zip(&configuration.counts).filter(|(_, count)| **count > 1);
-        json["counts"] = repeated.map(|(feature, count)| (feature.name.as_str(), json!(count))).collect();
+        let repeated = self
+            .features
+            .iter()
+            .zip(&configuration.counts)
+            .filter(|(_, count)| **count > 1);
+        json["counts"] = repeated
+            .map(|(feature, count)| (feature.name.as_str(), json!(count)))
+            .collect();
         json
     }
 
     fn instances_json(&self, instances: &[Instance]) -> Value {
         let all = everything(instances);
-        let selected =
-            self.names((0..self.features.len()).filter(|&feature| all.iter().any(|at| at.feature == feature)));
-        let (mut lists, mut pending) = (serde_json::Map::new(), instances.iter().rev().collect::<Vec<_>>());
+        let selected = self.names(
+            (0..self.features.len()).filter(|&feature| all.iter().any(|at| at.feature == feature)),
+        );
+        let (mut lists, mut pending) = (
+            serde_json::Map::new(),
+            instances.iter().rev().collect::<Vec<_>>(),
+        );
         while let Some(instance) = pending.pop() {
             let feature = &self.features[instance.feature];
             if feature.cardinality.is_some() {
@@ -292,8 +403,16 @@ impl Model {
 
     /// Reads the tree of an uploaded model with no constraints or cardinalities. Whole values are kept as they are.
     pub fn from_json(root: &Value, attributes: [&str; 3]) -> Model {
-        fn add(model: &mut Model, json: &Value, parent: Option<usize>, attributes: [&str; 3]) -> usize {
-            let (index, name) = (model.features.len(), json["name"].as_str().unwrap().to_owned());
+        fn add(
+            model: &mut Model,
+            json: &Value,
+            parent: Option<usize>,
+            attributes: [&str; 3],
+        ) -> usize {
+            let (index, name) = (
+                model.features.len(),
+                json["name"].as_str().unwrap().to_owned(),
+            );
             model.features.push(Feature {
                 name,
                 parent,
@@ -307,7 +426,9 @@ impl Model {
                     .iter()
                     .map(|member| add(model, member, Some(index), attributes))
                     .collect();
-                model.features[index].groups.push(Group::new(group["kind"].as_str().unwrap(), members));
+                model.features[index]
+                    .groups
+                    .push(Group::new(group["kind"].as_str().unwrap(), members));
             }
             index
         }
@@ -328,7 +449,12 @@ impl Group {
             ("cardinality", 0, size),
         ];
         let (kind, min, max) = kinds.into_iter().find(|(name, ..)| *name == kind).unwrap();
-        Group { kind, min, max, members }
+        Group {
+            kind,
+            min,
+            max,
+            members,
+        }
     }
 }
 
@@ -343,7 +469,11 @@ fn mentions(formula: &Formula) -> Vec<(usize, bool)> {
                 Amount::Own(_, owner) => Some((owner, true)),
                 Amount::Sum(_, root) | Amount::Average(_, root) => root.map(|root| (root, false)),
             };
-            [left.amounts(), right.amounts()].concat().into_iter().filter_map(mention).collect()
+            [left.amounts(), right.amounts()]
+                .concat()
+                .into_iter()
+                .filter_map(mention)
+                .collect()
         }
     }
 }

@@ -36,9 +36,17 @@ pub fn model(random: &mut Rng, mix: Mix) -> Model {
         let size = random.usize(1..=18);
         grow(&mut model, None, size, random, mix);
         if model.size(0) <= 3_000.0 {
-            model.features[0].tenths.iter_mut().for_each(|tenths| *tenths = tenths.or(Some(0)));
-            let depths: Vec<usize> = (0..random.usize(..=5)).map(|_| random.usize(1..=3)).collect();
-            model.constraints = depths.into_iter().map(|depth| formula(&model, depth, random, mix)).collect();
+            model.features[0]
+                .tenths
+                .iter_mut()
+                .for_each(|tenths| *tenths = tenths.or(Some(0)));
+            let depths: Vec<usize> = (0..random.usize(..=5))
+                .map(|_| random.usize(1..=3))
+                .collect();
+            model.constraints = depths
+                .into_iter()
+                .map(|depth| formula(&model, depth, random, mix))
+                .collect();
             return model;
         }
     }
@@ -46,31 +54,77 @@ pub fn model(random: &mut Rng, mix: Mix) -> Model {
 
 fn name(index: usize, random: &mut Rng, mix: Mix) -> String {
     const PIECES: [&str; 20] = [
-        "\"", "\\", "'", " ", ".", "\n", "\r", "\t", "\0", "é", "名", "😀", "//", "/*", "{", "&", "or", "features",
-        "<img>", "\u{feff}",
+        "\"", "\\", "'", " ", ".", "\n", "\r", "\t", "\0", "é", "名", "😀", "//", "/*", "{", "&",
+        "or", "features", "<img>", "\u{feff}",
     ];
-    let mut piece = || if mix.has_odd_names { pick(random, &PIECES) } else { "" };
+    let mut piece = || {
+        if mix.has_odd_names {
+            pick(random, &PIECES)
+        } else {
+            ""
+        }
+    };
     format!("{}{}F{index}{}", piece(), piece(), piece())
 }
 
-fn grow(model: &mut Model, parent: Option<usize>, size: usize, random: &mut Rng, mix: Mix) -> usize {
+fn grow(
+    model: &mut Model,
+    parent: Option<usize>,
+    size: usize,
+    random: &mut Rng,
+    mix: Mix,
+) -> usize {
     let index = model.features.len();
-    let cardinality = (mix.has_cardinality && random.u8(..4) == 0)
-        .then(|| pick(random, &[(0, 0), (0, 1), (1, 1), (0, 2), (1, 2), (1, 2), (2, 2), (1, 3), (2, 3)]));
+    let cardinality = (mix.has_cardinality && random.u8(..4) == 0).then(|| {
+        pick(
+            random,
+            &[
+                (0, 0),
+                (0, 1),
+                (1, 1),
+                (0, 2),
+                (1, 2),
+                (1, 2),
+                (2, 2),
+                (1, 3),
+                (2, 3),
+            ],
+        )
+    });
     let tenths = [-10, -30, 0].map(|least| (random.u8(..5) > 0).then(|| random.i64(least..=60)));
-    model.features.push(Feature { name: name(index, random, mix), parent, groups: Vec::new(), cardinality, tenths });
+    model.features.push(Feature {
+        name: name(index, random, mix),
+        parent,
+        groups: Vec::new(),
+        cardinality,
+        tenths,
+    });
     let mut left = size - 1;
     while left > 0 {
         let mut members = Vec::new();
         for _ in 0..random.usize(1..=7) {
             if left > 0 {
-                let own = if random.bool() { 1 } else { random.usize(1..=left) };
+                let own = if random.bool() {
+                    1
+                } else {
+                    random.usize(1..=left)
+                };
                 left -= own;
                 members.push(grow(model, Some(index), own, random, mix));
             }
         }
         let mut group = Group::new(
-            pick(random, &["mandatory", "optional", "optional", "alternative", "or", "cardinality"]),
+            pick(
+                random,
+                &[
+                    "mandatory",
+                    "optional",
+                    "optional",
+                    "alternative",
+                    "or",
+                    "cardinality",
+                ],
+            ),
             members,
         );
         if group.kind == "cardinality" {
@@ -91,8 +145,16 @@ fn formula(model: &Model, depth: usize, random: &mut Rng, mix: Mix) -> Formula {
     match random.u8(..8) {
         _ if depth == 0 => Formula::Name(feature),
         0 => Formula::Not(inner(random)),
-        1 => Formula::Binary("=>", Box::new(Formula::Name(feature)), Box::new(Formula::Not(inner(random)))),
-        _ => Formula::Binary(pick(random, &["&", "|", "|", "=>", "=>", "<=>"]), inner(random), inner(random)),
+        1 => Formula::Binary(
+            "=>",
+            Box::new(Formula::Name(feature)),
+            Box::new(Formula::Not(inner(random))),
+        ),
+        _ => Formula::Binary(
+            pick(random, &["&", "|", "|", "=>", "=>", "<=>"]),
+            inner(random),
+            inner(random),
+        ),
     }
 }
 
@@ -108,9 +170,20 @@ pub fn comparison(model: &Model, feature: usize, random: &mut Rng, mix: Mix) -> 
             Amount::Own(attribute, feature),
         ],
     );
-    let (factor, most) = (pick(random, &[1, 1, 2, -1]), if matches!(amount, Amount::Sum(_, None)) { 250 } else { 50 });
+    let (factor, most) = (
+        pick(random, &[1, 1, 2, -1]),
+        if matches!(amount, Amount::Sum(_, None)) {
+            250
+        } else {
+            50
+        },
+    );
     let relation = pick(random, &RELATIONS);
-    let scaled = Expression::binary(Expression::Tenths(10 * factor), '*', Expression::Amount(amount));
+    let scaled = Expression::binary(
+        Expression::Tenths(10 * factor),
+        '*',
+        Expression::Amount(amount),
+    );
     let bound = Expression::Tenths(factor * random.i64(0..=most));
     if mix.has_products && !model.is_repeated(0) {
         return Formula::Compare(with_products(model, scaled, random), relation, bound);
@@ -124,17 +197,31 @@ fn with_products(model: &Model, amount: Expression, random: &mut Rng) -> Express
     match random.u8(..5) {
         0 => Expression::binary(own, '*', amount),
         1 | 2 => Expression::binary(amount, pick(random, &['*', '/', '+', '-']), own),
-        _ => Expression::binary(own, pick(random, &['*', '/']), of_unrepeated(model, 1, random)),
+        _ => Expression::binary(
+            own,
+            pick(random, &['*', '/']),
+            of_unrepeated(model, 1, random),
+        ),
     }
 }
 
 fn of_unrepeated(model: &Model, depth: usize, random: &mut Rng) -> Expression {
-    let unrepeated: Vec<usize> = (0..model.features.len()).filter(|&feature| !model.is_repeated(feature)).collect();
+    let unrepeated: Vec<usize> = (0..model.features.len())
+        .filter(|&feature| !model.is_repeated(feature))
+        .collect();
     let inner = |random: &mut Rng| of_unrepeated(model, depth - 1, random);
     match random.u8(..8) {
-        0..=2 if depth > 0 => Expression::binary(inner(random), pick(random, &['*', '/', '+', '-']), inner(random)),
-        3 if depth > 0 => Expression::Rounded(pick(random, &["floor", "ceil"]), Box::new(inner(random))),
-        4 if depth > 0 => Expression::binary(inner(random), '+', Expression::Tenths(random.i64(-20..=20))),
+        0..=2 if depth > 0 => Expression::binary(
+            inner(random),
+            pick(random, &['*', '/', '+', '-']),
+            inner(random),
+        ),
+        3 if depth > 0 => {
+            Expression::Rounded(pick(random, &["floor", "ceil"]), Box::new(inner(random)))
+        }
+        4 if depth > 0 => {
+            Expression::binary(inner(random), '+', Expression::Tenths(random.i64(-20..=20)))
+        }
         _ => Expression::Amount(Amount::Own(random.usize(..3), pick(random, &unrepeated))),
     }
 }

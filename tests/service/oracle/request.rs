@@ -20,10 +20,11 @@ impl Demand {
         match self {
             Demand::Include(feature) => configuration.counts[feature] > 0,
             Demand::Exclude(feature) => configuration.counts[feature] == 0,
-            Demand::Count(feature, min, max) => (min..=max).contains(&configuration.counts[feature]),
-            Demand::Limit(at, min, max) => {
-                (min.unwrap_or(i64::MIN)..=max.unwrap_or(i64::MAX)).contains(&configuration.tenths[at])
+            Demand::Count(feature, min, max) => {
+                (min..=max).contains(&configuration.counts[feature])
             }
+            Demand::Limit(at, min, max) => (min.unwrap_or(i64::MIN)..=max.unwrap_or(i64::MAX))
+                .contains(&configuration.tenths[at]),
         }
     }
 
@@ -39,19 +40,35 @@ impl Demand {
 }
 
 pub fn meeting<'a>(all: &'a [Configuration], demands: &[Demand]) -> Vec<&'a Configuration> {
-    all.iter().filter(|configuration| demands.iter().all(|demand| demand.is_met(configuration))).collect()
+    all.iter()
+        .filter(|configuration| demands.iter().all(|demand| demand.is_met(configuration)))
+        .collect()
 }
 
 /// Limits lie near real totals, where mistakes show.
 pub fn demands(model: &Model, all: &[Configuration], random: &mut Rng) -> Vec<Demand> {
     let mut demands: Vec<Demand> = Vec::new();
     for _ in 0..random.usize(..=5) {
-        let (feature, attribute, least) = (random.usize(..model.features.len()), random.usize(..3), random.usize(..3));
-        let [low, high] = [(); 2].map(|()| Some(all[random.usize(..all.len())].tenths[attribute] + random.i64(-1..=1)));
-        let limits = [(None, high), (None, high), (low, None), (low.min(high), low.max(high)), (low, low), (low, high)];
+        let (feature, attribute, least) = (
+            random.usize(..model.features.len()),
+            random.usize(..3),
+            random.usize(..3),
+        );
+        let [low, high] = [(); 2]
+            .map(|()| Some(all[random.usize(..all.len())].tenths[attribute] + random.i64(-1..=1)));
+        let limits = [
+            (None, high),
+            (None, high),
+            (low, None),
+            (low.min(high), low.max(high)),
+            (low, low),
+            (low, high),
+        ];
         let (min, max) = pick(random, &limits);
-        let (limit, count) =
-            (Demand::Limit(attribute, min, max), Demand::Count(feature, least, least + random.usize(..3)));
+        let (limit, count) = (
+            Demand::Limit(attribute, min, max),
+            Demand::Count(feature, least, least + random.usize(..3)),
+        );
         let demand = pick(
             random,
             &[
@@ -65,7 +82,10 @@ pub fn demands(model: &Model, all: &[Configuration], random: &mut Rng) -> Vec<De
                 limit,
             ],
         );
-        if demands.iter().all(|other| other.place(model) != demand.place(model)) {
+        if demands
+            .iter()
+            .all(|other| other.place(model) != demand.place(model))
+        {
             demands.push(demand);
         }
     }
@@ -80,7 +100,9 @@ pub fn to_json(model: &Model, demands: &[Demand]) -> Value {
             Demand::Count(_, min, max) if min == max => json[field][name] = json!(min),
             Demand::Count(_, min, max) => json[field][name] = json!({"min": min, "max": max}),
             Demand::Limit(_, None, Some(max)) => json[field][name] = decimal(max),
-            Demand::Limit(_, min, max) => json[field][name] = json!({"min": min.map(decimal), "max": max.map(decimal)}),
+            Demand::Limit(_, min, max) => {
+                json[field][name] = json!({"min": min.map(decimal), "max": max.map(decimal)})
+            }
             _ => json[field].as_array_mut().unwrap().push(json!(name)),
         }
     }
@@ -97,19 +119,35 @@ pub struct Objective {
 impl Objective {
     pub fn random(random: &mut Rng) -> Objective {
         Objective {
-            weights: pick(random, &[[1, 0, 0], [0, 1, 0], [0, 0, 1], [2, -3, 0], [4, 6, -2]]),
+            weights: pick(
+                random,
+                &[[1, 0, 0], [0, 1, 0], [0, 0, 1], [2, -3, 0], [4, 6, -2]],
+            ),
             sign: pick(random, &[1, 1, -1]),
         }
     }
 
     pub fn add_to(self, request: &mut Value) {
-        request[if self.sign > 0 { "maximize" } else { "minimize" }] =
-            ATTRIBUTES.iter().zip(self.weights).map(|(name, weight)| (*name, json!(weight))).collect();
+        request[if self.sign > 0 {
+            "maximize"
+        } else {
+            "minimize"
+        }] = ATTRIBUTES
+            .iter()
+            .zip(self.weights)
+            .map(|(name, weight)| (*name, json!(weight)))
+            .collect();
     }
 
     /// Higher is better, in tenths.
     pub fn merit(self, configuration: &Configuration) -> i64 {
-        self.sign * self.weights.iter().zip(configuration.tenths).map(|(weight, tenths)| weight * tenths).sum::<i64>()
+        self.sign
+            * self
+                .weights
+                .iter()
+                .zip(configuration.tenths)
+                .map(|(weight, tenths)| weight * tenths)
+                .sum::<i64>()
     }
 
     pub fn merit_of(self, number: &Value) -> i64 {
@@ -118,7 +156,15 @@ impl Objective {
 }
 
 pub fn tenths(number: &Value) -> i64 {
-    let tenths = (number.as_f64().unwrap_or_else(|| panic!("{number} is not a number")) * 10.0).round() as i64;
-    assert_eq!(number.as_f64(), decimal(tenths).as_f64(), "not a whole number of tenths");
+    let tenths = (number
+        .as_f64()
+        .unwrap_or_else(|| panic!("{number} is not a number"))
+        * 10.0)
+        .round() as i64;
+    assert_eq!(
+        number.as_f64(),
+        decimal(tenths).as_f64(),
+        "not a whole number of tenths"
+    );
     tenths
 }
