@@ -889,18 +889,22 @@ components:
           type: array
           items:
             type: string
+          description: The included features that take part.
         exclude:
           type: array
           items:
             type: string
+          description: The excluded features that take part.
         counts:
           type: array
           items:
             type: string
+          description: The features whose counts take part.
         limits:
           type: array
           items:
             type: string
+          description: The attributes whose limits take part.
         minimal:
           type: boolean
           description: Dropping any one of those is known to end the conflict.
@@ -1083,6 +1087,10 @@ components:
         kind:
           type: string
           pattern: ^(mandatory|optional|alternative|or|cardinality)$
+        features:
+          type: array
+          items:
+            $ref: '#/components/schemas/Feature'
         min:
           type:
           - integer
@@ -1093,10 +1101,6 @@ components:
           oneOf:
           - $ref: '#/components/schemas/Maximum'
           - type: 'null'
-        features:
-          type: array
-          items:
-            $ref: '#/components/schemas/Feature'
       additionalProperties: false
     Instance:
       type: object
@@ -1243,6 +1247,7 @@ components:
             - number
             - 'null'
             format: double
+        additionalProperties: false
       description: A number is a maximum. Bounds are inclusive, and never rounded.
     Maximum:
       oneOf:
@@ -1295,6 +1300,7 @@ components:
     Point:
       allOf:
       - $ref: '#/components/schemas/SolveAnswer'
+        description: The best configuration found under it.
       - type: object
         required:
         - limit
@@ -1302,6 +1308,7 @@ components:
           limit:
             type: number
             format: double
+            description: The swept maximum or minimum.
       description: A solve answer with the limit that it was solved under.
     Problem:
       type: object
@@ -1351,7 +1358,10 @@ components:
           description: A JSON pointer to the field at fault.
     PropagateAnswer:
       type: object
-      description: If the selection is not consistent, all but `conflict` is `null`.
+      description: |-
+        What a partial selection forces and forbids. A completion is a valid configuration that agrees with it.
+
+        If the selection is not consistent, all but `conflict` is `null` (`None` in Rust).
       required:
       - consistent
       - conflict
@@ -1369,6 +1379,7 @@ components:
         conflict:
           oneOf:
           - $ref: '#/components/schemas/Conflict'
+            description: Why the selection is not consistent.
           - type: 'null'
         selected:
           type:
@@ -1397,7 +1408,7 @@ components:
           - 'null'
           items:
             type: string
-          description: Each open feature for which one same minimum or maximum is broken by every completion that selects it.
+          description: 'The open features that a single minimum or maximum rules out: every completion with the feature breaks it.'
         ranges:
           type:
           - object
@@ -1469,10 +1480,11 @@ components:
             - integer
             - 'null'
             minimum: 0
+        additionalProperties: false
       description: How many instances of a feature there are in all. A number is exact.
     Range:
       type: object
-      description: Both ends can be reached.
+      description: Both ends can be reached, if the answer is `complete`.
       required:
       - min
       - max
@@ -1480,9 +1492,11 @@ components:
         min:
           type: number
           format: double
+          description: No completion has less.
         max:
           type: number
           format: double
+          description: No completion has more.
     Rule:
       type: object
       description: A constraint as its author wrote it, or a group in words.
@@ -1493,16 +1507,22 @@ components:
       properties:
         kind:
           type: string
+          description: Where in the model it comes from.
           pattern: ^(constraint|group)$
         text:
           type: string
+          description: The rule itself.
         features:
           type: array
           items:
             type: string
+          description: The features that it is about.
     SolveAnswer:
       type: object
-      description: Every field is always present, and `null` where it does not apply.
+      description: |-
+        The best configuration found, and what is proven about it.
+
+        Every field is always present, and `null` (`None` in Rust) where it does not apply.
       required:
       - status
       - value
@@ -1528,6 +1548,7 @@ components:
           - number
           - 'null'
           format: double
+          description: The objective's value for the configuration.
         bound:
           type:
           - number
@@ -1583,17 +1604,20 @@ components:
           - number
           - 'null'
           format: double
-          description: The paper's metric, over the maximum limits and the MMKP used.
+          description: About how many average items of the MMKP used fit within the maximum limits.
         conflict:
           oneOf:
           - $ref: '#/components/schemas/Conflict'
+            description: Why the request is infeasible.
           - type: 'null'
         warnings:
           type: array
           items:
             $ref: '#/components/schemas/Warning'
+          description: About this request; the model's own are not repeated.
         stats:
           $ref: '#/components/schemas/Stats'
+          description: How the answer came about.
     SolveRequest:
       type: object
       description: An objective, and what a configuration must meet.
@@ -1692,12 +1716,14 @@ components:
         elapsed_ms:
           type: number
           format: double
+          description: The time that the call took, in milliseconds.
         steps:
           type: integer
           description: The work done, in units of a few nanoseconds.
           minimum: 0
         stopped_by:
           type: string
+          description: Why the search ended.
           pattern: ^(gap|exhausted|steps|time)$
     Summary:
       type: object
@@ -1769,6 +1795,7 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/Point'
+          description: The configurations found.
         conflict:
           oneOf:
           - $ref: '#/components/schemas/Conflict'
@@ -1870,12 +1897,15 @@ components:
       properties:
         valid:
           type: boolean
+          description: Whether there is no violation.
         violations:
           type: array
           items:
             $ref: '#/components/schemas/Violation'
+          description: Each rule or limit that the selection breaks.
         totals:
           type: object
+          description: Every numeric attribute, whether or not the selection is valid.
           additionalProperties:
             type: number
             format: double
@@ -1934,6 +1964,7 @@ components:
             - string
             - 'null'
             pattern: ^(min|max)$
+        additionalProperties: false
       description: An attribute whose maximum is swept, or an attribute and which of its limits.
     Violation:
       type: object
@@ -1944,10 +1975,12 @@ components:
       properties:
         message:
           type: string
+          description: What is broken, in words.
         features:
           type: array
           items:
             type: string
+          description: The features that it is about.
     Warning:
       type: object
       description: Something to know that did not stop the request.
@@ -1957,8 +1990,10 @@ components:
       properties:
         code:
           type: string
+          description: The kind of warning, in snake case.
         message:
           type: string
+          description: The warning in words. The wording may change.
   securitySchemes:
     key:
       type: http

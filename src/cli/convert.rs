@@ -4,11 +4,10 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
-use super::inputs::{ModelFiles, RequestFlags};
-use super::{complain, write};
-use crate::formats::{self, to_json, to_uvl};
-use crate::model::{Error, Result, Stop, shown};
-use crate::solve::to_lp;
+use super::model_files::ModelFiles;
+use super::output::{warn, write};
+use super::request_flags::RequestFlags;
+use crate::model::{Error, Result, shown};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Format {
@@ -32,38 +31,39 @@ pub struct Arguments {
     request: RequestFlags,
 }
 
-pub fn run(arguments: &Arguments) -> Result<()> {
-    let extension = arguments
-        .output
-        .as_ref()
-        .and_then(|path| path.extension())
-        .map(|end| end.to_string_lossy());
-    let format = match (arguments.to, extension) {
-        (None, Some(end)) => Format::from_str(&end, true).map_err(|_| {
+impl Arguments {
+    fn format(&self) -> Result<Format> {
+        let extension = self.output.as_ref().and_then(|path| path.extension());
+        let (None, Some(extension)) = (self.to, extension) else {
+            return Ok(self.to.unwrap_or(Format::Json));
+        };
+        let extension = extension.to_string_lossy();
+        Format::from_str(&extension, true).map_err(|_| {
             Error::invalid_request(format!(
                 "{} is not a format that is written; add --to json, uvl or lp",
-                shown(&end)
+                shown(&extension)
             ))
-        })?,
-        (format, _) => format.unwrap_or(Format::Json),
-    };
-    if format != Format::Lp && arguments.request != RequestFlags::default() {
+        })
+    }
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let format = arguments.format()?;
+    let flags = &arguments.request;
+    if format != Format::Lp && *flags != RequestFlags::default() {
         return Err(Error::invalid_request(
             "only an LP file holds a request; add --to lp",
         ));
     }
-    let loaded = arguments
-        .files
-        .load(|upload, caps, fetch| formats::read(upload, caps, fetch, &Stop::default()))?;
-    loaded
-        .warnings
-        .iter()
-        .for_each(|warning| complain("warning", &warning.message));
-    let (model, caps) = (&loaded.model, &arguments.files.caps());
+    let model = arguments.files.read()?;
+    warn(model.warnings());
     let text = match format {
-        Format::Json => to_json(model),
-        Format::Uvl => to_uvl(model),
-        Format::Lp => to_lp(model, &arguments.request.read(model, caps)?, caps)?,
+        Format::Json => model.to_json(),
+        Format::Uvl => model.to_uvl(),
+        Format::Lp => {
+            let request = flags.request(&arguments.files.caps())?;
+            model.to_lp(&request).map_err(|error| flags.blame(error))?
+        }
     };
     write(arguments.output.as_deref(), &text)
 }

@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use serde_json::{Value, json};
 
+use super::output::write;
 use super::planted::{Recipe, generate};
-use super::write;
-use crate::formats::{to_json, to_uvl};
+use crate::api::Model;
 use crate::model::Result;
 
 #[derive(Args)]
@@ -26,24 +27,17 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let problem = generate(&arguments.recipe)?;
-    let is_uvl = arguments
-        .model
-        .as_ref()
-        .is_some_and(|path| path.extension().is_some_and(|extension| extension == "uvl"));
-    let model = if is_uvl {
-        to_uvl(&problem.model)
+    let resources = problem.model.attributes.names.iter();
+    let limits: Value = resources.zip(problem.limits).collect();
+    let request = json!({"maximize": "value", "limits": limits});
+    let extension = arguments.model.as_ref().and_then(|path| path.extension());
+    let model = Model::generated(problem.model);
+    let model = if extension.is_some_and(|extension| extension == "uvl") {
+        model.to_uvl()
     } else {
-        to_json(&problem.model)
+        model.to_json()
     };
-    let limits: serde_json::Value = problem
-        .model
-        .attributes
-        .names
-        .iter()
-        .zip(problem.limits)
-        .collect();
-    let request = serde_json::json!({"maximize": "value", "limits": limits});
-    let mut output = format!("{{\"optimum\":{}", serde_json::json!(problem.optimum));
+    let mut output = format!("{{\"optimum\":{}", json!(problem.optimum));
     for (name, path, text) in [
         ("request", &arguments.request, format!("{request}\n")),
         ("model", &arguments.model, model),

@@ -33,12 +33,10 @@ pub fn run(arguments: &Arguments) -> io::Result<()> {
             Ipv6Addr::LOCALHOST.into()
         });
     }
-    let (mut stream, mut answer) = (
-        TcpStream::connect_timeout(&address, TIMEOUT)?,
-        String::new(),
-    );
+    let mut stream = TcpStream::connect_timeout(&address, TIMEOUT)?;
     stream.set_read_timeout(Some(TIMEOUT))?;
     stream.write_all(b"GET /readyz HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n\r\n")?;
+    let mut answer = String::new();
     stream.take(4096).read_to_string(&mut answer)?;
     let status = answer.lines().next().unwrap_or("no answer");
     if status.starts_with("HTTP/1.1 200") {

@@ -3,20 +3,23 @@
 mod convert;
 mod generate;
 mod health;
-mod inputs;
-mod planted;
+mod model_files;
+mod output;
+pub mod planted;
 mod report;
+mod request_flags;
 mod solve;
 
-use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
 use crate::http::{self, Log, Settings};
+use output::{complain, complaint};
 
 const EXIT_CODES: &str =
     "Exit codes: 0 success, 1 no configuration or a failure to serve, 2 bad input";
+const SUCCESS: u8 = 0;
 const NO_ANSWER: u8 = 1;
 const BAD_INPUT: u8 = 2;
 
@@ -47,30 +50,35 @@ enum Command {
 
 pub fn run() -> ExitCode {
     let arguments = Arguments::parse();
-    let outcome = match arguments
+    let command = arguments
         .command
-        .unwrap_or(Command::Serve(arguments.settings))
-    {
-        Command::Serve(settings) => {
-            serve(&settings).map_err(|error| (NO_ANSWER, error.to_string()))
+        .unwrap_or(Command::Serve(arguments.settings));
+    let code = command.run().unwrap_or_else(|error| {
+        complain("error", &error.to_string());
+        match command {
+            Command::Serve(_) | Command::Health(_) => NO_ANSWER,
+            Command::Solve(_) | Command::Convert(_) | Command::Generate(_) => BAD_INPUT,
         }
-        Command::Health(arguments) => health::run(&arguments)
-            .map(|()| 0)
-            .map_err(|error| (NO_ANSWER, error.to_string())),
-        Command::Solve(arguments) => {
-            solve::run(&arguments).map_err(|error| (BAD_INPUT, error.to_string()))
+    });
+    ExitCode::from(code)
+}
+
+impl Command {
+    /// Returns the exit code.
+    fn run(&self) -> Result<u8, Box<dyn std::error::Error>> {
+        match self {
+            Command::Serve(settings) => return serve(settings),
+            Command::Solve(arguments) => {
+                if !solve::run(arguments)? {
+                    return Ok(NO_ANSWER);
+                }
+            }
+            Command::Convert(arguments) => convert::run(arguments)?,
+            Command::Generate(arguments) => generate::run(arguments)?,
+            Command::Health(arguments) => health::run(arguments)?,
         }
-        Command::Convert(arguments) => convert::run(&arguments)
-            .map(|()| 0)
-            .map_err(|error| (BAD_INPUT, error.to_string())),
-        Command::Generate(arguments) => generate::run(&arguments)
-            .map(|()| 0)
-            .map_err(|error| (BAD_INPUT, error.to_string())),
-    };
-    ExitCode::from(outcome.unwrap_or_else(|(code, message)| {
-        complain("error", &message);
-        code
-    }))
+        Ok(SUCCESS)
+    }
 }
 
 /// Returns the exit code. A failure goes through the log, since a direct write could wait for ever on its reader.
@@ -80,50 +88,8 @@ fn serve(settings: &Settings) -> Result<u8, Box<dyn std::error::Error>> {
     })?;
     let log = Log::start(settings.log_format)?;
     let Err(error) = http::serve(settings) else {
-        return Ok(0);
+        return Ok(SUCCESS);
     };
     log.add(&complaint("error", &error.to_string()));
     Ok(NO_ANSWER)
-}
-
-/// Control characters in a name could move the cursor or fake a line.
-fn printable(text: &str) -> String {
-    text.chars()
-        .flat_map(|next| {
-            if next.is_control() {
-                next.escape_default().collect()
-            } else {
-                vec![next]
-            }
-        })
-        .collect()
-}
-
-fn complaint(kind: &str, message: &str) -> String {
-    format!("{kind}: {}\n", printable(message))
-}
-
-fn complain(kind: &str, message: &str) {
-    _ = std::io::stderr().write_all(complaint(kind, message).as_bytes());
-}
-
-/// Without the flush, a failure to write the last line could pass unseen.
-fn print(text: &str) -> std::io::Result<()> {
-    let mut output = std::io::stdout().lock();
-    output.write_all(text.as_bytes())?;
-    output.flush()
-}
-
-/// Writes to the file, or to standard output. A reader that stops early, such as `head`, is no error.
-fn write(path: Option<&std::path::Path>, text: &str) -> crate::model::Result<()> {
-    let written = path.map_or_else(|| print(text), |path| std::fs::write(path, text));
-    match written {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
-            let target = path.map_or("the output".into(), |path| path.to_string_lossy());
-            Err(crate::model::Error::invalid_request(format!(
-                "{target} cannot be written: {error}"
-            )))
-        }
-        _ => Ok(()),
-    }
 }

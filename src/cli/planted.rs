@@ -7,9 +7,12 @@
 use clap::Args;
 use fastrand::Rng;
 
-use crate::model::{Caps, Decimal, Draft, Error, GroupKind, Model, Result, Stop};
+use crate::model::{
+    AttributeId, Caps, Draft, Error, FeatureId, GroupId, GroupKind, Id, IdVec, Model, Result, Stop,
+    Totals, filled,
+};
 
-const MOST_CHILDREN: usize = 10;
+const MOST_CHILDREN: u32 = 10;
 const LARGEST_USE: i64 = 100;
 /// Prices are whole numbers of this fraction of a unit of value, so that the argument above is exact.
 const PRICE_UNITS: i64 = 1 << 20;
@@ -56,199 +59,251 @@ pub struct Problem {
     pub optimum: Option<i64>,
 }
 
-pub fn generate(recipe: &Recipe) -> Result<Problem> {
-    let sets = recipe.sets.unwrap_or((recipe.features / 4).clamp(1, 50));
-    let checks = [
-        (
-            (1..recipe.features).contains(&sets),
-            "--features must be more than --sets, which must be 1 or more",
-        ),
-        (
-            (0.0..=1.0).contains(&recipe.xor_share),
-            "--xor-share must be from 0 to 1",
-        ),
-        (
-            (1..Caps::DEFAULT.attributes).contains(&recipe.resources),
-            "--resources must be from 1 to 255",
-        ),
-        (recipe.tightness > 0.0, "--tightness must be above 0"),
-    ];
-    if let Some((_, fault)) = checks.iter().find(|(holds, _)| !holds) {
-        return Err(Error::invalid_request(*fault));
+impl Recipe {
+    fn set_count(&self) -> usize {
+        self.sets.unwrap_or((self.features / 4).clamp(1, 50))
     }
-    let mut random = Rng::with_seed(recipe.seed);
-    let model = draw_model(recipe, sets, &mut random)?;
-    let value = model.attributes.find("value")?;
-    let length = |totals: &[i64]| {
-        totals[..value]
-            .iter()
-            .map(|&total| total as f64 * total as f64)
-            .sum::<f64>()
-    };
 
-    let mut squares = 0.0;
-    for _ in 0..SAMPLES {
-        let chosen = best(
-            &model,
-            (0..model.features.len())
-                .map(|_| random.i64(-1000..=1000))
-                .collect(),
-            true,
-        );
-        let sets = chosen[1..].chunk_by(|_, next| model.feature(*next).parent != 0);
-        squares += sets
-            .map(|set| length(&model.attributes.totals(set.iter().copied())))
-            .sum::<f64>();
-    }
-    let wanted = recipe.tightness.powi(2) * squares / (SAMPLES * sets) as f64;
-
-    let shares: Vec<i64> = (0..value).map(|_| random.i64(50..=150)).collect();
-    let totals_at = |level: i64| {
-        let surplus = |feature: u32| -> i64 {
-            let worth = |&(attribute, units): &(u32, i64)| {
-                units
-                    * shares
-                        .get(attribute as usize)
-                        .map_or(PRICE_UNITS, |share| -share * level)
-            };
-            model.attributes.of(feature).iter().map(worth).sum()
+    fn check(&self) -> Result<()> {
+        let fault = if !(1..self.features).contains(&self.set_count()) {
+            "--features must be more than --sets, which must be 1 or more"
+        } else if !(0.0..=1.0).contains(&self.xor_share) {
+            "--xor-share must be from 0 to 1"
+        } else if !(1..Caps::DEFAULT.attributes).contains(&self.resources) {
+            "--resources must be from 1 to 255"
+        } else if self.tightness.is_nan() || self.tightness <= 0.0 {
+            "--tightness must be above 0"
+        } else {
+            return Ok(());
         };
-        model.attributes.totals(
-            best(
-                &model,
-                (0..model.features.len() as u32).map(surplus).collect(),
-                false,
-            )
-            .into_iter(),
-        )
-    };
-    // The lowest price level that is tight enough, and at which the limits rule out the unconstrained best.
-    let (unconstrained, mut too_low, mut level) = (totals_at(0)[value], 0, 4 * PRICE_UNITS);
-    while level - too_low > 1 {
-        let (middle, totals) = ((too_low + level) / 2, totals_at((too_low + level) / 2));
-        if length(&totals) <= wanted && totals[value] < unconstrained {
-            level = middle
-        } else {
-            too_low = middle
-        }
+        Err(Error::invalid_request(fault))
     }
-    // One step looser may be nearer the tightness asked for, and an empty optimum would be no problem at all.
-    let (tighter, looser) = (totals_at(level), totals_at(too_low));
-    let is_nearer =
-        length(&looser).sqrt() - wanted.sqrt() < wanted.sqrt() - length(&tighter).sqrt();
-    let planted = if tighter[value] == 0 || (is_nearer && looser[value] < unconstrained) {
-        looser
-    } else {
-        tighter
-    };
+}
 
-    let mut limit = |total: i64| {
-        if recipe.unplanted {
-            total * random.i64(900..=1100) / 1000
-        } else {
-            total
-        }
+pub fn generate(recipe: &Recipe) -> Result<Problem> {
+    recipe.check()?;
+    let mut random = Rng::with_seed(recipe.seed);
+    let model = draw_model(recipe, &mut random)?;
+    let planter = Planter {
+        model: &model,
+        value: model.attributes.find("value")?,
     };
-    let limits = planted[..value].iter().map(|&total| limit(total)).collect();
+    let squares = planter.sampled_squares(&mut random);
+    let wanted = recipe.tightness.powi(2) * squares / (SAMPLES * recipe.set_count()) as f64;
+    let shares: Vec<i64> = (0..recipe.resources)
+        .map(|_| random.i64(50..=150))
+        .collect();
+    let planted = planter.plant(&shares, wanted);
+    let mut limits = planter.uses(&planted).to_vec();
+    let mut optimum = Some(planted[planter.value]);
+    if recipe.unplanted {
+        for limit in &mut limits {
+            *limit = *limit * random.i64(900..=1100) / 1000;
+        }
+        optimum = None;
+    }
     Ok(Problem {
         model,
         limits,
-        optimum: (!recipe.unplanted).then_some(planted[value]),
+        optimum,
     })
 }
 
+struct Planter<'a> {
+    model: &'a Model,
+    /// The last attribute. Those before it are the resources.
+    value: AttributeId,
+}
+
+impl Planter<'_> {
+    fn uses<'t>(&self, totals: &'t Totals) -> &'t [i64] {
+        &totals.raw[..self.value.index()]
+    }
+
+    /// The squared length of the vector of resource uses.
+    fn squared_use(&self, totals: &Totals) -> f64 {
+        let uses = self.uses(totals).iter();
+        uses.map(|&used| used as f64 * used as f64).sum()
+    }
+
+    /// The sum of `squared_use` over `SAMPLES` random items of each set.
+    fn sampled_squares(&self, random: &mut Rng) -> f64 {
+        let model = self.model;
+        let mut squares = 0.0;
+        for _ in 0..SAMPLES {
+            let scores = model.feature_ids().map(|_| random.i64(-1000..=1000));
+            let chosen = best(model, scores.collect(), true);
+            let items = chosen[1..]
+                .chunk_by(|_, &next| model.feature(next).parent != Some(FeatureId::ROOT));
+            squares += items
+                .map(|item| self.squared_use(&model.attributes.totals(item.iter().copied())))
+                .sum::<f64>();
+        }
+        squares
+    }
+
+    /// The totals of the configuration with the most value less priced use. A resource costs its share times `level`.
+    fn best_at(&self, shares: &[i64], level: i64) -> Totals {
+        let attributes = &self.model.attributes;
+        let mut worths: Totals = shares.iter().map(|share| -share * level).collect();
+        worths.push(PRICE_UNITS);
+        let surplus = |feature| {
+            let own = attributes.of(feature).iter();
+            own.map(|&(attribute, units)| units * worths[attribute])
+                .sum::<i64>()
+        };
+        let surpluses = self.model.feature_ids().map(surplus).collect();
+        attributes.totals(best(self.model, surpluses, false).into_iter())
+    }
+
+    /// The totals of the optimum, whose `squared_use` is near `wanted`.
+    fn plant(&self, shares: &[i64], wanted: f64) -> Totals {
+        // The lowest price level that is tight enough, and at which the limits rule out the unconstrained best.
+        let unconstrained = self.best_at(shares, 0)[self.value];
+        let mut too_low = 0;
+        let mut level = 4 * PRICE_UNITS;
+        while level - too_low > 1 {
+            let middle = (too_low + level) / 2;
+            let totals = self.best_at(shares, middle);
+            if self.squared_use(&totals) <= wanted && totals[self.value] < unconstrained {
+                level = middle;
+            } else {
+                too_low = middle;
+            }
+        }
+        // One step looser may be nearer the tightness asked for, and an empty optimum would be no problem at all.
+        let tighter = self.best_at(shares, level);
+        let looser = self.best_at(shares, too_low);
+        let excess = self.squared_use(&looser).sqrt() - wanted.sqrt();
+        let shortfall = wanted.sqrt() - self.squared_use(&tighter).sqrt();
+        if tighter[self.value] == 0 || (excess < shortfall && looser[self.value] < unconstrained) {
+            looser
+        } else {
+            tighter
+        }
+    }
+}
+
+/// A feature that is still to be added.
+struct Subtree {
+    group: GroupId,
+    /// Its number of features.
+    size: usize,
+}
+
 /// As in the paper, a feature has at most ten children, and only leaves have attributes.
-fn draw_model(recipe: &Recipe, sets: usize, random: &mut Rng) -> Result<Model> {
+fn draw_model(recipe: &Recipe, random: &mut Rng) -> Result<Model> {
     let mut draft = Draft::new(Caps::DEFAULT, Stop::default());
     let resources: Vec<String> = (0..recipe.resources)
         .map(|index| format!("r{index}"))
         .collect();
-    draft.add_feature("root", None)?;
-    let top = draft.add_group(0, GroupKind::Optional)?;
-    // Each entry is a feature still to add: its group, and the size of its subtree.
-    let mut pending: Vec<(u32, usize)> = (0..sets)
-        .map(|set| (top, (recipe.features - 1 + set) / sets))
-        .collect();
-    while let Some((group, size)) = pending.pop() {
+    let root = draft.add_feature("root", None)?;
+    let top = draft.add_group(root, GroupKind::Optional)?;
+    let sets = recipe.set_count();
+    let sizes = (0..sets).map(|set| (recipe.features - 1 + set) / sets);
+    let mut pending: Vec<Subtree> = sizes.map(|size| Subtree { group: top, size }).collect();
+    while let Some(Subtree { group, size }) = pending.pop() {
         let feature = draft.add_feature(&format!("f{}", draft.feature_count()), Some(group))?;
         if size == 1 {
-            let uses: Vec<i64> = resources
-                .iter()
-                .map(|_| random.i64(recipe.min_use..=LARGEST_USE))
-                .collect();
-            let mean = uses.iter().sum::<i64>() / uses.len() as i64;
-            let value = if recipe.correlated {
-                mean + random.i64(1..=LARGEST_USE / 5)
-            } else {
-                random.i64(1..=LARGEST_USE)
-            };
-            for (name, amount) in resources
-                .iter()
-                .map(String::as_str)
-                .zip(uses)
-                .chain([("value", value)])
-            {
-                draft.set_number(feature, name, Decimal::new(amount.into(), 0))?;
-            }
-            continue;
-        }
-        let children = if recipe.flat {
-            size - 1
+            draw_attributes(recipe, &resources, feature, &mut draft, random)?;
         } else {
-            (random.u32(2..=MOST_CHILDREN as u32) as usize).min(size - 1)
-        };
-        let mut cuts: Vec<usize> = (1..children)
-            .map(|_| random.u64(..=(size - 1 - children) as u64) as usize)
-            .chain([0, size - 1 - children])
-            .collect();
-        cuts.sort_unstable();
-        let shared = match random.f64() {
-            share if recipe.flat || share < recipe.xor_share => {
-                Some(draft.add_group(feature, GroupKind::Alternative)?)
-            }
-            _ if random.u8(..3) == 0 => Some(draft.add_group(feature, GroupKind::Or)?),
-            _ => None,
-        };
-        let (first, mut previous) = (pending.len(), None);
-        for ends in cuts.windows(2) {
-            let group =
-                shared.map_or_else(|| draft.group_after(previous, feature, random.bool()), Ok)?;
-            previous = Some(group);
-            pending.push((group, 1 + ends[1] - ends[0]));
+            let children = draw_children(recipe, feature, size - 1, &mut draft, random)?;
+            pending.extend(children.into_iter().rev());
         }
-        pending[first..].reverse();
     }
-    draft.finish().map(|(model, _)| model)
+    let (model, _) = draft.finish()?;
+    Ok(model)
+}
+
+fn draw_attributes(
+    recipe: &Recipe,
+    resources: &[String],
+    leaf: FeatureId,
+    draft: &mut Draft,
+    random: &mut Rng,
+) -> Result<()> {
+    let mut all_used = 0;
+    for resource in resources {
+        let used = random.i64(recipe.min_use..=LARGEST_USE);
+        draft.set_number(leaf, resource, used.into())?;
+        all_used += used;
+    }
+    let value = if recipe.correlated {
+        all_used / resources.len() as i64 + random.i64(1..=LARGEST_USE / 5)
+    } else {
+        random.i64(1..=LARGEST_USE)
+    };
+    draft.set_number(leaf, "value", value.into())
+}
+
+/// Adds the parent's groups, and shares the `below` features out among its children.
+fn draw_children(
+    recipe: &Recipe,
+    parent: FeatureId,
+    below: usize,
+    draft: &mut Draft,
+    random: &mut Rng,
+) -> Result<Vec<Subtree>> {
+    let child_count = if recipe.flat {
+        below
+    } else {
+        (random.u32(2..=MOST_CHILDREN) as usize).min(below)
+    };
+    let spare = below - child_count;
+    let mut cuts = vec![0, spare];
+    cuts.extend((1..child_count).map(|_| random.u64(..=spare as u64) as usize));
+    cuts.sort_unstable();
+    let is_xor = random.f64() < recipe.xor_share || recipe.flat;
+    let shared_group = if is_xor {
+        Some(draft.add_group(parent, GroupKind::Alternative)?)
+    } else if random.u8(..3) == 0 {
+        Some(draft.add_group(parent, GroupKind::Or)?)
+    } else {
+        None
+    };
+    let mut children: Vec<Subtree> = Vec::new();
+    for ends in cuts.windows(2) {
+        let previous = children.last().map(|child| child.group);
+        let group = match shared_group {
+            Some(group) => group,
+            None => draft.group_after(previous, parent, random.bool())?,
+        };
+        let size = 1 + ends[1] - ends[0];
+        children.push(Subtree { group, size });
+    }
+    Ok(children)
 }
 
 /// The configuration with the highest total score, in the model's order.
 ///
 /// If `is_sample`, each feature is judged by its own score alone and every set is taken, which gives a random item of each.
-fn best(model: &Model, mut scores: Vec<i64>, is_sample: bool) -> Vec<u32> {
-    let mut is_taken = vec![false; scores.len()];
+fn best(model: &Model, mut scores: IdVec<FeatureId, i64>, is_sample: bool) -> Vec<FeatureId> {
+    let mut is_taken: IdVec<FeatureId, bool> = filled(false, scores.len());
     for group in model.groups.iter().rev() {
-        let top = group
-            .members
-            .iter()
-            .copied()
-            .max_by_key(|&member| scores[member as usize]);
-        for &member in &group.members {
-            let gains = scores[member as usize] > 0 || (is_sample && group.parent == 0);
-            is_taken[member as usize] = match group.kind {
+        let members = group.members.iter().copied();
+        let top = members.clone().max_by_key(|&member| scores[member]);
+        for member in members {
+            let gains = scores[member] > 0 || (is_sample && group.parent == FeatureId::ROOT);
+            is_taken[member] = match group.kind {
                 GroupKind::Mandatory => true,
                 GroupKind::Alternative => Some(member) == top,
                 GroupKind::Or => gains || Some(member) == top,
                 _ => gains,
             };
-            if is_taken[member as usize] && !is_sample {
-                scores[group.parent as usize] += scores[member as usize];
+            if is_taken[member] && !is_sample {
+                let score = scores[member];
+                scores[group.parent] += score;
             }
         }
     }
-    is_taken[0] = true;
-    (1..is_taken.len())
-        .for_each(|feature| is_taken[feature] &= is_taken[model.features[feature].parent as usize]);
-    (0..is_taken.len() as u32)
-        .filter(|&feature| is_taken[feature as usize])
+    for feature in model.feature_ids() {
+        is_taken[feature] = match model.feature(feature).parent {
+            Some(parent) => is_taken[feature] && is_taken[parent],
+            None => true,
+        };
+    }
+    model
+        .feature_ids()
+        .filter(|&feature| is_taken[feature])
         .collect()
 }

@@ -1,84 +1,95 @@
 //! An answer as text for a terminal: the tree, then the totals against the limits.
 
-use std::fmt::Write;
+use super::output::printable;
+use crate::api::CompiledModel;
+use crate::api::answer::{ByName, Instances, SolveAnswer, Status};
+use crate::api::request::Limit;
+use crate::model::Decimal;
 
-use super::printable;
-use crate::model::{Configuration, Model};
-use crate::solve::{Answer, Request, Status};
+/// One long name does not push every row's total off the screen.
+const WIDEST_COLUMN: usize = 60;
 
-pub fn report(model: &Model, request: &Request, answer: &Answer) -> String {
-    let Some(found) = &answer.found else {
+pub fn report(model: &CompiledModel, limits: &ByName<Limit>, answer: &SolveAnswer) -> String {
+    let mut sections = Vec::new();
+    if let Some(instances) = &answer.instances {
+        sections.push(tree(instances));
+    }
+    if let Some(totals) = &answer.totals {
+        sections.push(table(model, totals, limits));
+    }
+    sections.push(verdict(answer) + "\n");
+    sections.join("\n")
+}
+
+fn verdict(answer: &SolveAnswer) -> String {
+    let Some(value) = answer.value else {
         return match &answer.conflict {
-            Some(conflict) => format!("infeasible: {}\n", printable(&conflict.message)),
-            None => "unknown: no configuration was found, and none was ruled out\n".to_owned(),
+            Some(conflict) => format!("infeasible: {}", printable(&conflict.message)),
+            None => "unknown: no configuration was found, and none was ruled out".to_owned(),
         };
     };
-    let mut text = tree(model, &found.configuration) + "\n";
+    match (answer.status, answer.bound, answer.gap) {
+        (Status::Feasible, Some(bound), Some(gap)) => {
+            let percent = (gap * 1e5).ceil() / 1e3;
+            format!("feasible: {value}, at most {percent:.3}% from the bound {bound}")
+        }
+        (status, ..) => format!("{}: {value}", status.name()),
+    }
+}
+
+fn tree(instances: &Instances) -> String {
+    let instances: Vec<_> = instances.iter().collect();
+    let mut lines = Vec::new();
+    // The lines are made from the bottom up. For each depth, this says whether a later sibling is waiting there.
+    let mut has_sibling_below: Vec<bool> = Vec::new();
+    for instance in instances.iter().rev() {
+        has_sibling_below.resize(instance.depth + 1, false);
+        let mut line = String::new();
+        for (depth, &goes_on) in has_sibling_below.iter().enumerate().skip(1) {
+            line += match (depth == instance.depth, goes_on) {
+                (true, true) => "├─ ",
+                (true, false) => "└─ ",
+                (false, true) => "│  ",
+                (false, false) => "   ",
+            };
+        }
+        lines.push(line + &printable(instance.feature) + "\n");
+        has_sibling_below[instance.depth] = true;
+    }
+    lines.reverse();
+    lines.concat()
+}
+
+fn table(model: &CompiledModel, totals: &ByName<Decimal>, limits: &ByName<Limit>) -> String {
     let mut rows = vec![["attribute", "total", "limit"].map(str::to_owned)];
-    for (attribute, name) in model.attributes.names.iter().enumerate() {
-        let limit = request
-            .demands
-            .limits
-            .iter()
-            .find(|limit| limit.attribute == attribute);
-        let ends = limit.into_iter().flat_map(|limit| {
-            [
-                limit.min.map(|min| format!(">= {min}")),
-                limit.max.map(|max| format!("<= {max}")),
-            ]
-        });
-        let label = model
-            .units
-            .get(name)
-            .map_or_else(|| name.clone(), |unit| format!("{name} ({unit})"));
-        let total = model.attributes.decimal(attribute, found.totals[attribute]);
-        rows.push([
-            printable(&label),
-            total.to_string(),
-            ends.flatten().collect::<Vec<_>>().join(", "),
-        ]);
+    for (attribute, total) in totals.iter() {
+        let label = match model.unit(attribute) {
+            Some(unit) => format!("{attribute} ({unit})"),
+            None => attribute.to_owned(),
+        };
+        let limit = limits.get(attribute).copied().unwrap_or_default();
+        rows.push([printable(&label), total.to_string(), ends(limit)]);
     }
-    let [names, totals] = [0, 1].map(|column| {
-        rows.iter()
-            .map(|row| row[column].chars().count())
-            .max()
-            .unwrap_or(0)
-            .min(60)
-    });
-    for [name, total, limit] in rows {
-        _ = writeln!(
-            text,
-            "{}",
-            format!("{name:names$}  {total:>totals$}  {limit}").trim_end()
-        );
+    let label_width = width(rows.iter().map(|[label, ..]| label));
+    let total_width = width(rows.iter().map(|[_, total, _]| total));
+    let mut text = String::new();
+    for [label, total, limit] in rows {
+        text += format!("{label:label_width$}  {total:>total_width$}  {limit}").trim_end();
+        text.push('\n');
     }
-    _ = match answer.bound.filter(|_| answer.status == Status::Feasible) {
-        Some(bound) => writeln!(
-            text,
-            "\nfeasible: {}, at most {:.3}% from the bound {bound}",
-            found.value,
-            (found.gap * 1e5).ceil() / 1e3
-        ),
-        None => writeln!(text, "\noptimal: {}", found.value),
-    };
     text
 }
 
-fn tree(model: &Model, configuration: &Configuration) -> String {
-    // For each open instance: where it ends, and whether a sibling follows it.
-    let (mut text, mut open) = (String::new(), Vec::<(usize, bool)>::new());
-    for (instance, &feature) in configuration.features().iter().enumerate() {
-        while open.pop_if(|(end, _)| *end <= instance).is_some() {}
-        let end = configuration.end(instance);
-        let has_next = open.last().is_some_and(|&(parent_end, _)| end < parent_end);
-        text.extend(
-            open.iter()
-                .skip(1)
-                .map(|&(_, goes_on)| if goes_on { "│  " } else { "   " }),
-        );
-        text.extend(open.last().map(|_| if has_next { "├─ " } else { "└─ " }));
-        text.extend([&printable(model.name_of(feature)), "\n"]);
-        open.push((end, has_next));
+fn width<'a>(cells: impl Iterator<Item = &'a String>) -> usize {
+    let widest = cells.map(|cell| cell.chars().count()).max();
+    widest.unwrap_or(0).min(WIDEST_COLUMN)
+}
+
+fn ends(limit: Limit) -> String {
+    match (limit.min, limit.max) {
+        (Some(min), Some(max)) => format!(">= {min}, <= {max}"),
+        (Some(min), None) => format!(">= {min}"),
+        (None, Some(max)) => format!("<= {max}"),
+        (None, None) => String::new(),
     }
-    text
 }

@@ -1,15 +1,13 @@
 //! `featurefit solve`
 
-use std::time::Instant;
-
 use clap::Args;
 
-use super::inputs::{ModelFiles, RequestFlags};
-use super::{NO_ANSWER, complain, report, write};
-use crate::graph::Meter;
+use super::model_files::ModelFiles;
+use super::output::{warn, write};
+use super::report::report;
+use super::request_flags::RequestFlags;
 use crate::http::{Problem, wire};
-use crate::model::{Result, Stop};
-use crate::solve::solve;
+use crate::model::Result;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -22,37 +20,30 @@ pub struct Arguments {
     request: RequestFlags,
 }
 
-/// Returns the exit code.
-pub fn run(arguments: &Arguments) -> Result<u8> {
+/// Returns whether a configuration was found.
+pub fn run(arguments: &Arguments) -> Result<bool> {
     let outcome = answer(arguments);
-    if let (Err(error), true) = (&outcome, arguments.json) {
+    if arguments.json
+        && let Err(error) = &outcome
+    {
+        let problem = wire::to_json(&Problem::new(error.clone()))?;
         // If this fails too, the first fault is the one to report.
-        _ = write(None, &(wire::to_json(&Problem::new(error))? + "\n"));
+        _ = write(None, &(problem + "\n"));
     }
     outcome
 }
 
-fn answer(arguments: &Arguments) -> Result<u8> {
-    let (prepared, _, warnings) = arguments
-        .files
-        .load(|upload, caps, fetch| wire::prepare(upload, caps, fetch, Stop::default()))?;
-    warnings
-        .iter()
-        .for_each(|warning| complain("warning", &warning.message));
-    let (model, started) = (&prepared.model, Instant::now());
-    let request = arguments.request.read(model, &prepared.caps)?;
-    let answer = solve(&prepared, &request, &Meter::default())?;
+fn answer(arguments: &Arguments) -> Result<bool> {
+    let model = arguments.files.compile()?;
+    warn(model.warnings());
+    let flags = &arguments.request;
+    let request = flags.request(&arguments.files.caps())?;
+    let answer = model.solve(&request).map_err(|error| flags.blame(error))?;
     if arguments.json {
-        write(
-            None,
-            &(wire::answer_json(model, &request, &answer, started)? + "\n"),
-        )?;
+        write(None, &(wire::to_json(&answer)? + "\n"))?;
     } else {
-        answer
-            .warnings
-            .iter()
-            .for_each(|warning| complain("warning", &warning.message));
-        write(None, &report::report(model, &request, &answer))?;
+        warn(&answer.warnings);
+        write(None, &report(&model, &model.limits_of(&request)?, &answer))?;
     }
-    Ok(if answer.found.is_some() { 0 } else { NO_ANSWER })
+    Ok(answer.selected.is_some())
 }

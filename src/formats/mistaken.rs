@@ -1,8 +1,8 @@
 //! Says what a text that could not be read as a model seems to be, and what to do about it.
 
-use super::json::{Kind, Value};
+use super::json::{Kind, Value, parse_upload};
 use super::text::Source;
-use super::{envelope, xml};
+use super::xml;
 use crate::model::{Caps, Code, Error, Place};
 
 /// The lines that are looked at.
@@ -20,7 +20,7 @@ pub fn explain(error: Error, text: &str, caps: &Caps) -> Error {
     let source = Source::new(text);
     let kind = match text.trim_start().chars().next() {
         Some('<') => markup(&source),
-        Some('{' | '[') => envelope::parse(text, caps)
+        Some('{' | '[') => parse_upload(text, caps)
             .ok()
             .and_then(|document| json(document.root())),
         _ => plain_text(&source),

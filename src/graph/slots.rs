@@ -1,99 +1,171 @@
 //! The tree with its cardinalities expanded: one slot for each instance that a feature can have.
 
-use std::ops::Range;
+use crate::model::{
+    Configuration, FeatureId, Group, Id, IdRange, IdVec, Lists, Model, Packed, Totals, filled,
+    id_type,
+};
 
-use crate::model::{Configuration, Group, Lists, Model, NONE};
+id_type! {
+    /// One possible instance of a feature, depth first.
+    pub Slot
+}
 
-/// Slots are numbered depth first. The instances of a feature are siblings, and are filled from the first on.
+id_type! {
+    /// What a choice of the graph selects: a slot, or a helper, which is numbered after the slots.
+    pub Mark
+}
+
+impl Slot {
+    pub const ROOT: Slot = Slot(0);
+
+    pub fn mark(self) -> Mark {
+        Mark(self.0)
+    }
+}
+
+/// The instance of a feature that follows another under the same parent.
+#[derive(Clone, Copy)]
+pub struct NextInstance {
+    pub slot: Slot,
+    /// The cardinality's minimum demands it.
+    pub is_required: bool,
+}
+
+/// The instances of a feature are siblings, and are filled from the first on.
 #[derive(Debug)]
 pub struct Slots {
-    features: Vec<u32>,
+    features: IdVec<Slot, FeatureId>,
     /// The slot that must be filled before this one can be: the instance before it, or else its parent.
-    needs: Vec<u32>,
-    ends: Vec<u32>,
-    of_feature: Lists<u32>,
+    needs: IdVec<Slot, Packed<Slot>>,
+    ends: IdVec<Slot, Slot>,
+    of_feature: Lists<FeatureId, Slot>,
+}
+
+/// How many slots the feature has under one slot of its parent.
+fn copies(model: &Model, feature: FeatureId) -> usize {
+    model.feature(feature).instances().max.max(1) as usize
 }
 
 impl Slots {
     pub fn new(model: &Model) -> Slots {
-        let copies = |feature: u32| model.feature(feature).instances().max.max(1);
-        let mut sizes = vec![1u32; model.features.len()];
-        for (index, feature) in model.features.iter().enumerate().skip(1).rev() {
-            sizes[feature.parent as usize] += sizes[index] * copies(index as u32);
+        let mut sizes: IdVec<FeatureId, usize> = filled(1, model.features.len());
+        for feature in model.feature_ids().rev() {
+            if let Some(parent) = model.feature(feature).parent {
+                sizes[parent] += sizes[feature] * copies(model, feature);
+            }
         }
-        let total = (sizes[0] * copies(0)) as usize;
-        let (mut features, mut needs, mut ends) =
-            (vec![0; total], vec![NONE; total], vec![0; total]);
-        let mut place = |features: &mut [u32], feature: u32, first: u32, parent: u32| {
-            (0..copies(feature)).fold((first, parent), |(slot, needed), _| {
-                let end = slot + sizes[feature as usize];
-                (
-                    features[slot as usize],
-                    needs[slot as usize],
-                    ends[slot as usize],
-                ) = (feature, needed, end);
-                (end, slot)
-            })
+        let total = sizes[FeatureId::ROOT] * copies(model, FeatureId::ROOT);
+        let mut slots = Slots {
+            features: filled(FeatureId::ROOT, total),
+            needs: filled(Packed::none(), total),
+            ends: filled(Slot::ROOT, total),
+            of_feature: Lists::default(),
         };
-        place(&mut features, 0, 0, NONE);
-        for slot in 0..total as u32 {
-            let children = model
-                .groups_of(features[slot as usize])
+        slots.place(
+            model,
+            FeatureId::ROOT,
+            sizes[FeatureId::ROOT],
+            Slot::ROOT,
+            None,
+        );
+        for slot in slots.ids() {
+            let mut first = slot.next();
+            for &child in model
+                .groups_of(slots.features[slot])
                 .iter()
-                .flat_map(|group| &group.members);
-            children.fold(slot + 1, |first, &child| {
-                place(&mut features, child, first, slot).0
-            });
+                .flat_map(|group| &group.members)
+            {
+                first = slots.place(model, child, sizes[child], first, Some(slot));
+            }
         }
-        let of_feature = Lists::grouped(model.features.len(), features.iter().copied().zip(0..));
-        Slots {
-            features,
-            needs,
-            ends,
-            of_feature,
+        slots.of_feature = Lists::grouped(
+            model.features.len(),
+            slots.features.iter().copied().zip(slots.ids()),
+        );
+        slots
+    }
+
+    /// Lays out the feature's instances from `first` on, each with `size` slots for its subtree. Returns their end.
+    fn place(
+        &mut self,
+        model: &Model,
+        feature: FeatureId,
+        size: usize,
+        first: Slot,
+        parent: Option<Slot>,
+    ) -> Slot {
+        let mut slot = first;
+        let mut needed = parent;
+        for _ in 0..copies(model, feature) {
+            self.features[slot] = feature;
+            self.needs[slot] = needed.into();
+            self.ends[slot] = Slot::from(slot.index() + size);
+            needed = Some(slot);
+            slot = self.ends[slot];
         }
+        slot
     }
 
     pub fn len(&self) -> usize {
         self.features.len()
     }
 
-    pub fn feature(&self, slot: u32) -> u32 {
-        self.features[slot as usize]
+    pub fn ids(&self) -> IdRange<Slot> {
+        Slot::first(self.len())
     }
 
-    /// The feature of a slot, or `None` for a helper's mark, which is numbered after the slots.
-    pub fn feature_of_mark(&self, mark: u32) -> Option<u32> {
-        self.features.get(mark as usize).copied()
+    pub fn feature(&self, slot: Slot) -> FeatureId {
+        self.features[slot]
     }
 
-    pub fn needs(&self, slot: u32) -> Option<u32> {
-        Some(self.needs[slot as usize]).filter(|&needed| needed != NONE)
+    /// `None` for a helper's mark.
+    pub fn slot_of(&self, mark: Mark) -> Option<Slot> {
+        (mark.index() < self.len()).then_some(Slot(mark.0))
     }
 
-    pub fn subtree(&self, slot: u32) -> Range<u32> {
-        slot..self.ends[slot as usize]
+    /// `None` for a helper's mark.
+    pub fn feature_of_mark(&self, mark: Mark) -> Option<FeatureId> {
+        self.features.get(Slot(mark.0)).copied()
     }
 
-    pub fn of(&self, feature: u32) -> &[u32] {
-        self.of_feature.get(feature as usize)
+    /// Each attribute's total over the marks.
+    pub fn totals(&self, model: &Model, marks: &[Mark]) -> Totals {
+        model
+            .attributes
+            .totals(marks.iter().filter_map(|&mark| self.feature_of_mark(mark)))
+    }
+
+    pub fn needs(&self, slot: Slot) -> Option<Slot> {
+        self.needs[slot].get()
+    }
+
+    /// Whether no instance of the same feature stands before the slot under its parent.
+    pub fn is_first_instance(&self, slot: Slot) -> bool {
+        self.needs(slot)
+            .is_none_or(|needed| self.feature(needed) != self.feature(slot))
+    }
+
+    pub fn subtree(&self, slot: Slot) -> IdRange<Slot> {
+        slot.up_to(self.ends[slot])
+    }
+
+    pub fn of(&self, feature: FeatureId) -> &[Slot] {
+        self.of_feature.get(feature)
     }
 
     /// The feature's slots in the subtree of the slot `within`, or anywhere.
-    pub fn within(&self, feature: u32, within: Option<u32>) -> &[u32] {
+    pub fn within(&self, feature: FeatureId, within: Option<Slot>) -> &[Slot] {
         let all = self.of(feature);
-        let position = |bound: u32| all.partition_point(|&slot| slot < bound);
-        within.map_or(all, |root| {
-            &all[position(root)..position(self.subtree(root).end)]
-        })
+        let position = |bound: Slot| all.partition_point(|&slot| slot < bound);
+        within.map_or(all, |root| &all[position(root)..position(self.ends[root])])
     }
 
     /// The first instance of each member of `group`, under the parent's instance `slot`.
     pub fn members<'a>(
         &'a self,
-        slot: u32,
+        slot: Slot,
         group: &'a Group,
-    ) -> impl Iterator<Item = u32> + Clone + 'a {
+    ) -> impl Iterator<Item = Slot> + Clone + 'a {
         group
             .members
             .iter()
@@ -103,25 +175,29 @@ impl Slots {
             })
     }
 
-    /// The instance after `slot`, and whether the cardinality's minimum demands it.
-    pub fn next_instance(&self, model: &Model, slot: u32) -> Option<(u32, bool)> {
-        let (feature, next) = (self.feature(slot), self.ends[slot as usize]);
+    pub fn next_instance(&self, model: &Model, slot: Slot) -> Option<NextInstance> {
+        let feature = self.feature(slot);
         let bounds = model.feature(feature).cardinality?;
-        let position =
-            self.of(feature).partition_point(|&other| other < slot) as u32 % bounds.max.max(1);
-        (position + 1 < bounds.max).then_some((next, position + 1 < bounds.min))
+        let filled =
+            self.of(feature).partition_point(|&other| other < slot) as u32 % bounds.max.max(1) + 1;
+        (filled < bounds.max).then_some(NextInstance {
+            slot: self.ends[slot],
+            is_required: filled < bounds.min,
+        })
     }
 
     /// The configuration that fills the slots among these marks.
-    pub fn configuration(&self, model: &Model, marks: &[u32]) -> Configuration {
+    pub fn configuration(&self, model: &Model, marks: &[Mark]) -> Configuration {
+        // A set of bits puts the slots in order faster than sorting does.
         let mut bits = vec![0u64; self.len().div_ceil(64)];
-        for &slot in marks.iter().filter(|&&mark| (mark as usize) < self.len()) {
-            bits[slot as usize / 64] |= 1 << (slot % 64);
+        for slot in marks.iter().filter_map(|&mark| self.slot_of(mark)) {
+            bits[slot.index() / 64] |= 1 << (slot.index() % 64);
         }
         let mut features = Vec::with_capacity(marks.len());
         for (index, mut word) in bits.into_iter().enumerate() {
             while word != 0 {
-                features.push(self.features[index * 64 + word.trailing_zeros() as usize]);
+                features
+                    .push(self.feature(Slot::from(index * 64 + word.trailing_zeros() as usize)));
                 word &= word - 1;
             }
         }

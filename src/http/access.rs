@@ -1,5 +1,6 @@
 //! Who may call: the origin of the page, and the bearer key.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use axum::extract::{MatchedPath, Request, State};
@@ -9,10 +10,15 @@ use axum::response::{IntoResponse, Response};
 use subtle::{Choice, ConstantTimeEq};
 use tower_http::cors::{AllowOrigin, CorsLayer};
 
+use super::body;
 use super::observe::REQUEST_ID;
+use super::problem::{Failure, ProblemCode, Result};
 use super::settings::{DEFAULT_PORTS, Settings};
-use super::{Shared, body};
-use crate::model::{Code, Error, Result, shown};
+use crate::model::shown;
+
+const FORWARDED_HOST: HeaderName = HeaderName::from_static("x-forwarded-host");
+/// How long a browser may remember the answer to a preflight.
+const PREFLIGHT_AGE: Duration = Duration::from_secs(3600);
 
 pub struct Access {
     admin_keys: Vec<String>,
@@ -22,12 +28,6 @@ pub struct Access {
 
 impl Access {
     pub fn new(settings: &Settings) -> Access {
-        let tidy = |list: &[String]| {
-            list.iter()
-                .map(|entry| entry.trim().to_owned())
-                .filter(|entry| !entry.is_empty())
-                .collect()
-        };
         Access {
             admin_keys: tidy(&settings.admin_keys),
             solve_keys: tidy(&settings.solve_keys),
@@ -40,103 +40,124 @@ impl Access {
     }
 
     pub fn cors(&self) -> Option<CorsLayer> {
+        if self.origins.is_empty() {
+            return None;
+        }
         let origins = self.origins.clone();
-        (!origins.is_empty()).then(|| {
-            CorsLayer::new()
-                .allow_origin(AllowOrigin::predicate(move |origin, _| {
-                    is_listed(&origins, origin.to_str().unwrap_or(""))
-                }))
-                .allow_methods([Method::GET, Method::POST, Method::DELETE])
-                .allow_headers([
-                    header::AUTHORIZATION,
-                    header::CONTENT_TYPE,
-                    header::CONTENT_ENCODING,
-                    REQUEST_ID,
-                ])
-                .expose_headers([
-                    header::LOCATION,
-                    header::RETRY_AFTER,
-                    header::CONTENT_DISPOSITION,
-                    REQUEST_ID,
-                ])
-                .max_age(Duration::from_secs(3600))
-        })
+        let listed = AllowOrigin::predicate(move |origin, _| {
+            is_listed(&origins, origin.to_str().unwrap_or(""))
+        });
+        let layer = CorsLayer::new()
+            .allow_origin(listed)
+            .allow_methods([Method::GET, Method::POST, Method::DELETE])
+            .allow_headers([
+                header::AUTHORIZATION,
+                header::CONTENT_TYPE,
+                header::CONTENT_ENCODING,
+                REQUEST_ID,
+            ])
+            .expose_headers([
+                header::LOCATION,
+                header::RETRY_AFTER,
+                header::CONTENT_DISPOSITION,
+                REQUEST_ID,
+            ])
+            .max_age(PREFLIGHT_AGE);
+        Some(layer)
     }
 
     /// Any page can post to us without a preflight, because uploads take any content type. So CORS alone is no guard.
     fn check_origin(&self, headers: &HeaderMap) -> Result<()> {
-        let Some(origin) = headers
-            .get(header::ORIGIN)
-            .map(|origin| String::from_utf8_lossy(origin.as_bytes()))
-        else {
+        let Some(origin) = headers.get(header::ORIGIN) else {
             return Ok(());
         };
-        // A page on another origin cannot set X-Forwarded-Host without a preflight, which does not allow it.
-        let text = |name: HeaderName| headers.get(name).and_then(|value| value.to_str().ok());
-        // Each proxy adds the host that it was asked for, so the first is the browser's.
-        let forwarded = text(HeaderName::from_static("x-forwarded-host"))
-            .and_then(|list| list.split(',').map(str::trim).find(|host| !host.is_empty()));
-        let hosts = [text(header::HOST), forwarded];
-        let is_own = DEFAULT_PORTS.iter().any(|(scheme, port)| {
-            let names = |host: &&str| {
-                origin.strip_prefix(scheme).is_some_and(|own| {
-                    own.eq_ignore_ascii_case(host.strip_suffix(port).unwrap_or(host))
-                })
-            };
-            hosts.iter().flatten().any(names)
-        });
+        let origin = String::from_utf8_lossy(origin.as_bytes());
+        let is_own = own_hosts(headers).any(|host| is_origin_of(&origin, host));
         if is_own || is_listed(&self.origins, &origin) {
             return Ok(());
         }
-        Err(Error::new(
-            Code::Forbidden,
-            format!(
-                "the origin {} is not listed in FEATUREFIT_CORS_ORIGINS",
-                shown(&origin)
-            ),
-        ))
+        let origin = shown(&origin);
+        let detail = format!("the origin {origin} is not listed in FEATUREFIT_CORS_ORIGINS");
+        Err(Failure::new(ProblemCode::Forbidden, detail))
     }
 
     fn check_key(&self, request: &Request) -> Result<()> {
-        let route = request
-            .extensions()
-            .get::<MatchedPath>()
-            .map_or("", MatchedPath::as_str);
-        if self.is_open() || !(route.starts_with("/models") || route == "/metrics") {
+        let route = request.extensions().get::<MatchedPath>();
+        let route = route.map_or("", MatchedPath::as_str);
+        if self.is_open() || !needs_key(route) {
             return Ok(());
         }
-        let credentials = request
-            .headers()
-            .get(header::AUTHORIZATION)
-            .and_then(|value| value.as_bytes().split_at_checked(7));
-        let Some((_, key)) =
-            credentials.filter(|(scheme, _)| scheme.eq_ignore_ascii_case(b"bearer "))
-        else {
-            return Err(Error::new(
-                Code::Unauthorized,
-                "send a key as \"Authorization: Bearer KEY\"",
-            ));
+        let Some(key) = bearer_key(request.headers()) else {
+            let detail = "send a key as \"Authorization: Bearer KEY\"";
+            return Err(Failure::new(ProblemCode::Unauthorized, detail));
         };
-        let is_among = |keys: &[String]| {
-            keys.iter().fold(Choice::from(0), |found, known| {
-                found | known.as_bytes().ct_eq(key.trim_ascii())
-            })
-        };
-        let (is_admin, may_solve) = (is_among(&self.admin_keys), is_among(&self.solve_keys));
-        let changes_models = request.method() == Method::DELETE
-            || (request.method() == Method::POST && route == "/models");
-        match (is_admin.into(), may_solve.into()) {
-            (false, false) => Err(Error::new(
-                Code::Unauthorized,
-                "the key is not one of this service's",
-            )),
-            (false, true) if changes_models => Err(Error::new(
-                Code::Forbidden,
-                "uploading and deleting need an admin key",
-            )),
-            _ => Ok(()),
+        let is_admin = is_among(&self.admin_keys, key);
+        let may_solve = is_among(&self.solve_keys, key);
+        if !is_admin && !may_solve {
+            let detail = "the key is not one of this service's";
+            return Err(Failure::new(ProblemCode::Unauthorized, detail));
         }
+        if !is_admin && changes_models(request.method(), route) {
+            let detail = "uploading and deleting need an admin key";
+            return Err(Failure::new(ProblemCode::Forbidden, detail));
+        }
+        Ok(())
     }
+}
+
+/// Whether the route is closed to callers with no key, once the service has any keys.
+pub fn needs_key(route: &str) -> bool {
+    route.starts_with("/models") || route == "/metrics"
+}
+
+fn changes_models(method: &Method, route: &str) -> bool {
+    method == Method::DELETE || (method == Method::POST && route == "/models")
+}
+
+fn bearer_key(headers: &HeaderMap) -> Option<&[u8]> {
+    const SCHEME: &[u8] = b"bearer ";
+    let credentials = headers.get(header::AUTHORIZATION)?.as_bytes();
+    let (scheme, key) = credentials.split_at_checked(SCHEME.len())?;
+    scheme
+        .eq_ignore_ascii_case(SCHEME)
+        .then(|| key.trim_ascii())
+}
+
+/// It compares with every key in full, so that its time does not tell how much of one is right.
+fn is_among(keys: &[String], key: &[u8]) -> bool {
+    let mut is_found = Choice::from(0);
+    for known in keys {
+        is_found |= known.as_bytes().ct_eq(key);
+    }
+    is_found.into()
+}
+
+/// The hosts under which the caller may have reached this service.
+///
+/// A page on another origin cannot set X-Forwarded-Host without a preflight, which does not allow it.
+fn own_hosts(headers: &HeaderMap) -> impl Iterator<Item = &str> {
+    let text = |name: HeaderName| headers.get(name)?.to_str().ok();
+    // Each proxy adds the host that it was asked for, so the first is the browser's.
+    let proxied = text(FORWARDED_HOST).unwrap_or("").split(',');
+    let forwarded = proxied.map(str::trim).find(|host| !host.is_empty());
+    [text(header::HOST), forwarded].into_iter().flatten()
+}
+
+fn is_origin_of(origin: &str, host: &str) -> bool {
+    DEFAULT_PORTS.iter().any(|(scheme, port)| {
+        let host = host.strip_suffix(port).unwrap_or(host);
+        origin
+            .strip_prefix(scheme)
+            .is_some_and(|rest| rest.eq_ignore_ascii_case(host))
+    })
+}
+
+/// Without the spaces and the empty entries that a list in a variable tends to have.
+fn tidy(list: &[String]) -> Vec<String> {
+    list.iter()
+        .map(|entry| entry.trim().to_owned())
+        .filter(|entry| !entry.is_empty())
+        .collect()
 }
 
 fn is_listed(origins: &[String], origin: &str) -> bool {
@@ -155,18 +176,21 @@ async fn pass_if(verdict: Result<()>, request: Request, next: Next) -> Response 
     }
 }
 
-pub async fn guard(State(service): Shared, request: Request, next: Next) -> Response {
-    let verdict = service
-        .access
+pub async fn guard(State(access): State<Arc<Access>>, request: Request, next: Next) -> Response {
+    let verdict = access
         .check_origin(request.headers())
-        .and_then(|()| service.access.check_key(&request));
+        .and_then(|()| access.check_key(&request));
     pass_if(verdict, request, next).await
 }
 
 /// The CORS layer answers a preflight itself, before [`guard`] sees it.
-pub async fn guard_preflight(State(service): Shared, request: Request, next: Next) -> Response {
+pub async fn guard_preflight(
+    State(access): State<Arc<Access>>,
+    request: Request,
+    next: Next,
+) -> Response {
     let verdict = if request.method() == Method::OPTIONS {
-        service.access.check_origin(request.headers())
+        access.check_origin(request.headers())
     } else {
         Ok(())
     };

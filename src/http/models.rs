@@ -7,20 +7,23 @@ use axum::http::{StatusCode, Uri, header};
 use axum::response::{IntoResponse, Response};
 use uuid::Uuid;
 
+use super::problem::{Failure, ProblemCode, Result};
 use super::wire::{self, ItemPage, ModelPage, Parameters, Summary, json_response};
 use super::{Service, Shared};
-use crate::formats::{to_json, to_uvl};
+use crate::api::{CompiledModel, filter_named};
+use crate::formats::JsonModel;
 use crate::graph::Meter;
-use crate::model::{Code, Error, Result, shown};
+use crate::mmkp::Flattening;
+use crate::model::{Caps, Error, Model, shown};
 use crate::solve::Prepared;
-use crate::store::{decode_derived, decode_model, encode_derived};
+use crate::store::{Defect, Parts, decode_derived, decode_model, encode_derived};
 
 const PAGE: u64 = 100;
 const LARGEST_PAGE: u64 = 1_000;
 
-fn not_found(id: &str) -> Error {
-    Error::new(
-        Code::NotFound,
+fn not_found(id: &str) -> Failure {
+    Failure::new(
+        ProblemCode::NotFound,
         format!("there is no model with the id {}", shown(id)),
     )
 }
@@ -31,56 +34,82 @@ pub fn id_in(uri: &Uri) -> Result<Uuid> {
     text.parse().map_err(|_| not_found(text))
 }
 
+/// What the stored bytes of a model turn out to hold.
+enum Decoded {
+    Whole(Arc<Prepared>),
+    WithoutDerived(Box<SoundPart>),
+}
+
+/// A stored model whose derived data must be made again.
+struct SoundPart {
+    model: Model,
+    flattening: Flattening,
+    /// The model as it is stored.
+    bytes: Vec<u8>,
+    defect: Defect,
+}
+
+fn decode(parts: Parts, caps: Caps) -> Result<Decoded> {
+    // Not on the flattening pool, where an upload could keep it waiting.
+    let (model, derived) = std::thread::scope(|scope| {
+        let derived = scope.spawn(|| decode_derived(&parts));
+        let model = decode_model(&parts.model);
+        let panicked = |_| Err(Defect::Undecodable("the decoder panicked".to_owned()));
+        (model, derived.join().unwrap_or_else(panicked))
+    });
+    let (model, flattening) = model?;
+    Ok(match derived {
+        Ok(derived) => Decoded::Whole(Prepared::restore(model, flattening, derived, caps).into()),
+        Err(defect) => Decoded::WithoutDerived(Box::new(SoundPart {
+            model,
+            flattening,
+            bytes: parts.model,
+            defect,
+        })),
+    })
+}
+
 impl Service {
-    pub(super) async fn model(&self, id: Uuid) -> Result<Arc<Prepared>> {
+    /// From memory, or else from the database. Its warnings are only in its stored summary.
+    pub(super) async fn model(&self, id: Uuid) -> Result<CompiledModel> {
         self.metrics.cache_lookups.inc();
-        self.cache
-            .get(id, async { Box::pin(self.load(id)).await })
-            .await?
-            .ok_or_else(|| not_found(&id.to_string()))
+        let load = async { Box::pin(self.load(id)).await };
+        match self.cache.get(id, load).await? {
+            Some(prepared) => Ok(CompiledModel::new(prepared, Vec::new())),
+            None => Err(not_found(&id.to_string())),
+        }
     }
 
     async fn load(&self, id: Uuid) -> Result<Arc<Prepared>> {
         self.metrics.cache_loads.inc();
-        let (parts, caps) = (
-            self.database
-                .parts(id)
-                .await?
-                .ok_or_else(|| not_found(&id.to_string()))?,
-            self.caps,
-        );
-        let decoded = self.workers.run(move |_| {
-            // Not on the flattening pool, where an upload could keep it waiting.
-            let (model, derived) = std::thread::scope(|scope| {
-                let derived = scope.spawn(|| decode_derived(&parts));
-                (
-                    decode_model(&parts.model),
-                    derived
-                        .join()
-                        .unwrap_or_else(|_| Err("cannot be decoded".to_owned())),
-                )
-            });
-            let (model, flattening) = model?;
-            Ok(match derived {
-                Ok(derived) => Ok(Prepared::restore(model, flattening, derived, caps)),
-                Err(fault) => Err((model, flattening, parts.model, fault)),
-            })
-        });
-        let (model, flattening, encoded, fault) = match decoded.await? {
-            Ok(prepared) => return Ok(prepared.into()),
-            Err(sound_part) => sound_part,
+        let Some(parts) = self.database.parts(id).await? else {
+            return Err(not_found(&id.to_string()));
         };
-        tracing::warn!(%id, "the model's derived data {fault}, and is being made again");
+        let caps = self.caps;
+        match self.workers.run(move |_| decode(parts, caps)).await? {
+            Decoded::Whole(prepared) => Ok(prepared),
+            Decoded::WithoutDerived(sound) => self.rebuild(id, sound).await,
+        }
+    }
+
+    async fn rebuild(&self, id: Uuid, sound: Box<SoundPart>) -> Result<Arc<Prepared>> {
+        tracing::warn!(%id, "the model's derived data {}, and is being made again", sound.defect);
         self.metrics.rebuilds.inc();
+        let caps = self.caps.for_stored();
         let rebuilt = self.workers.compile(move |stop| {
-            let prepared = Prepared::new(model, flattening, caps.for_stored(), &Meter::new(stop))?;
-            Ok((encode_derived(&encoded, &prepared.derived)?, prepared))
+            let prepared = Prepared::new(sound.model, sound.flattening, caps, &Meter::new(stop))?;
+            Ok((encode_derived(&sound.bytes, &prepared.derived)?, prepared))
         });
         let (derived, prepared) = rebuilt.await?;
         // If this fails the model still works, and the next load tries again.
         _ = self.database.replace_derived(id, &derived).await;
         Ok(prepared.into())
     }
+}
+
+fn page_size(parameters: &Parameters) -> Result<usize> {
+    let asked = parameters.whole("limit", 1)?.unwrap_or(PAGE);
+    Ok(asked.min(LARGEST_PAGE) as usize)
 }
 
 /// List models, the newest first
@@ -92,10 +121,7 @@ impl Service {
     responses((status = 200, description = "One page", body = ModelPage)))]
 pub async fn list(State(service): Shared, uri: Uri) -> Result<Response> {
     let parameters = Parameters::new(&uri, &["name", "limit", "after"])?;
-    let limit = parameters
-        .whole("limit", 1)?
-        .unwrap_or(PAGE)
-        .min(LARGEST_PAGE) as usize;
+    let limit = page_size(&parameters)?;
     let before = parameters
         .whole("after", 0)?
         .and_then(|after| after.try_into().ok())
@@ -105,9 +131,8 @@ pub async fn list(State(service): Shared, uri: Uri) -> Result<Response> {
         .database
         .list(name, before, limit as i64 + 1)
         .await?;
-    Ok(json_response(wire::to_json(&ModelPage::new(
-        &rows, limit,
-    )?)?))
+    let page = ModelPage::new(&rows, limit)?;
+    Ok(json_response(wire::to_json(&page)?))
 }
 
 /// A model's summary
@@ -130,37 +155,32 @@ pub async fn delete(State(service): Shared, uri: Uri) -> Result<StatusCode> {
     let id = id_in(&uri)?;
     let existed = service.database.delete(id).await?;
     service.cache.remove(id).await;
-    existed
-        .then_some(StatusCode::NO_CONTENT)
-        .ok_or_else(|| not_found(&id.to_string()))
+    if !existed {
+        return Err(not_found(&id.to_string()));
+    }
+    Ok(StatusCode::NO_CONTENT)
 }
 
 /// The model, in a form that uploads again to the same meaning
 #[utoipa::path(get, path = "/models/{id}/export", tag = "models", operation_id = "export",
     params(("format" = Option<String>, Query, pattern = "^(json|uvl)$", description = "`json` (default) or `uvl`")),
-    responses((status = 200, description = "The model", content((wire::JsonModel = "application/json"), (String = "text/plain")))))]
+    responses((status = 200, description = "The model", content((JsonModel = "application/json"), (String = "text/plain")))))]
 pub async fn export(State(service): Shared, uri: Uri) -> Result<Response> {
-    let prepared = service.model(id_in(&uri)?).await?;
-    match Parameters::new(&uri, &["format"])?
-        .get("format")
-        .unwrap_or("json")
-    {
-        "json" => service
-            .workers
-            .run(move |_| Ok(to_json(&prepared.model)))
-            .await
-            .map(json_response),
+    let model = service.model(id_in(&uri)?).await?;
+    let parameters = Parameters::new(&uri, &["format"])?;
+    match parameters.get("format").unwrap_or("json") {
+        "json" => {
+            let json = service.workers.run(move |_| Ok(model.to_json())).await?;
+            Ok(json_response(json))
+        }
         "uvl" => {
-            let text = service
-                .workers
-                .run(move |_| Ok(to_uvl(&prepared.model)))
-                .await?;
+            let text = service.workers.run(move |_| Ok(model.to_uvl())).await?;
             Ok(([(header::CONTENT_TYPE, "text/plain; charset=utf-8")], text).into_response())
         }
-        other => Err(Error::invalid_request(format!(
-            "format must be json or uvl, not {}",
-            shown(other)
-        ))),
+        other => {
+            let detail = format!("format must be json or uvl, not {}", shown(other));
+            Err(Error::invalid_request(detail).into())
+        }
     }
 }
 
@@ -175,26 +195,16 @@ pub async fn export(State(service): Shared, uri: Uri) -> Result<Response> {
         ("after" = Option<String>, Query, pattern = "^[0-9]{1,18}$", description = "The `next` of the page before")),
     responses((status = 200, description = "One page", body = ItemPage)))]
 pub async fn mmkp(State(service): Shared, uri: Uri) -> Result<Response> {
-    let prepared = service.model(id_in(&uri)?).await?;
+    let model = service.model(id_in(&uri)?).await?;
     let parameters = Parameters::new(&uri, &["filter", "limit", "after"])?;
-    let limit = parameters
-        .whole("limit", 1)?
-        .unwrap_or(PAGE)
-        .min(LARGEST_PAGE) as usize;
+    let limit = page_size(&parameters)?;
     let first = parameters
         .whole("after", 0)?
         .map_or(0, |after| after.try_into().unwrap_or(usize::MAX));
-    let filter = parameters
-        .get("filter")
-        .map(wire::filter_named)
-        .transpose()?;
+    let filter = parameters.get("filter").map(filter_named).transpose()?;
     let page = service.workers.run(move |_| {
-        wire::to_json(&ItemPage::new(
-            &prepared,
-            prepared.mmkp(filter)?,
-            first,
-            limit,
-        ))
+        let page = ItemPage::new(&model, model.prepared.mmkp(filter)?, first, limit);
+        Ok(wire::to_json(&page)?)
     });
     page.await.map(json_response)
 }

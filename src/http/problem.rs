@@ -1,15 +1,161 @@
-//! Every error as a problem document (RFC 9457).
+//! Why a request failed, and the problem document (RFC 9457) that says so.
 
-use axum::http::{HeaderValue, StatusCode, header};
+use axum::http::{HeaderName, HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::model::{Code, Error};
+use crate::model::{Code, Error, Place};
+use crate::store::StoreError;
+
+pub type Result<T> = std::result::Result<T, Failure>;
+
+/// The engine's codes, and those that only a service has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum ProblemCode {
+    MalformedRequest,
+    Unauthorized,
+    Forbidden,
+    NotFound,
+    MethodNotAllowed,
+    RequestTimeout,
+    TooLarge,
+    InvalidModel,
+    VoidModel,
+    Unsupported,
+    LimitExceeded,
+    InvalidRequest,
+    UnknownFeature,
+    UnknownAttribute,
+    Internal,
+    Overloaded,
+    StorageUnavailable,
+}
+
+impl ProblemCode {
+    fn status_and_title(self) -> (u16, &'static str) {
+        match self {
+            Self::MalformedRequest => (400, "Malformed request"),
+            Self::Unauthorized => (401, "Unauthorized"),
+            Self::Forbidden => (403, "Forbidden"),
+            Self::NotFound => (404, "Not found"),
+            Self::MethodNotAllowed => (405, "Method not allowed"),
+            Self::RequestTimeout => (408, "Request timeout"),
+            Self::TooLarge => (413, "Too large"),
+            Self::InvalidModel => (422, "Invalid model"),
+            Self::VoidModel => (422, "Void model"),
+            Self::Unsupported => (422, "Unsupported"),
+            Self::LimitExceeded => (422, "Limit exceeded"),
+            Self::InvalidRequest => (422, "Invalid request"),
+            Self::UnknownFeature => (422, "Unknown feature"),
+            Self::UnknownAttribute => (422, "Unknown attribute"),
+            Self::Internal => (500, "Internal error"),
+            Self::Overloaded => (503, "Overloaded"),
+            Self::StorageUnavailable => (503, "Storage unavailable"),
+        }
+    }
+
+    /// The header that tells the caller what to do next.
+    fn advice(self) -> Option<(HeaderName, &'static str)> {
+        match self {
+            Self::Unauthorized => Some((header::WWW_AUTHENTICATE, "Bearer")),
+            Self::Overloaded | Self::StorageUnavailable => Some((header::RETRY_AFTER, "1")),
+            Self::RequestTimeout => Some((header::CONNECTION, "close")),
+            _ => None,
+        }
+    }
+}
+
+impl From<Code> for ProblemCode {
+    fn from(code: Code) -> ProblemCode {
+        match code {
+            Code::MalformedRequest => Self::MalformedRequest,
+            Code::TooLarge => Self::TooLarge,
+            Code::InvalidModel => Self::InvalidModel,
+            Code::VoidModel => Self::VoidModel,
+            Code::Unsupported => Self::Unsupported,
+            Code::LimitExceeded => Self::LimitExceeded,
+            Code::InvalidRequest => Self::InvalidRequest,
+            Code::UnknownFeature => Self::UnknownFeature,
+            Code::UnknownAttribute => Self::UnknownAttribute,
+            Code::Internal => Self::Internal,
+            // The service stops work only when it has too much, or when the caller has gone.
+            Code::Stopped => Self::Overloaded,
+        }
+    }
+}
+
+/// What handlers and workers return in place of an answer.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Failure {
+    pub code: ProblemCode,
+    detail: String,
+    place: Place,
+}
+
+impl Failure {
+    pub fn new(code: ProblemCode, detail: impl Into<String>) -> Failure {
+        Failure {
+            code,
+            detail: detail.into(),
+            place: Place::default(),
+        }
+    }
+
+    pub fn panicked() -> Failure {
+        Failure::new(
+            ProblemCode::Internal,
+            "the request failed unexpectedly; the service's log has the cause",
+        )
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Failure {
+        Failure {
+            code: error.code.into(),
+            detail: error.detail,
+            place: error.place,
+        }
+    }
+}
+
+impl From<StoreError> for Failure {
+    fn from(error: StoreError) -> Failure {
+        let code = match error {
+            StoreError::Full | StoreError::ReadOnly | StoreError::Unavailable => {
+                ProblemCode::StorageUnavailable
+            }
+            StoreError::Unencodable(_) | StoreError::Unreadable(_) => ProblemCode::Internal,
+        };
+        Failure::new(code, error.to_string())
+    }
+}
+
+impl IntoResponse for Failure {
+    fn into_response(self) -> Response {
+        if self.code == ProblemCode::Internal {
+            tracing::error!(detail = ?self.detail, "internal error");
+        }
+        let problem = Problem::new(self);
+        let status =
+            StatusCode::from_u16(problem.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
+        let content_type = [(header::CONTENT_TYPE, "application/problem+json")];
+        let body = serde_json::to_vec(&problem).unwrap_or_default();
+        let mut response = (status, content_type, body).into_response();
+        if let Some((name, value)) = problem.code.advice() {
+            response
+                .headers_mut()
+                .insert(name, HeaderValue::from_static(value));
+        }
+        response
+    }
+}
 
 /// What went wrong, and where.
 #[derive(Serialize, ToSchema)]
-pub struct Problem<'a> {
+pub struct Problem {
     /// The HTTP status.
     status: u16,
     title: &'static str,
@@ -19,10 +165,10 @@ pub struct Problem<'a> {
     /// `too_large`, `invalid_model`, `void_model`, `unsupported`, `limit_exceeded`, `invalid_request`,
     /// `unknown_feature`, `unknown_attribute`, `internal`, `overloaded` and `storage_unavailable`.
     #[schema(value_type = String)]
-    code: Code,
+    code: ProblemCode,
     /// The import or attribute table at fault, when it is not the model's own file.
     #[serde(skip_serializing_if = "Option::is_none")]
-    file: Option<&'a str>,
+    file: Option<String>,
     /// From 1. For an envelope's `source`, it counts in that text.
     #[serde(skip_serializing_if = "Option::is_none")]
     line: Option<u32>,
@@ -31,79 +177,27 @@ pub struct Problem<'a> {
     column: Option<u32>,
     /// A JSON pointer to the field at fault.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pointer: Option<&'a str>,
+    pointer: Option<String>,
 }
 
-fn status_and_title(code: Code) -> (u16, &'static str) {
-    match code {
-        Code::MalformedRequest => (400, "Malformed request"),
-        Code::Unauthorized => (401, "Unauthorized"),
-        Code::Forbidden => (403, "Forbidden"),
-        Code::NotFound => (404, "Not found"),
-        Code::MethodNotAllowed => (405, "Method not allowed"),
-        Code::RequestTimeout => (408, "Request timeout"),
-        Code::TooLarge => (413, "Too large"),
-        Code::InvalidModel => (422, "Invalid model"),
-        Code::VoidModel => (422, "Void model"),
-        Code::Unsupported => (422, "Unsupported"),
-        Code::LimitExceeded => (422, "Limit exceeded"),
-        Code::InvalidRequest => (422, "Invalid request"),
-        Code::UnknownFeature => (422, "Unknown feature"),
-        Code::UnknownAttribute => (422, "Unknown attribute"),
-        Code::Internal => (500, "Internal error"),
-        Code::Overloaded => (503, "Overloaded"),
-        Code::StorageUnavailable => (503, "Storage unavailable"),
-    }
-}
-
-impl<'a> Problem<'a> {
-    pub fn new(error: &'a Error) -> Problem<'a> {
-        let ((status, title), place) = (status_and_title(error.code), &error.place);
-        let (file, pointer) = (place.file.as_deref(), place.pointer.as_deref());
+impl Problem {
+    /// Takes an error of the engine too, which is all that the command line has.
+    pub fn new(failure: impl Into<Failure>) -> Problem {
+        let Failure {
+            code,
+            detail,
+            place,
+        } = failure.into();
+        let (status, title) = code.status_and_title();
         Problem {
             status,
             title,
-            detail: error.to_string(),
-            code: error.code,
-            file,
+            detail: format!("{place}{detail}"),
+            code,
+            file: place.file.map(String::from),
             line: place.line,
             column: place.column,
-            pointer,
+            pointer: place.pointer.map(String::from),
         }
-    }
-}
-
-pub fn panicked() -> Error {
-    Error::new(
-        Code::Internal,
-        "the request failed unexpectedly; the service's log has the cause",
-    )
-}
-
-impl IntoResponse for Error {
-    fn into_response(self) -> Response {
-        let problem = Problem::new(&self);
-        let status =
-            StatusCode::from_u16(problem.status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
-        let body = serde_json::to_vec(&problem).unwrap_or_default();
-        let mut response = (
-            status,
-            [(header::CONTENT_TYPE, "application/problem+json")],
-            body,
-        )
-            .into_response();
-        let extra = match self.code {
-            Code::Unauthorized => Some((header::WWW_AUTHENTICATE, "Bearer")),
-            Code::Overloaded | Code::StorageUnavailable => Some((header::RETRY_AFTER, "1")),
-            Code::RequestTimeout => Some((header::CONNECTION, "close")),
-            _ => None,
-        };
-        response
-            .headers_mut()
-            .extend(extra.map(|(name, value)| (name, HeaderValue::from_static(value))));
-        if self.code == Code::Internal {
-            tracing::error!(detail = ?self.detail, "internal error");
-        }
-        response
     }
 }

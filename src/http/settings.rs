@@ -36,7 +36,12 @@ pub struct Settings {
     )]
     pub database_url: String,
     /// Solves and uploads that compute at once [default: the number of cores]
-    #[arg(long, env = "FEATUREFIT_WORKERS", value_parser = within::<usize>(1, 4096), value_name = "N")]
+    #[arg(
+        long,
+        env = "FEATUREFIT_WORKERS",
+        value_parser = within::<usize>(1, 4096),
+        value_name = "N"
+    )]
     workers: Option<usize>,
     /// Bearer keys for every route, separated by commas
     #[arg(
@@ -57,7 +62,13 @@ pub struct Settings {
     )]
     pub solve_keys: Vec<String>,
     /// Other origins whose pages may call the service, or *
-    #[arg(long, env = "FEATUREFIT_CORS_ORIGINS", value_delimiter = ',', value_parser = origin, value_name = "ORIGINS")]
+    #[arg(
+        long,
+        env = "FEATUREFIT_CORS_ORIGINS",
+        value_delimiter = ',',
+        value_parser = origin,
+        value_name = "ORIGINS"
+    )]
     pub cors_origins: Vec<String>,
     /// How log lines are written to standard error; RUST_LOG sets the level
     #[arg(
@@ -71,22 +82,57 @@ pub struct Settings {
     #[arg(long, env = "FEATUREFIT_CACHE_BYTES", default_value_t = 1 << 30, value_name = "BYTES")]
     pub cache_bytes: u64,
     /// Requests that may wait for a worker [default: 64 for each worker]
-    #[arg(long, env = "FEATUREFIT_QUEUE_LENGTH", value_parser = within::<usize>(0, 100_000), value_name = "N")]
+    #[arg(
+        long,
+        env = "FEATUREFIT_QUEUE_LENGTH",
+        value_parser = within::<usize>(0, 100_000),
+        value_name = "N"
+    )]
     queue_length: Option<usize>,
     /// How long a request may wait for workers, in all
-    #[arg(long, env = "FEATUREFIT_QUEUE_WAIT_MS", default_value_t = 8_000, value_parser = within::<u64>(1, 10_000), value_name = "MS")]
+    #[arg(
+        long,
+        env = "FEATUREFIT_QUEUE_WAIT_MS",
+        default_value_t = 8_000,
+        value_parser = within::<u64>(1, 10_000),
+        value_name = "MS"
+    )]
     queue_wait_ms: u64,
     /// How long a caller may stay silent while it sends or reads
-    #[arg(long, env = "FEATUREFIT_READ_TIMEOUT_MS", default_value_t = 10_000, value_parser = within::<u64>(1, 3_600_000), value_name = "MS")]
+    #[arg(
+        long,
+        env = "FEATUREFIT_READ_TIMEOUT_MS",
+        default_value_t = 10_000,
+        value_parser = within::<u64>(1, 3_600_000),
+        value_name = "MS"
+    )]
     read_timeout_ms: u64,
     /// Open connections; further callers wait to be accepted
-    #[arg(long, env = "FEATUREFIT_MAX_CONNECTIONS", default_value_t = 4_096, value_parser = within::<usize>(1, 1 << 20), value_name = "N")]
+    #[arg(
+        long,
+        env = "FEATUREFIT_MAX_CONNECTIONS",
+        default_value_t = 4_096,
+        value_parser = within::<usize>(1, 1 << 20),
+        value_name = "N"
+    )]
     pub max_connections: usize,
     /// The largest body of a request that is not an upload
-    #[arg(long, env = "FEATUREFIT_MAX_REQUEST_BYTES", default_value_t = 32 << 20, value_parser = within::<usize>(1, 1 << 30), value_name = "BYTES")]
+    #[arg(
+        long,
+        env = "FEATUREFIT_MAX_REQUEST_BYTES",
+        default_value_t = 32 << 20,
+        value_parser = within::<usize>(1, 1 << 30),
+        value_name = "BYTES"
+    )]
     pub max_request_bytes: usize,
     /// How many of the largest uploads, and of the largest other requests, may be held in memory at once
-    #[arg(long, env = "FEATUREFIT_BUFFERED_BODIES", default_value_t = 3, value_parser = within::<usize>(1, 1_000), value_name = "N")]
+    #[arg(
+        long,
+        env = "FEATUREFIT_BUFFERED_BODIES",
+        default_value_t = 3,
+        value_parser = within::<usize>(1, 1_000),
+        value_name = "N"
+    )]
     pub buffered_bodies: usize,
     #[command(flatten)]
     pub caps: CapSettings,
@@ -103,28 +149,76 @@ pub enum LogFormat {
 #[command(next_help_heading = "Limits")]
 pub struct CapSettings {
     /// The largest model after decompression, with its imports and attribute table
-    #[arg(long, env = "FEATUREFIT_MAX_MODEL_BYTES", default_value_t = Caps::DEFAULT.model_bytes, value_parser = within::<usize>(1, 1 << 30), value_name = "BYTES")]
+    #[arg(
+        long,
+        env = "FEATUREFIT_MAX_MODEL_BYTES",
+        default_value_t = Caps::DEFAULT.model_bytes,
+        value_parser = within::<usize>(1, 1 << 30),
+        value_name = "BYTES"
+    )]
     max_model_bytes: usize,
     /// The most features, after cardinalities and imports are expanded
-    #[arg(long, env = "FEATUREFIT_MAX_FEATURES", default_value_t = Caps::DEFAULT.features, value_parser = within::<usize>(1, 50_000_000), value_name = "N")]
+    #[arg(
+        long,
+        env = "FEATUREFIT_MAX_FEATURES",
+        default_value_t = Caps::DEFAULT.features,
+        value_parser = within::<usize>(1, 50_000_000),
+        value_name = "N"
+    )]
     max_features: usize,
     /// The deepest nesting of the tree, a formula or an attribute's value
-    #[arg(long, env = "FEATUREFIT_MAX_DEPTH", default_value_t = Caps::DEFAULT.depth, value_parser = within::<usize>(1, 1_000_000), value_name = "N")]
+    #[arg(
+        long,
+        env = "FEATUREFIT_MAX_DEPTH",
+        default_value_t = Caps::DEFAULT.depth,
+        value_parser = within::<usize>(1, 1_000_000),
+        value_name = "N"
+    )]
     max_depth: usize,
     /// The most numeric attributes
-    #[arg(long, env = "FEATUREFIT_MAX_ATTRIBUTES", default_value_t = Caps::DEFAULT.attributes, value_parser = within::<usize>(1, 4_096), value_name = "N")]
+    #[arg(
+        long,
+        env = "FEATUREFIT_MAX_ATTRIBUTES",
+        default_value_t = Caps::DEFAULT.attributes,
+        value_parser = within::<usize>(1, 4_096),
+        value_name = "N"
+    )]
     max_attributes: usize,
     /// The largest k of a flattening
-    #[arg(long, env = "FEATUREFIT_MAX_K", default_value_t = Caps::DEFAULT.k, value_parser = within::<usize>(1, 1_000_000), value_name = "N")]
+    #[arg(
+        long,
+        env = "FEATUREFIT_MAX_K",
+        default_value_t = Caps::DEFAULT.k,
+        value_parser = within::<usize>(1, 1_000_000),
+        value_name = "N"
+    )]
     max_k: usize,
     /// The most points of a trade-off
-    #[arg(long, env = "FEATUREFIT_MAX_POINTS", default_value_t = Caps::DEFAULT.points, value_parser = within::<usize>(2, 100_000), value_name = "N")]
+    #[arg(
+        long,
+        env = "FEATUREFIT_MAX_POINTS",
+        default_value_t = Caps::DEFAULT.points,
+        value_parser = within::<usize>(2, 100_000),
+        value_name = "N"
+    )]
     max_points: usize,
     /// The longest time_limit_ms
-    #[arg(long, env = "FEATUREFIT_MAX_TIME_LIMIT_MS", default_value_t = Caps::DEFAULT.time_limit_ms, value_parser = within::<u64>(1, 86_400_000), value_name = "MS")]
+    #[arg(
+        long,
+        env = "FEATUREFIT_MAX_TIME_LIMIT_MS",
+        default_value_t = Caps::DEFAULT.time_limit_ms,
+        value_parser = within::<u64>(1, 86_400_000),
+        value_name = "MS"
+    )]
     max_time_limit_ms: u64,
     /// The work spent on compiling a model's constraints; what is left over is solved more slowly
-    #[arg(long, env = "FEATUREFIT_COMPILE_STEPS", default_value_t = Caps::DEFAULT.compile_steps, value_parser = within::<u64>(0, 20_000_000_000), value_name = "N")]
+    #[arg(
+        long,
+        env = "FEATUREFIT_COMPILE_STEPS",
+        default_value_t = Caps::DEFAULT.compile_steps,
+        value_parser = within::<u64>(0, 20_000_000_000),
+        value_name = "N"
+    )]
     compile_steps: u64,
 }
 
@@ -165,24 +259,26 @@ impl Settings {
 /// Browsers leave these out of an origin.
 pub const DEFAULT_PORTS: [(&str, &str); 2] = [("http://", ":80"), ("https://", ":443")];
 
+fn without_default_port(origin: &str) -> &str {
+    for (scheme, port) in DEFAULT_PORTS {
+        if let Some(rest) = origin.strip_suffix(port)
+            && rest.starts_with(scheme)
+        {
+            return rest;
+        }
+    }
+    origin
+}
+
 /// As a browser would send it. An empty one, as from an unset variable in a compose file, matches nothing.
 fn origin(text: &str) -> Result<String, String> {
     let origin = text.trim().trim_end_matches('/').to_ascii_lowercase();
-    let short = |(scheme, port)| {
-        origin
-            .strip_suffix(port)
-            .filter(|rest| rest.starts_with(scheme))
-    };
-    let origin = DEFAULT_PORTS
-        .into_iter()
-        .find_map(short)
-        .unwrap_or(&origin)
-        .to_owned();
+    let origin = without_default_port(&origin);
     let is_origin = origin.split_once("://").is_some_and(|(scheme, host)| {
         !scheme.is_empty() && !host.is_empty() && !host.contains(['/', '*'])
     });
-    if is_origin || matches!(origin.as_str(), "" | "*") {
-        Ok(origin)
+    if is_origin || matches!(origin, "" | "*") {
+        Ok(origin.to_owned())
     } else {
         Err("an origin looks like https://shop.example".to_owned())
     }

@@ -1,131 +1,126 @@
 //! Tests a configuration against the model itself, in exact arithmetic. It shares nothing with the compiler.
 
 use std::cell::OnceCell;
-use std::ops::Range;
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::Zero;
 
-use super::{Aggregate, Configuration, GroupKind, Lists, Model, Op, Span};
+use super::{
+    Aggregate, Configuration, ConstraintId, FeatureId, GroupId, GroupKind, Id, IdRange, IdVec,
+    InstanceId, Lists, Model, Op, Span, filled,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Violation {
     RootMissing,
     /// The feature is selected without its parent.
     Orphan {
-        feature: u32,
+        feature: FeatureId,
     },
     MandatoryMissing {
-        feature: u32,
+        feature: FeatureId,
     },
     Group {
-        group: u32,
+        group: GroupId,
         selected: u32,
     },
     Instances {
-        feature: u32,
+        feature: FeatureId,
         count: u32,
     },
     Constraint {
-        constraint: u32,
+        constraint: ConstraintId,
     },
 }
 
 /// Every rule that the configuration breaks, once for each instance in which it does.
 pub fn violations(model: &Model, configuration: &Configuration) -> Vec<Violation> {
     let mut found = Vec::new();
-    if configuration.features().first() != Some(&0) {
+    if configuration.features().first() != Some(&FeatureId::ROOT) {
         found.push(Violation::RootMissing);
     }
     let mut children = Vec::new();
-    for instance in std::iter::once(None).chain((0..configuration.features().len()).map(Some)) {
+    for instance in std::iter::once(None).chain(configuration.instances().map(Some)) {
         children.clear();
         children.extend(
             configuration
                 .children(instance)
-                .map(|child| configuration.features()[child]),
+                .map(|child| configuration.feature(child)),
         );
-        check_children(
-            model,
-            configuration.feature_at(instance),
-            &children,
-            &mut found,
-        );
+        let parent = instance.map(|instance| configuration.feature(instance));
+        check_instances(model, parent, &children, &mut found);
+        if let Some(parent) = parent {
+            check_groups(model, parent, &children, &mut found);
+        }
     }
     if !model.constraints.is_empty() {
-        check_constraints(model, configuration, &mut found);
+        check_constraints(&Evaluator::new(model, configuration), &mut found);
     }
     found
 }
 
-fn check_children(model: &Model, parent: u32, children: &[u32], found: &mut Vec<Violation>) {
-    let runs = children.chunk_by(|a, b| a == b);
-    for run in runs.clone() {
-        let (feature, count, allowed) =
-            (run[0], run.len() as u32, model.feature(run[0]).instances());
+/// `children` are the features of the instances directly below one instance of `parent`.
+fn check_instances(
+    model: &Model,
+    parent: Option<FeatureId>,
+    children: &[FeatureId],
+    found: &mut Vec<Violation>,
+) {
+    for run in children.chunk_by(|a, b| a == b) {
+        let feature = run[0];
+        let count = run.len() as u32;
         if model.feature(feature).parent != parent {
             found.push(Violation::Orphan { feature });
-        } else if !(allowed.min..=allowed.max).contains(&count) {
+        } else if !model.feature(feature).instances().contains(count) {
             found.push(Violation::Instances { feature, count });
         }
     }
-    let Some(owner) = model.features.get(parent as usize) else {
-        return;
-    };
-    let mut present = runs
-        .map(|run| run[0])
-        .filter(|&child| model.feature(child).parent == parent)
+}
+
+fn check_groups(
+    model: &Model,
+    parent: FeatureId,
+    children: &[FeatureId],
+    found: &mut Vec<Violation>,
+) {
+    let distinct = children.chunk_by(|a, b| a == b).map(|run| run[0]);
+    let mut present = distinct
+        .filter(|&child| model.feature(child).parent == Some(parent))
         .peekable();
-    for (index, group) in owner.groups.clone().zip(model.groups_of(parent)) {
-        let last = group.members.last().copied().unwrap_or(0);
+    for (id, group) in model.numbered_groups_of(parent) {
+        let last = group.members.last().copied().unwrap_or_default();
         let selected =
             std::iter::from_fn(|| present.next_if(|&child| child <= last)).count() as u32;
         if group.kind == GroupKind::Mandatory && selected < group.members.len() as u32 {
-            let is_missing = |&&member: &&u32| {
-                model.is_required(group, member) && children.binary_search(&member).is_err()
-            };
-            found.extend(
-                group
-                    .members
-                    .iter()
-                    .filter(is_missing)
-                    .map(|&feature| Violation::MandatoryMissing { feature }),
-            );
-        } else if !(group.bounds().min..=group.bounds().max).contains(&selected) {
+            for &feature in &group.members {
+                if model.is_required(group, feature) && children.binary_search(&feature).is_err() {
+                    found.push(Violation::MandatoryMissing { feature });
+                }
+            }
+        } else if !group.bounds().contains(selected) {
             found.push(Violation::Group {
-                group: index,
+                group: id,
                 selected,
             });
         }
     }
 }
 
-fn check_constraints(model: &Model, configuration: &Configuration, found: &mut Vec<Violation>) {
-    let mut is_selected = vec![false; model.features.len()];
-    configuration
-        .features()
-        .iter()
-        .for_each(|&feature| is_selected[feature as usize] = true);
-    let evaluator = Evaluator {
-        model,
-        configuration,
-        is_selected,
-        instances: OnceCell::new(),
-    };
+fn check_constraints(evaluator: &Evaluator, found: &mut Vec<Violation>) {
     let mut truths = Vec::new();
-    for (index, constraint) in (0..).zip(&model.constraints) {
+    for (id, constraint) in evaluator.model.constraints.iter_enumerated() {
         let mut holds =
-            |within: Option<usize>| evaluator.holds(&constraint.formula, within, &mut truths);
-        let is_met = match constraint.scope(model) {
+            |within: Option<InstanceId>| evaluator.holds(&constraint.formula, within, &mut truths);
+        let is_met = match constraint.scope(evaluator.model) {
             None => holds(None),
             Some(scope) => evaluator
                 .instances_of(scope)
                 .iter()
-                .all(|&instance| holds(Some(instance as usize))),
+                .all(|&instance| holds(Some(instance))),
         };
         if !is_met {
-            found.push(Violation::Constraint { constraint: index });
+            found.push(Violation::Constraint { constraint: id });
         }
     }
 }
@@ -133,65 +128,85 @@ fn check_constraints(model: &Model, configuration: &Configuration, found: &mut V
 struct Evaluator<'a> {
     model: &'a Model,
     configuration: &'a Configuration,
-    is_selected: Vec<bool>,
-    instances: OnceCell<Lists<u32>>,
+    is_selected: IdVec<FeatureId, bool>,
+    instances: OnceCell<Lists<FeatureId, InstanceId>>,
 }
 
-impl Evaluator<'_> {
-    fn instances_of(&self, feature: u32) -> &[u32] {
-        let pairs = self.configuration.features().iter().copied().zip(0..);
+impl<'a> Evaluator<'a> {
+    fn new(model: &'a Model, configuration: &'a Configuration) -> Evaluator<'a> {
+        let mut is_selected = filled(false, model.features.len());
+        configuration
+            .features()
+            .iter()
+            .for_each(|&feature| is_selected[feature] = true);
+        Evaluator {
+            model,
+            configuration,
+            is_selected,
+            instances: OnceCell::new(),
+        }
+    }
+
+    fn instances_of(&self, feature: FeatureId) -> &[InstanceId] {
+        let pairs = self
+            .configuration
+            .features()
+            .iter()
+            .copied()
+            .zip(self.configuration.instances());
         self.instances
             .get_or_init(|| Lists::grouped(self.model.features.len(), pairs))
-            .get(feature as usize)
+            .get(feature)
     }
 
     /// The instances of `feature` in the subtree of the instance `within`, or anywhere.
-    fn instances_within(&self, feature: u32, within: Option<usize>) -> &[u32] {
+    fn instances_within(&self, feature: FeatureId, within: Option<InstanceId>) -> &[InstanceId] {
         let all = self.instances_of(feature);
-        let position = |bound: usize| all.partition_point(|&instance| (instance as usize) < bound);
+        let position = |bound: InstanceId| all.partition_point(|&instance| instance < bound);
         within.map_or(all, |root| {
-            &all[position(root)..position(self.configuration.end(root))]
+            &all[position(root)..position(self.configuration.subtree(root).end)]
         })
     }
 
     /// The total, and the number of instances that have the attribute.
-    fn aggregate(&self, aggregate: Aggregate, within: Option<usize>) -> (BigRational, usize) {
-        let (features, attribute) = (self.configuration.features(), aggregate.attribute as usize);
-        let ranges: Vec<Range<usize>> = match aggregate.span {
-            Span::All => std::iter::once(0..features.len()).collect(),
+    fn aggregate(&self, aggregate: Aggregate, within: Option<InstanceId>) -> (BigRational, usize) {
+        let configuration = self.configuration;
+        let spans: Vec<IdRange<InstanceId>> = match aggregate.span {
+            Span::All => vec![configuration.instances()],
             Span::Subtree(root) => self
                 .instances_within(root, within)
                 .iter()
-                .map(|&at| at as usize..self.configuration.end(at as usize))
+                .map(|&at| configuration.subtree(at))
                 .collect(),
             Span::Own(owner) => self
                 .instances_within(owner, within)
                 .iter()
-                .map(|&at| at as usize..at as usize + 1)
+                .map(|&at| at.up_to(at.next()))
                 .collect(),
         };
-        let values = ranges
-            .into_iter()
-            .flatten()
-            .filter_map(|at| self.model.attributes.get(features[at], attribute));
-        let (units, count) = values.fold((0i128, 0), |(sum, count), units| {
-            (sum + i128::from(units), count + 1)
-        });
-        (
-            BigRational::new(
-                units.into(),
-                BigInt::from(10).pow(self.model.attributes.scale(attribute)),
-            ),
-            count,
-        )
+        let mut units = 0i128;
+        let mut holders = 0;
+        for instance in spans.into_iter().flatten() {
+            if let Some(own) = self
+                .model
+                .attributes
+                .get(configuration.feature(instance), aggregate.attribute)
+            {
+                units += i128::from(own);
+                holders += 1;
+            }
+        }
+        let scale = BigInt::from(10).pow(self.model.attributes.scale(aggregate.attribute));
+        (BigRational::new(units.into(), scale), holders)
     }
 
-    fn holds(&self, formula: &[Op], within: Option<usize>, truths: &mut Vec<bool>) -> bool {
-        // `None` is an average of nothing.
+    /// `truths` is an empty stack to work on.
+    fn holds(&self, formula: &[Op], within: Option<InstanceId>, truths: &mut Vec<bool>) -> bool {
+        // `None` is an average of nothing, or a quotient by 0.
         let mut numbers: Vec<Option<BigRational>> = Vec::new();
         for op in formula {
             let truth = match *op {
-                Op::Feature(feature) if within.is_none() => self.is_selected[feature as usize],
+                Op::Feature(feature) if within.is_none() => self.is_selected[feature],
                 Op::Feature(feature) => !self.instances_within(feature, within).is_empty(),
                 Op::Compare(relation) => match (numbers.pop().flatten(), numbers.pop().flatten()) {
                     (Some(right), Some(left)) => relation.admits(left.cmp(&right)),
@@ -219,7 +234,7 @@ impl Evaluator<'_> {
         &self,
         op: &Op,
         operands: &[BigRational],
-        within: Option<usize>,
+        within: Option<InstanceId>,
     ) -> Option<BigRational> {
         match (op, operands) {
             (Op::Number(number), _) => number.to_ratio(),

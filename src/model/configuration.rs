@@ -1,50 +1,61 @@
 //! A selection of features, instance by instance.
 
-use super::{Model, NONE};
+use super::{FeatureId, Id, IdRange, IdVec, InstanceId, Model, Totals, filled};
 
 /// The selected instances, depth first. Siblings stand in the model's order.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Configuration {
-    features: Vec<u32>,
+    features: IdVec<InstanceId, FeatureId>,
     /// One past the last instance below each instance.
-    ends: Vec<u32>,
+    ends: IdVec<InstanceId, InstanceId>,
 }
 
 impl Configuration {
     /// Each instance belongs to the latest instance of its nearest selected ancestor.
-    pub fn new(model: &Model, features: Vec<u32>) -> Configuration {
-        let mut ends = vec![features.len() as u32; features.len()];
-        let mut open: Vec<(usize, std::ops::Range<u32>)> = Vec::new();
-        for (index, &feature) in features.iter().enumerate() {
-            while let Some((closed, _)) = open.pop_if(|(_, below)| !below.contains(&feature)) {
-                ends[closed] = index as u32;
+    pub fn new(model: &Model, features: Vec<FeatureId>) -> Configuration {
+        let features: IdVec<InstanceId, FeatureId> = features.into();
+        let mut ends = filled(features.next_key(), features.len());
+        let mut open: Vec<(InstanceId, IdRange<FeatureId>)> = Vec::new();
+        for (instance, &feature) in features.iter_enumerated() {
+            while let Some((closed, _)) = open.pop_if(|(_, below)| !below.contains(feature)) {
+                ends[closed] = instance;
             }
-            open.push((index, feature + 1..model.feature(feature).end));
+            open.push((instance, feature.next().up_to(model.feature(feature).end)));
         }
         Configuration { features, ends }
     }
 
     /// The feature of each instance.
-    pub fn features(&self) -> &[u32] {
-        &self.features
+    pub fn features(&self) -> &[FeatureId] {
+        &self.features.raw
     }
 
-    pub fn end(&self, instance: usize) -> usize {
-        self.ends[instance] as usize
+    pub fn instances(&self) -> IdRange<InstanceId> {
+        InstanceId::first(self.features.len())
     }
 
-    /// The instances directly below `instance`, or the topmost ones.
-    pub fn children(&self, instance: Option<usize>) -> impl Iterator<Item = usize> + Clone {
-        let (first, end) = instance.map_or((0, self.features.len()), |instance| {
-            (instance + 1, self.end(instance))
+    pub fn feature(&self, instance: InstanceId) -> FeatureId {
+        self.features[instance]
+    }
+
+    /// The instance and all below it.
+    pub fn subtree(&self, instance: InstanceId) -> IdRange<InstanceId> {
+        instance.up_to(self.ends[instance])
+    }
+
+    /// The instances directly below `parent`, or the topmost ones.
+    pub fn children(&self, parent: Option<InstanceId>) -> impl Iterator<Item = InstanceId> + Clone {
+        let below = parent.map_or(self.instances(), |parent| {
+            parent.next().up_to(self.ends[parent])
         });
-        let inside = move |child: usize| (child < end).then_some(child);
-        std::iter::successors(inside(first), move |&child| inside(self.end(child)))
+        let end = below.end;
+        let inside = move |child: InstanceId| (child < end).then_some(child);
+        std::iter::successors(inside(below.start), move |&child| inside(self.ends[child]))
     }
 
     /// Each selected feature with its number of instances, in the model's order.
-    pub fn counts(&self) -> Vec<(u32, u32)> {
-        let mut sorted = self.features.clone();
+    pub fn counts(&self) -> Vec<(FeatureId, u32)> {
+        let mut sorted = self.features.raw.clone();
         sorted.sort_unstable();
         sorted
             .chunk_by(|a, b| a == b)
@@ -52,12 +63,7 @@ impl Configuration {
             .collect()
     }
 
-    pub fn totals(&self, model: &Model) -> Vec<i64> {
+    pub fn totals(&self, model: &Model) -> Totals {
         model.attributes.totals(self.features.iter().copied())
-    }
-
-    /// The feature of `instance`, or `NONE` above the root.
-    pub fn feature_at(&self, instance: Option<usize>) -> u32 {
-        instance.map_or(NONE, |instance| self.features[instance])
     }
 }

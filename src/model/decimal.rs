@@ -1,19 +1,38 @@
 //! Exact decimal numbers: reading, rounding to a scale, and printing.
 
+use std::cmp::Ordering;
 use std::fmt;
+use std::str::FromStr;
 
 use num_bigint::BigInt;
 use num_rational::BigRational;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
+use serde_json::value::RawValue;
+
+use super::error::Error;
+use super::suggest::shown;
 
 /// Digits that always fit an `i128`, with room to round up.
 const DIGITS: u32 = 37;
 /// Past this, a number is beyond every total or below every unit, so its exact size no longer matters.
 const LARGEST_EXPONENT: i64 = 100_000;
 
-/// `mantissa × 10^exponent`, with no trailing zero in the mantissa.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+/// An exact decimal number of up to 37 significant digits. It is made from an integer, or parsed from text.
+///
+/// Of a longer number it keeps the first 37 digits and the fact that more followed, so a limit still falls on the
+/// right side of every total. With `serde_json` it is a JSON number, written and read digit for digit.
+///
+/// ```
+/// use featurefit::Decimal;
+///
+/// let price: Decimal = "19.90".parse()?;
+/// assert_eq!(price.to_string(), "19.9");
+/// assert!(price < Decimal::from(20));
+/// # Ok::<(), featurefit::Error>(())
+/// ```
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct Decimal {
+    /// The number is `mantissa × 10^exponent`. Unless there is a tail, the mantissa has no trailing zero.
     mantissa: i128,
     exponent: i32,
     /// Digits other than zero followed those kept. This is all that a limit needs to be compared exactly.
@@ -22,10 +41,10 @@ pub struct Decimal {
 
 impl Decimal {
     /// Attributes and weights are rounded at this decimal place.
-    pub const PLACES: u32 = 9;
+    pub(crate) const PLACES: u32 = 9;
 
     /// The number of which `units` counts steps of `10^-scale`.
-    pub fn new(units: i128, scale: u32) -> Decimal {
+    pub(crate) fn new(units: i128, scale: u32) -> Decimal {
         Decimal::normalised(units, -(scale as i32), false)
     }
 
@@ -45,7 +64,7 @@ impl Decimal {
     }
 
     /// Reads `-12.5`, `+3`, `.5`, `5.` or `1.5E2`.
-    pub fn parse(text: &str) -> Option<Decimal> {
+    pub(crate) fn parse(text: &str) -> Option<Decimal> {
         let (number, power) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
         let (is_negative, number) = split_sign(number);
         let (whole, fraction) = number.split_once('.').unwrap_or((number, ""));
@@ -58,7 +77,8 @@ impl Decimal {
         }
         let power = i64::from(power.parse::<u32>().unwrap_or(u32::MAX));
         let mut exponent = if power_is_negative { -power } else { power } - fraction.len() as i64;
-        let (mut mantissa, mut has_tail) = (0i128, false);
+        let mut mantissa = 0i128;
+        let mut has_tail = false;
         for digit in whole.bytes().chain(fraction.bytes()) {
             if mantissa < 10i128.pow(DIGITS - 1) {
                 mantissa = mantissa * 10 + i128::from(digit - b'0');
@@ -76,12 +96,12 @@ impl Decimal {
     }
 
     /// The decimal places needed to write the number.
-    pub fn scale(self) -> u32 {
+    pub(crate) fn scale(self) -> u32 {
         (-self.exponent).max(0) as u32
     }
 
     /// The most steps of `10^-scale` that do not exceed the number. It saturates near the ends of `i128`.
-    pub fn floor(self, scale: u32) -> i128 {
+    pub(crate) fn floor(self, scale: u32) -> i128 {
         let shift = self.exponent + scale as i32;
         let power = 10i128.checked_pow(shift.unsigned_abs());
         let below = i128::from(self.has_tail && self.mantissa < 0);
@@ -93,11 +113,11 @@ impl Decimal {
         }
     }
 
-    pub fn ceil(self, scale: u32) -> i128 {
+    pub(crate) fn ceil(self, scale: u32) -> i128 {
         -self.negated().floor(scale)
     }
 
-    pub fn negated(self) -> Decimal {
+    pub(crate) fn negated(self) -> Decimal {
         Decimal {
             mantissa: -self.mantissa,
             ..self
@@ -105,7 +125,7 @@ impl Decimal {
     }
 
     /// How far apart the two are, if that can be told exactly.
-    pub fn distance(self, other: Decimal) -> Option<Decimal> {
+    pub(crate) fn distance(self, other: Decimal) -> Option<Decimal> {
         let scale = self.scale().max(other.scale());
         let exact = |number: Decimal| {
             Some(number.floor(scale))
@@ -115,7 +135,7 @@ impl Decimal {
     }
 
     /// Rounded at the ninth decimal place, halves away from zero.
-    pub fn rounded(self) -> Decimal {
+    pub(crate) fn rounded(self) -> Decimal {
         if self.scale() <= Decimal::PLACES {
             return self;
         }
@@ -130,17 +150,31 @@ impl Decimal {
     }
 
     /// `None` if digits were lost in reading, or the number is too extreme to compute with.
-    pub fn to_ratio(self) -> Option<BigRational> {
+    pub(crate) fn to_ratio(self) -> Option<BigRational> {
         let is_workable = !self.has_tail && self.exponent.unsigned_abs() <= 2 * DIGITS;
         is_workable.then(|| {
             BigRational::from(BigInt::from(10)).pow(self.exponent) * BigInt::from(self.mantissa)
         })
     }
 
+    /// The nearest float.
     pub fn to_f64(self) -> f64 {
         format!("{}e{}", self.mantissa, self.exponent)
             .parse()
             .unwrap_or(0.0)
+    }
+
+    /// Compares two numbers that are not 0, without their signs.
+    fn compare_size(self, other: Decimal) -> Ordering {
+        let length = |number: Decimal| number.mantissa.unsigned_abs().ilog10();
+        let magnitude = |number: Decimal| i64::from(number.exponent) + i64::from(length(number));
+        let longest = length(self).max(length(other));
+        let digits = |number: Decimal| {
+            let padding = 10u128.pow(longest - length(number));
+            number.mantissa.unsigned_abs().saturating_mul(padding)
+        };
+        let key = |number: Decimal| (magnitude(number), digits(number), number.has_tail);
+        key(self).cmp(&key(other))
     }
 }
 
@@ -155,10 +189,8 @@ fn split_sign(text: &str) -> (bool, &str) {
 impl fmt::Display for Decimal {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let sign = if self.mantissa < 0 { "-" } else { "" };
-        let (digits, places) = (
-            self.mantissa.unsigned_abs(),
-            self.exponent.unsigned_abs() as usize,
-        );
+        let digits = self.mantissa.unsigned_abs();
+        let places = self.exponent.unsigned_abs() as usize;
         if places > 2 * DIGITS as usize {
             write!(out, "{}e{}", self.mantissa, self.exponent)
         } else if self.exponent >= 0 {
@@ -168,6 +200,75 @@ impl fmt::Display for Decimal {
             let (whole, fraction) = padded.split_at(padded.len() - places);
             write!(out, "{sign}{whole}.{fraction}")
         }
+    }
+}
+
+impl fmt::Debug for Decimal {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{self}{}", if self.has_tail { "…" } else { "" })
+    }
+}
+
+/// Reads `-12.5`, `+3`, `.5`, `5.` or `1.5E2`.
+impl FromStr for Decimal {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Decimal, Error> {
+        Decimal::parse(text)
+            .ok_or_else(|| Error::invalid_request(format!("{} is not a number", shown(text))))
+    }
+}
+
+macro_rules! from_integers {
+    ($($integer:ty),+) => {$(
+        impl From<$integer> for Decimal {
+            fn from(whole: $integer) -> Decimal {
+                Decimal::new(whole.into(), 0)
+            }
+        }
+    )+};
+}
+
+from_integers!(i32, i64, u32, u64);
+
+impl Ord for Decimal {
+    fn cmp(&self, other: &Decimal) -> Ordering {
+        match (self.mantissa.signum(), other.mantissa.signum()) {
+            (1, 1) => self.compare_size(*other),
+            (-1, -1) => other.compare_size(*self),
+            (own_sign, other_sign) => own_sign.cmp(&other_sign),
+        }
+    }
+}
+
+impl PartialOrd for Decimal {
+    fn partial_cmp(&self, other: &Decimal) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+/// A binary format gets the three fields in order. Stored models hold that form, so it must not change.
+impl Serialize for Decimal {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        if !serializer.is_human_readable() {
+            return (self.mantissa, self.exponent, self.has_tail).serialize(serializer);
+        }
+        let number = RawValue::from_string(self.to_string()).map_err(ser::Error::custom)?;
+        number.serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Decimal {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Decimal, D::Error> {
+        if deserializer.is_human_readable() {
+            let number = Box::<RawValue>::deserialize(deserializer)?;
+            return number.get().parse().map_err(de::Error::custom);
+        }
+        let (mantissa, exponent, has_tail) = <(i128, i32, bool)>::deserialize(deserializer)?;
+        if mantissa == i128::MIN || i64::from(exponent).abs() > 2 * LARGEST_EXPONENT {
+            return Err(de::Error::custom("the number is out of range"));
+        }
+        Ok(Decimal::normalised(mantissa, exponent, has_tail))
     }
 }
 
@@ -214,6 +315,29 @@ mod tests {
             (read("1e400").floor(0), read("-1e400").ceil(0)),
             (i128::MAX, -i128::MAX)
         );
+    }
+
+    #[test]
+    fn numbers_are_ordered_by_value() {
+        let long = format!("1.{}1", "0".repeat(80));
+        let rising = [
+            "-1e400", "-10", "-9.5", "-0.001", "0", "1e-400", "0.99", "1", &long, "1.01", "2",
+            "19.9", "20",
+        ];
+        for (left_rank, left) in rising.iter().enumerate() {
+            for (right_rank, right) in rising.iter().enumerate() {
+                let order = read(left).cmp(&read(right));
+                assert_eq!(order, left_rank.cmp(&right_rank), "{left} and {right}");
+            }
+        }
+    }
+
+    #[test]
+    fn json_keeps_every_digit() {
+        let json = "[9007199254740993,-0.1000000000000000000001]";
+        let numbers: Vec<Decimal> = serde_json::from_str(json).unwrap();
+        assert_eq!(serde_json::to_string(&numbers).unwrap(), json);
+        assert!(serde_json::from_str::<Decimal>("\"1\"").is_err());
     }
 
     #[test]

@@ -4,43 +4,54 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+/// The result of anything in this crate that can fail.
 pub type Result<T> = std::result::Result<T, Error>;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+/// The kind of an [`Error`]. It serialises in snake case, as `unknown_feature`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Code {
+    /// A request's text is not JSON.
     MalformedRequest,
-    Unauthorized,
-    Forbidden,
-    NotFound,
-    MethodNotAllowed,
-    RequestTimeout,
+    /// A model has more bytes than the caps allow.
     TooLarge,
+    /// A model or its attribute table cannot be read, or contradicts its format.
     InvalidModel,
+    /// A model has no valid configuration.
     VoidModel,
+    /// The input is well formed, but asks for something that the engine does not do.
     Unsupported,
+    /// A count, a depth or a number is larger than the engine or the caps allow.
     LimitExceeded,
+    /// A field of a request is missing, unknown or wrong.
     InvalidRequest,
+    /// A name is not one of the model's features.
     UnknownFeature,
+    /// A name is not one of the model's numeric attributes.
     UnknownAttribute,
+    /// A fault in the engine, such as an answer that failed its final check.
     Internal,
-    Overloaded,
-    StorageUnavailable,
+    /// The caller's [`Stop`](crate::Stop) ended the work.
+    Stopped,
 }
 
-/// Where in the input something stands. Lines and columns count from 1.
-#[derive(Clone, Debug, Default, PartialEq)]
+/// Where in the input a fault is. Any part may be unknown.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Place {
     /// The import or attribute table, when it is not the model's own file.
     pub file: Option<Box<str>>,
+    /// The line, from 1.
     pub line: Option<u32>,
+    /// The column, from 1. In an attribute table it counts cells.
     pub column: Option<u32>,
-    /// A JSON pointer (RFC 6901).
+    /// A JSON pointer (RFC 6901) to the field at fault, such as `/include/2`.
     pub pointer: Option<Box<str>>,
 }
 
 impl Place {
-    pub fn at(line: usize, column: usize) -> Place {
+    pub(crate) fn at(line: usize, column: usize) -> Place {
         Place {
             line: Some(line as u32),
             column: Some(column as u32),
@@ -48,14 +59,14 @@ impl Place {
         }
     }
 
-    pub fn pointer(pointer: &str) -> Place {
+    pub(crate) fn pointer(pointer: &str) -> Place {
         Place {
             pointer: Some(pointer.into()),
             ..Place::default()
         }
     }
 
-    pub fn in_file(file: &str) -> Place {
+    pub(crate) fn in_file(file: &str) -> Place {
         Place {
             file: Some(file.into()),
             ..Place::default()
@@ -63,16 +74,12 @@ impl Place {
     }
 
     /// Fills in what this place leaves open.
-    pub fn within(self, outer: Place) -> Place {
-        let (line, column) = if self.line.is_some() {
-            (self.line, self.column)
-        } else {
-            (outer.line, outer.column)
-        };
+    pub(crate) fn within(self, outer: Place) -> Place {
+        let positioned = if self.line.is_some() { &self } else { &outer };
         Place {
+            line: positioned.line,
+            column: positioned.column,
             file: self.file.or(outer.file),
-            line,
-            column,
             pointer: self.pointer.or(outer.pointer),
         }
     }
@@ -99,15 +106,31 @@ impl fmt::Display for Place {
     }
 }
 
-#[derive(Clone, Debug, PartialEq)]
+/// What went wrong, and where. It prints as its place and then its detail.
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
-    pub code: Code,
-    pub detail: String,
-    pub place: Place,
+    pub(crate) code: Code,
+    pub(crate) detail: String,
+    pub(crate) place: Place,
 }
 
 impl Error {
-    pub fn new(code: Code, detail: impl Into<String>) -> Error {
+    /// The kind of fault, for a program to match on.
+    pub fn code(&self) -> Code {
+        self.code
+    }
+
+    /// The cause in words and, for a near miss, the likely name. The wording may change.
+    pub fn detail(&self) -> &str {
+        &self.detail
+    }
+
+    /// Where in the input the fault is.
+    pub fn place(&self) -> &Place {
+        &self.place
+    }
+
+    pub(crate) fn new(code: Code, detail: impl Into<String>) -> Error {
         Error {
             code,
             detail: detail.into(),
@@ -115,31 +138,31 @@ impl Error {
         }
     }
 
-    pub fn invalid_model(detail: impl Into<String>) -> Error {
+    pub(crate) fn invalid_model(detail: impl Into<String>) -> Error {
         Error::new(Code::InvalidModel, detail)
     }
 
-    pub fn invalid_request(detail: impl Into<String>) -> Error {
+    pub(crate) fn invalid_request(detail: impl Into<String>) -> Error {
         Error::new(Code::InvalidRequest, detail)
     }
 
-    pub fn unsupported(detail: impl Into<String>) -> Error {
+    pub(crate) fn unsupported(detail: impl Into<String>) -> Error {
         Error::new(Code::Unsupported, detail)
     }
 
-    pub fn limit_exceeded(detail: impl Into<String>) -> Error {
+    pub(crate) fn limit_exceeded(detail: impl Into<String>) -> Error {
         Error::new(Code::LimitExceeded, detail)
     }
 
     /// Adds what the error does not yet say about its place.
-    pub fn at(self, place: Place) -> Error {
+    pub(crate) fn at(self, place: Place) -> Error {
         Error {
             place: self.place.within(place),
             ..self
         }
     }
 
-    pub fn with_code(self, code: Code) -> Error {
+    pub(crate) fn with_code(self, code: Code) -> Error {
         Error { code, ..self }
     }
 }
@@ -152,14 +175,19 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+/// Something to know that did not stop the request.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+#[non_exhaustive]
 pub struct Warning {
+    /// The kind of warning, in snake case.
     pub code: String,
+    /// The warning in words. The wording may change.
     pub message: String,
 }
 
 impl Warning {
-    pub fn new(code: &str, message: impl Into<String>) -> Warning {
+    pub(crate) fn new(code: &str, message: impl Into<String>) -> Warning {
         Warning {
             code: code.to_owned(),
             message: message.into(),

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Decimal, Model, NONE, spell};
+use super::{AttributeId, Decimal, FeatureId, Id, IdRange, Model};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Constraint {
@@ -17,7 +17,7 @@ pub struct Constraint {
 /// An operand, or an operator on the operands before it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Op {
-    Feature(u32),
+    Feature(FeatureId),
     Not,
     /// Of this many operands. With none it is true.
     And(u32),
@@ -41,7 +41,7 @@ pub enum Op {
 /// An attribute over some of the selected features.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Aggregate {
-    pub attribute: u32,
+    pub attribute: AttributeId,
     pub span: Span,
 }
 
@@ -50,9 +50,9 @@ pub enum Span {
     /// `sum(cost)`
     All,
     /// `sum(cost, A)`
-    Subtree(u32),
+    Subtree(FeatureId),
     /// `A.cost`
-    Own(u32),
+    Own(FeatureId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -110,7 +110,7 @@ impl Op {
     }
 
     /// The feature that this operand names.
-    pub fn feature(&self) -> Option<u32> {
+    pub fn feature(&self) -> Option<FeatureId> {
         match (self, self.aggregate().map(|aggregate| aggregate.span)) {
             (&Op::Feature(feature), _) | (_, Some(Span::Subtree(feature) | Span::Own(feature))) => {
                 Some(feature)
@@ -121,11 +121,11 @@ impl Op {
 }
 
 impl Span {
-    pub fn features(self, model: &Model) -> std::ops::Range<u32> {
+    pub fn features(self, model: &Model) -> IdRange<FeatureId> {
         match self {
-            Span::All => 0..model.features.len() as u32,
-            Span::Subtree(feature) => feature..model.feature(feature).end,
-            Span::Own(feature) => feature..feature + 1,
+            Span::All => model.feature_ids(),
+            Span::Subtree(feature) => model.subtree(feature),
+            Span::Own(feature) => feature.up_to(feature.next()),
         }
     }
 }
@@ -140,9 +140,10 @@ impl Constraint {
     }
 
     /// The repeated feature for each of whose instances the constraint must hold, if there is one.
-    pub fn scope(&self, model: &Model) -> Option<u32> {
+    pub fn scope(&self, model: &Model) -> Option<FeatureId> {
         let named = self.formula.iter().filter_map(Op::feature);
-        let (mut first, last) = (named.clone().min()?, named.max()?);
+        let mut first = named.clone().min()?;
+        let last = named.max()?;
         // With no other name, `A.cost` for each instance would say nothing. It adds over them, from outside.
         let adds_instances = |op: &Op| {
             matches!(
@@ -154,30 +155,18 @@ impl Constraint {
             )
         };
         if first == last
-            && model.feature(first).repeated_in == first
+            && model.feature(first).repeated_in == Some(first)
             && self.formula.iter().any(adds_instances)
         {
-            first = model.feature(first).parent;
+            first = model.feature(first).parent?;
         }
-        let innermost = |feature: u32| {
-            Some(model.features.get(feature as usize)?.repeated_in).filter(|&at| at != NONE)
-        };
-        std::iter::successors(innermost(first), |&scope| {
-            innermost(model.feature(scope).parent)
-        })
-        .find(|&scope| model.is_within(last, scope))
-    }
-
-    /// The author's text, or else the formula in UVL's syntax.
-    pub fn wording(&self, model: &Model) -> String {
-        self.text
-            .as_deref()
-            .map_or_else(|| spell(model, &self.formula), str::to_owned)
+        model.innermost_repeated(first, last)
     }
 
     /// The features named, each once.
-    pub fn features(&self) -> Vec<u32> {
-        let named: indexmap::IndexSet<u32> = self.formula.iter().filter_map(Op::feature).collect();
+    pub fn features(&self) -> Vec<FeatureId> {
+        let named: indexmap::IndexSet<FeatureId> =
+            self.formula.iter().filter_map(Op::feature).collect();
         named.into_iter().collect()
     }
 

@@ -9,7 +9,7 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 
-use super::{Aggregate, Error, Model, Op, Relation, Result, Span};
+use super::{Aggregate, AttributeId, Error, FeatureId, Model, Op, Relation, Result, Span};
 
 /// Keeps a chain of products from growing a number without end.
 const LONGEST_FACTOR_BITS: u64 = 1024;
@@ -26,7 +26,7 @@ pub struct Comparison {
 
 pub struct Case {
     /// Unrepeated features, and whether each is selected.
-    pub given: Vec<(u32, bool)>,
+    pub given: Vec<(FeatureId, bool)>,
     /// What is related to 0. `None` divides by 0, which makes the comparison false.
     pub form: Option<Form>,
 }
@@ -44,7 +44,7 @@ pub struct Form {
 /// Why a case has no form.
 enum Obstacle {
     /// It must first be known whether this feature is selected.
-    DependsOn(u32),
+    DependsOn(FeatureId),
     DividesByZero,
     Refused(Error),
 }
@@ -100,7 +100,7 @@ fn cases(model: &Model, ops: &[Op], room: &mut usize) -> Result<Vec<Case>> {
 }
 
 /// The comparison's left side less its right side.
-fn difference(model: &Model, ops: &[Op], given: &[(u32, bool)]) -> Outcome {
+fn difference(model: &Model, ops: &[Op], given: &[(FeatureId, bool)]) -> Outcome {
     let mut stack: Vec<Form> = Vec::new();
     for op in ops {
         let mut operands = stack.split_off(stack.len() - op.operands()).into_iter();
@@ -156,19 +156,15 @@ fn too_precise() -> Obstacle {
     ))
 }
 
-fn own_units(model: &Model, owner: u32, attribute: u32) -> BigInt {
-    model
-        .attributes
-        .get(owner, attribute as usize)
-        .unwrap_or(0)
-        .into()
+fn own_units(model: &Model, owner: FeatureId, attribute: AttributeId) -> BigInt {
+    model.attributes.get(owner, attribute).unwrap_or(0).into()
 }
 
 /// An amount that depends on one unrepeated feature alone. With only two values, any function of it is linear.
 struct Step {
-    owner: u32,
+    owner: FeatureId,
     /// One that the owner has, and that is not 0.
-    attribute: u32,
+    attribute: AttributeId,
     absent: BigRational,
     present: BigRational,
 }
@@ -196,8 +192,8 @@ impl Form {
         }
     }
 
-    fn total(model: &Model, aggregate: Aggregate, given: &[(u32, bool)]) -> Form {
-        let scale = BigInt::from(10).pow(model.attributes.scale(aggregate.attribute as usize));
+    fn total(model: &Model, aggregate: Aggregate, given: &[(FeatureId, bool)]) -> Form {
+        let scale = BigInt::from(10).pow(model.attributes.scale(aggregate.attribute));
         let unit = BigRational::new(BigInt::one(), scale);
         let (factor, constant) = match given
             .iter()
@@ -233,7 +229,7 @@ impl Form {
     }
 
     /// The features that the form depends on, if it has nothing but unrepeated features' own attributes.
-    fn owners(&self, model: &Model) -> Option<Vec<u32>> {
+    fn owners(&self, model: &Model) -> Option<Vec<FeatureId>> {
         let owner = |(aggregate, _): (&Aggregate, _)| match aggregate.span {
             Span::Own(owner) if !model.is_repeated(owner) => Some(owner),
             _ => None,
@@ -241,7 +237,7 @@ impl Form {
         let mut owners = self
             .varying(model)
             .map(owner)
-            .collect::<Option<Vec<u32>>>()?;
+            .collect::<Option<Vec<FeatureId>>>()?;
         owners.sort_unstable();
         owners.dedup();
         self.averaged_over.is_none().then_some(owners)
@@ -289,11 +285,8 @@ impl Form {
 
     fn plus(mut self, model: &Model, other: Form) -> Outcome {
         let holders = |aggregate: Aggregate| {
-            let has_it = move |&feature: &u32| {
-                model
-                    .attributes
-                    .get(feature, aggregate.attribute as usize)
-                    .is_some()
+            let has_it = move |&feature: &FeatureId| {
+                model.attributes.get(feature, aggregate.attribute).is_some()
             };
             aggregate.span.features(model).filter(has_it)
         };

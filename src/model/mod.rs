@@ -8,19 +8,17 @@ mod decimal;
 mod draft;
 mod error;
 mod formula;
-mod gaps;
+mod ids;
 mod linear;
 mod lists;
 mod spell;
 mod stop;
 mod suggest;
-
-use std::ops::Range;
+mod tree;
 
 use indexmap::{IndexMap, IndexSet};
-use serde::{Deserialize, Serialize};
 
-pub use attributes::Attributes;
+pub use attributes::{Attributes, Totals};
 pub use caps::Caps;
 pub use check::{Violation, violations};
 pub use configuration::Configuration;
@@ -28,232 +26,185 @@ pub use decimal::Decimal;
 pub use draft::Draft;
 pub use error::{Code, Error, Place, Result, Warning};
 pub use formula::{Aggregate, Constraint, Op, Relation, Span};
+pub(crate) use ids::id_type;
+pub use ids::{
+    AttributeId, ConstraintId, FeatureId, GroupId, Id, IdRange, IdSlice, IdVec, InstanceId, Packed,
+    filled,
+};
 pub use linear::{Comparison, Form, comparisons};
 pub use lists::Lists;
 pub use spell::{quoted, spell, spell_name};
 pub use stop::Stop;
 pub use suggest::{hint, listed, shown};
+pub use tree::{Bounds, Display, Feature, Group, GroupKind, UnlinkedFeature};
 
-/// Stands for "no index" in the flat arrays.
-pub const NONE: u32 = u32::MAX;
-
-/// A feature model. Features are numbered in the file's order, depth first, so the root is 0.
-#[derive(Debug)]
+/// A feature model, as its author wrote it.
+#[derive(Clone, Debug)]
 pub struct Model {
     pub name: Option<String>,
+    /// In the order of the features.
     pub names: IndexSet<Box<str>>,
-    pub features: Vec<Feature>,
-    /// Ordered by parent, then as in the file.
-    pub groups: Vec<Group>,
-    pub constraints: Vec<Constraint>,
+    pub features: IdVec<FeatureId, Feature>,
+    pub groups: IdVec<GroupId, Group>,
+    pub constraints: IdVec<ConstraintId, Constraint>,
     pub attributes: Attributes,
     pub units: IndexMap<String, String>,
-}
-
-#[derive(Debug)]
-pub struct Feature {
-    pub parent: u32,
-    /// One past the last feature of the subtree.
-    pub end: u32,
-    pub groups: Range<u32>,
-    pub cardinality: Option<Bounds>,
-    /// The innermost repeated feature among this one and its ancestors.
-    pub repeated_in: u32,
-    pub display: Option<Box<Display>>,
-}
-
-/// An inclusive range of counts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Bounds {
-    pub min: u32,
-    pub max: u32,
-}
-
-/// What a configurator shows of a feature. None of it affects an answer.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Display {
-    pub label: Option<String>,
-    pub description: Option<String>,
-    pub is_abstract: bool,
-    pub hidden: bool,
-    /// The attributes that are not numbers, each as JSON text.
-    pub extras: IndexMap<String, String>,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Group {
-    pub parent: u32,
-    pub kind: GroupKind,
-    pub members: Vec<u32>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum GroupKind {
-    Mandatory,
-    Optional,
-    Alternative,
-    Or,
-    Cardinality(Bounds),
-}
-
-impl GroupKind {
-    /// The kinds that have a keyword, which is the same in UVL and in our JSON.
-    pub const NAMED: [(&str, GroupKind); 4] = [
-        ("mandatory", GroupKind::Mandatory),
-        ("optional", GroupKind::Optional),
-        ("alternative", GroupKind::Alternative),
-        ("or", GroupKind::Or),
-    ];
-
-    pub fn named(keyword: &str) -> Option<GroupKind> {
-        Self::NAMED
-            .iter()
-            .find(|(name, _)| *name == keyword)
-            .map(|(_, kind)| *kind)
-    }
-
-    pub fn keyword(self) -> &'static str {
-        Self::NAMED
-            .iter()
-            .find(|(_, kind)| *kind == self)
-            .map_or("cardinality", |(name, _)| name)
-    }
-}
-
-impl Group {
-    /// How many members may be selected together. A mandatory group's rule is per member: see [`Model::is_required`].
-    pub fn bounds(&self) -> Bounds {
-        let size = self.members.len() as u32;
-        match self.kind {
-            GroupKind::Mandatory | GroupKind::Optional => Bounds { min: 0, max: size },
-            GroupKind::Alternative => Bounds { min: 1, max: 1 },
-            GroupKind::Or => Bounds { min: 1, max: size },
-            GroupKind::Cardinality(Bounds { min, max }) => Bounds {
-                min,
-                max: max.min(size),
-            },
-        }
-    }
-}
-
-impl Feature {
-    /// How many instances the feature has under one instance of its parent, if it has any.
-    pub fn instances(&self) -> Bounds {
-        self.cardinality.unwrap_or(Bounds { min: 1, max: 1 })
-    }
 }
 
 impl Model {
     /// Links the parts into a model. Each group must list its members in depth-first order.
     pub fn assemble(
         names: IndexSet<Box<str>>,
-        own: Vec<(Option<Bounds>, Option<Box<Display>>)>,
+        unlinked: Vec<UnlinkedFeature>,
         mut groups: Vec<Group>,
     ) -> Model {
-        let unlinked = |(index, (cardinality, display))| Feature {
-            parent: NONE,
-            end: index as u32 + 1,
-            groups: 0..0,
-            cardinality,
-            repeated_in: NONE,
-            display,
+        let leaf = |(feature, own): (FeatureId, UnlinkedFeature)| Feature {
+            parent: None,
+            end: feature.next(),
+            groups: IdRange::default(),
+            cardinality: own.cardinality,
+            repeated_in: None,
+            display: own.display,
         };
-        let mut features: Vec<Feature> = own.into_iter().enumerate().map(unlinked).collect();
+        let ids = FeatureId::first(unlinked.len());
+        let mut features: IdVec<FeatureId, Feature> = ids.clone().zip(unlinked).map(leaf).collect();
         groups.sort_by_key(|group| group.parent);
-        for (index, group) in (0..).zip(&groups) {
-            let range = &mut features[group.parent as usize].groups;
-            *range = if range.end == 0 { index } else { range.start }..index + 1;
-            group
-                .members
-                .iter()
-                .for_each(|&member| features[member as usize].parent = group.parent);
+        let groups: IdVec<GroupId, Group> = groups.into();
+        for (id, group) in groups.iter_enumerated() {
+            let range = &mut features[group.parent].groups;
+            let first = if range.start == range.end {
+                id
+            } else {
+                range.start
+            };
+            *range = first.up_to(id.next());
+            for &member in &group.members {
+                features[member].parent = Some(group.parent);
+            }
         }
-        for index in (1..features.len()).rev() {
-            let (parent, end) = (features[index].parent as usize, features[index].end);
-            features[parent].end = features[parent].end.max(end);
+        for feature in ids.clone().rev() {
+            if let Some(parent) = features[feature].parent {
+                features[parent].end = features[parent].end.max(features[feature].end);
+            }
         }
-        for index in 0..features.len() {
-            let above = features
-                .get(features[index].parent as usize)
-                .map_or(NONE, |parent| parent.repeated_in);
-            features[index].repeated_in = if features[index].instances().max > 1 {
-                index as u32
+        for feature in ids {
+            let above = features[feature]
+                .parent
+                .and_then(|parent| features[parent].repeated_in);
+            features[feature].repeated_in = if features[feature].instances().max > 1 {
+                Some(feature)
             } else {
                 above
             };
         }
-        let (attributes, units) = Default::default();
         Model {
             name: None,
             names,
             features,
             groups,
-            constraints: Vec::new(),
-            attributes,
-            units,
+            constraints: IdVec::new(),
+            attributes: Attributes::default(),
+            units: IndexMap::new(),
         }
     }
 
-    pub fn name_of(&self, feature: u32) -> &str {
-        &self.names[feature as usize]
+    pub fn feature_ids(&self) -> IdRange<FeatureId> {
+        FeatureId::first(self.features.len())
     }
 
-    pub fn feature(&self, feature: u32) -> &Feature {
-        &self.features[feature as usize]
+    pub fn name_of(&self, feature: FeatureId) -> &str {
+        &self.names[feature.index()]
+    }
+
+    pub fn feature(&self, feature: FeatureId) -> &Feature {
+        &self.features[feature]
     }
 
     /// The feature of this name, or an `unknown_feature` error.
-    pub fn find(&self, name: &str) -> Result<u32> {
+    pub fn find(&self, name: &str) -> Result<FeatureId> {
         find_feature(&self.names, name)
     }
 
     /// The features' names for a message: `"A", "B" and "C"`.
-    pub fn listed(&self, features: &[u32]) -> String {
+    pub fn listed(&self, features: &[FeatureId]) -> String {
         listed(features.iter().map(|&feature| self.name_of(feature)))
     }
 
     /// Whether the feature has this attribute as something other than a number.
-    pub fn has_extra(&self, feature: u32, attribute: &str) -> bool {
+    pub fn has_extra(&self, feature: FeatureId, attribute: &str) -> bool {
         self.feature(feature)
             .display
             .as_ref()
             .is_some_and(|display| display.extras.contains_key(attribute))
     }
 
-    pub fn groups_of(&self, feature: u32) -> &[Group] {
-        let range = &self.feature(feature).groups;
-        &self.groups[range.start as usize..range.end as usize]
+    pub fn groups_of(&self, feature: FeatureId) -> &[Group] {
+        &self.groups.raw[self.feature(feature).groups.indices()]
+    }
+
+    pub fn numbered_groups_of(
+        &self,
+        feature: FeatureId,
+    ) -> impl Iterator<Item = (GroupId, &Group)> + Clone {
+        self.feature(feature)
+            .groups
+            .clone()
+            .zip(self.groups_of(feature))
+    }
+
+    /// The group that the feature is a member of. `None` for the root.
+    pub fn group_of(&self, member: FeatureId) -> Option<GroupId> {
+        let parent = self.feature(member).parent?;
+        let position = self
+            .groups_of(parent)
+            .partition_point(|group| group.members[0] <= member)
+            - 1;
+        Some(GroupId::from(
+            self.feature(parent).groups.start.index() + position,
+        ))
     }
 
     /// Whether `member` must be selected whenever the group's parent is. A mandatory `[0..n]` need not be.
-    pub fn is_required(&self, group: &Group, member: u32) -> bool {
+    pub fn is_required(&self, group: &Group, member: FeatureId) -> bool {
         group.kind == GroupKind::Mandatory && self.feature(member).instances().min > 0
     }
 
-    pub fn is_within(&self, feature: u32, ancestor: u32) -> bool {
-        (ancestor..self.feature(ancestor).end).contains(&feature)
+    /// The feature and all below it.
+    pub fn subtree(&self, feature: FeatureId) -> IdRange<FeatureId> {
+        feature.up_to(self.feature(feature).end)
+    }
+
+    pub fn is_within(&self, feature: FeatureId, ancestor: FeatureId) -> bool {
+        self.subtree(ancestor).contains(feature)
     }
 
     /// Whether a configuration can hold the feature more than once.
-    pub fn is_repeated(&self, feature: u32) -> bool {
-        self.feature(feature).repeated_in != NONE
+    pub fn is_repeated(&self, feature: FeatureId) -> bool {
+        self.feature(feature).repeated_in.is_some()
+    }
+
+    /// The innermost repeated feature whose subtree has the features from `first` to `last`.
+    pub fn innermost_repeated(&self, first: FeatureId, last: FeatureId) -> Option<FeatureId> {
+        let outer = |&inner: &FeatureId| self.feature(self.feature(inner).parent?).repeated_in;
+        std::iter::successors(self.feature(first).repeated_in, outer)
+            .find(|&scope| self.is_within(last, scope))
     }
 
     /// For each feature, the most instances that a configuration can hold.
-    pub fn most_instances(&self) -> Vec<u64> {
-        let mut most: Vec<u64> = Vec::with_capacity(self.features.len());
+    pub fn most_instances(&self) -> IdVec<FeatureId, u64> {
+        let mut most: IdVec<FeatureId, u64> = IdVec::with_capacity(self.features.len());
         for feature in &self.features {
-            let above = most.get(feature.parent as usize).copied().unwrap_or(1);
+            let above = feature.parent.map_or(1, |parent| most[parent]);
             most.push(above.saturating_mul(feature.instances().max.max(1).into()));
         }
         most
     }
 }
 
-fn find_feature(names: &IndexSet<Box<str>>, name: &str) -> Result<u32> {
+fn find_feature(names: &IndexSet<Box<str>>, name: &str) -> Result<FeatureId> {
     names
         .get_index_of(name)
-        .map(|index| index as u32)
+        .map(FeatureId::from)
         .ok_or_else(|| {
             let hint = hint(name, names.iter().map(|name| &**name));
             Error::new(

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{Model, Op, Relation, Span};
+use super::{Constraint, Model, Op, Relation, Span};
 
 const KEYWORDS: &str = "include features imports namespace as constraint constraints cardinality String Boolean \
     Integer Real Type Arithmetic len sum avg floor ceil or alternative optional mandatory true false";
@@ -79,7 +79,7 @@ fn operand(model: &Model, op: &Op) -> String {
             } else {
                 "sum"
             };
-            let attribute = spell_name(&model.attributes.names[aggregate.attribute as usize]);
+            let attribute = spell_name(model.attributes.name(aggregate.attribute));
             match aggregate.span {
                 Span::All => format!("{function}({attribute})"),
                 Span::Subtree(root) => format!("{function}({attribute}, {})", feature(root)),
@@ -87,6 +87,15 @@ fn operand(model: &Model, op: &Op) -> String {
             }
         }
         _ => String::new(),
+    }
+}
+
+impl Constraint {
+    /// The author's text, or else the formula in UVL's syntax.
+    pub fn wording(&self, model: &Model) -> String {
+        self.text
+            .as_deref()
+            .map_or_else(|| spell(model, &self.formula), str::to_owned)
     }
 }
 

@@ -1,27 +1,49 @@
 //! How long-running work learns that it is no longer wanted.
 
+use std::fmt;
 use std::sync::Arc;
 
-use super::{Code, Error, Result};
+use super::error::{Code, Error, Result};
 
-/// Polled often. A poll may block, to let other work run.
+/// Tells long-running work that it is no longer wanted. The default never does.
+///
+/// ```
+/// use std::sync::Arc;
+/// use std::sync::atomic::{AtomicBool, Ordering};
+///
+/// let is_cancelled = Arc::new(AtomicBool::new(false));
+/// let flag = is_cancelled.clone();
+/// let stop = featurefit::Stop::when(move || flag.load(Ordering::Relaxed));
+/// // From any thread:
+/// is_cancelled.store(true, Ordering::Relaxed);
+/// ```
 #[derive(Clone, Default)]
 pub struct Stop(Option<Arc<dyn Fn() -> bool + Send + Sync>>);
 
 impl Stop {
+    /// Stops the work once `is_requested` returns true, which it must then keep returning.
+    ///
+    /// It is called thousands of times a second, and from several threads while a model compiles. It may block, to let
+    /// other work run.
     pub fn when(is_requested: impl Fn() -> bool + Send + Sync + 'static) -> Stop {
         Stop(Some(Arc::new(is_requested)))
     }
 
-    pub fn is_requested(&self) -> bool {
+    pub(crate) fn is_requested(&self) -> bool {
         self.0.as_ref().is_some_and(|is_requested| is_requested())
     }
 
-    pub fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         if self.is_requested() {
-            Err(Error::new(Code::Overloaded, "the work was stopped"))
+            Err(Error::new(Code::Stopped, "the work was stopped"))
         } else {
             Ok(())
         }
+    }
+}
+
+impl fmt::Debug for Stop {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.debug_struct("Stop").finish_non_exhaustive()
     }
 }

@@ -1,26 +1,41 @@
 //! Answers requests on a prepared model.
+//!
+//! A request flows one way, as `pipeline.rs` spells out:
+//!
+//! | stage | folder | gives |
+//! |---|---|---|
+//! | request | `request/` | an objective and demands, over features and attributes |
+//! | lowering | `lower/` | a query: pinned marks and linear rows |
+//! | search | `algorithm/`, which calls `optimise/`, which calls `search/` | an incumbent and a bound |
+//! | final check and answer | `answer/` | the configuration, tested against the model itself |
+//! | explanation | `explain/` | for an infeasible request, the demands and rules that clash |
+//!
+//! `propagate/`, `validate/`, `tradeoff/` and `lp/` answer the other kinds of question with the same stages.
 
+mod algorithm;
 mod answer;
-mod cached;
-mod conflict;
-mod entangled;
+mod explain;
+mod lower;
 mod lp;
 mod optimise;
+mod pipeline;
 mod prepared;
 mod propagate;
-mod query;
 mod request;
-mod rules;
 mod search;
+#[cfg(test)]
+mod testing;
 mod tradeoff;
+mod tuning;
 mod validate;
 
-pub use answer::{Answer, Status, solve};
-pub use conflict::Conflict;
+pub use answer::{Answer, Status};
+pub use explain::Conflict;
 pub use lp::to_lp;
+pub use pipeline::solve;
 pub use prepared::{Derived, Prepared};
-pub use propagate::{State, propagate};
+pub use propagate::{Propagation, State, propagate};
 pub use request::{Algorithm, Count, Demands, Limit, Objective, Request};
 pub use search::StoppedBy;
 pub use tradeoff::{Sweep, tradeoff};
-pub use validate::{Selection, validate};
+pub use validate::{Selection, Verdict, validate};

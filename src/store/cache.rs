@@ -8,13 +8,16 @@ use moka::policy::EvictionPolicy;
 use uuid::Uuid;
 
 use super::database::Database;
-use crate::model::{Error, Result};
+use super::error::StoreError;
 use crate::solve::Prepared;
 
 /// A model is served for this long after the database last had it, which keeps a delete's delay under a second.
 const TRUSTED_MS: u64 = 900;
 /// From this age on it is looked up again in the background, so that busy models never wait for that.
 const REFRESH_MS: u64 = 400;
+
+/// A weight is a `u32`, which in single bytes would end at 4 GiB.
+const WEIGHT_BYTES: u64 = 1024;
 
 fn now_ms() -> u64 {
     static START: LazyLock<Instant> = LazyLock::new(Instant::now);
@@ -23,6 +26,7 @@ fn now_ms() -> u64 {
 
 struct Entry {
     prepared: Arc<Prepared>,
+    /// When the database was last known to have it.
     seen_ms: AtomicU64,
     is_refreshing: AtomicBool,
 }
@@ -33,6 +37,11 @@ pub struct Cache {
     database: Arc<Database>,
 }
 
+pub struct Usage {
+    pub models: u64,
+    pub bytes: u64,
+}
+
 impl Entry {
     fn new(prepared: Arc<Prepared>, seen_ms: u64) -> Arc<Entry> {
         Arc::new(Entry {
@@ -41,20 +50,20 @@ impl Entry {
             is_refreshing: false.into(),
         })
     }
+
+    fn weight(&self) -> u32 {
+        let weight = self.prepared.size() as u64 / WEIGHT_BYTES;
+        weight.try_into().unwrap_or(u32::MAX)
+    }
 }
 
 impl Cache {
     pub fn new(database: Arc<Database>, bytes: u64) -> Cache {
         // The default policy may turn a new entry away, and a model just uploaded is about to be used.
-        let builder = moka::future::Cache::builder()
+        let entries = moka::future::Cache::builder()
             .eviction_policy(EvictionPolicy::lru())
-            .max_capacity(bytes / 1024);
-        let entries = builder
-            .weigher(|_, entry: &Arc<Entry>| {
-                (entry.prepared.size() / 1024)
-                    .try_into()
-                    .unwrap_or(u32::MAX)
-            })
+            .max_capacity(bytes / WEIGHT_BYTES)
+            .weigher(|_, entry: &Arc<Entry>| entry.weight())
             .build();
         Cache { entries, database }
     }
@@ -71,18 +80,18 @@ impl Cache {
     }
 
     /// `None` if the model has been deleted. Of many callers that miss at once, only one runs its `load`.
-    pub async fn get(
+    pub async fn get<E: From<StoreError> + Clone + Send + Sync + 'static>(
         &self,
         id: Uuid,
-        load: impl Future<Output = Result<Arc<Prepared>>>,
-    ) -> Result<Option<Arc<Prepared>>> {
+        load: impl Future<Output = Result<Arc<Prepared>, E>>,
+    ) -> Result<Option<Arc<Prepared>>, E> {
         let asked_ms = now_ms();
         let entry = match self.entries.get(&id).await {
             Some(entry) => entry,
             None => {
-                let loading = self.entries.try_get_with(id, async {
-                    Ok::<_, Error>(Entry::new(load.await?, asked_ms))
-                });
+                let loading = self
+                    .entries
+                    .try_get_with(id, async { Ok::<_, E>(Entry::new(load.await?, asked_ms)) });
                 let entry = Box::pin(loading).await.map_err(Arc::unwrap_or_clone)?;
                 self.entries.run_pending_tasks().await;
                 entry
@@ -90,21 +99,24 @@ impl Cache {
         };
         let age = asked_ms.saturating_sub(entry.seen_ms.load(Relaxed));
         if age > TRUSTED_MS {
-            return Ok(Box::pin(self.confirm(id, &entry))
-                .await?
-                .then(|| entry.prepared.clone()));
+            if !Box::pin(self.confirm(id, &entry)).await? {
+                return Ok(None);
+            }
         } else if age > REFRESH_MS && !entry.is_refreshing.swap(true, Relaxed) {
-            let (cache, entry) = (self.clone(), entry.clone());
-            tokio::spawn(async move {
-                _ = cache.confirm(id, &entry).await;
-                entry.is_refreshing.store(false, Relaxed);
-            });
+            tokio::spawn(self.clone().refresh(id, entry.clone()));
         }
         Ok(Some(entry.prepared.clone()))
     }
 
-    async fn confirm(&self, id: Uuid, entry: &Entry) -> Result<bool> {
-        let (asked_ms, exists) = (now_ms(), self.database.exists(id).await?);
+    async fn refresh(self, id: Uuid, entry: Arc<Entry>) {
+        _ = self.confirm(id, &entry).await;
+        entry.is_refreshing.store(false, Relaxed);
+    }
+
+    /// Asks whether the database still has the model, and drops it if not.
+    async fn confirm(&self, id: Uuid, entry: &Entry) -> Result<bool, StoreError> {
+        let asked_ms = now_ms();
+        let exists = self.database.exists(id).await?;
         if exists {
             entry.seen_ms.fetch_max(asked_ms, Relaxed);
         } else {
@@ -113,12 +125,11 @@ impl Cache {
         Ok(exists)
     }
 
-    /// The number of models held, and their bytes.
-    pub async fn usage(&self) -> (u64, u64) {
+    pub async fn usage(&self) -> Usage {
         self.entries.run_pending_tasks().await;
-        (
-            self.entries.entry_count(),
-            self.entries.weighted_size() * 1024,
-        )
+        Usage {
+            models: self.entries.entry_count(),
+            bytes: self.entries.weighted_size() * WEIGHT_BYTES,
+        }
     }
 }

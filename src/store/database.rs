@@ -1,23 +1,28 @@
 //! The few things asked of the database. The SQL is the same for SQLite and Postgres, and runs natively on each.
 
 use std::borrow::Cow;
-use std::time::Duration;
 
 use futures_util::{FutureExt, TryStreamExt};
 use sqlx::migrate::MigrateError;
-use sqlx::{AssertSqlSafe, Connection, Row, query, query_as, query_scalar};
+use sqlx::{AssertSqlSafe, Connection, Row, SqlitePool, query, query_as, query_scalar};
 use uuid::Uuid;
 
-use super::connect::{BULK, Pools, QUICK, connect};
 use super::encoding::Parts;
+use super::error::Result;
 use super::fault::{Fault, is_busy};
-use super::postgres;
-use crate::model::Result;
+use super::postgres::{self, Postgres, is_postgres};
+use super::sqlite::{Disk, Sqlite};
+use super::timeouts::{BULK, QUICK, within};
 
 /// The drivers copy a chunk several times. Small ones pass through the same memory, which saves its page faults.
 const CHUNK_BYTES: usize = 256 << 10;
 
-pub struct Database(Pools);
+const DELETE: &str = "DELETE FROM models WHERE id = $1";
+
+pub enum Database {
+    Sqlite(Sqlite),
+    Postgres(Postgres),
+}
 
 pub struct Record {
     pub id: Uuid,
@@ -27,12 +32,14 @@ pub struct Record {
     pub parts: Parts,
 }
 
-/// Runs the block on whichever database is open, with a time limit.
+/// Runs the block on whichever database is open, with a time limit. `$role` is `reader` or `writer`, and names that pool.
 macro_rules! on {
     ($database:expr, $role:ident, $limit:expr, $block:expr) => {
-        match &$database.0 {
-            Pools::Sqlite { $role, .. } => within::<_, sqlx::Error>($limit, async { $block }).await,
-            Pools::Postgres { $role, .. } => {
+        match $database {
+            Database::Sqlite(Sqlite { $role, .. }) => {
+                within::<_, sqlx::Error>($limit, async { $block }).await
+            }
+            Database::Postgres(Postgres { $role, .. }) => {
                 within::<_, sqlx::Error>($limit, async { $block }).await
             }
         }
@@ -76,16 +83,6 @@ macro_rules! write_record {
     };
 }
 
-async fn within<T, E: Into<Fault>>(
-    limit: Duration,
-    work: impl Future<Output = std::result::Result<T, E>>,
-) -> Result<T> {
-    match tokio::time::timeout(limit, work).await {
-        Ok(outcome) => outcome.map_err(|error| error.into().report()),
-        Err(_) => Err(Fault::TimedOut.report()),
-    }
-}
-
 /// The same JSON in ASCII, which a database of any encoding can hold.
 fn in_ascii(json: &str) -> String {
     let escaped = |unit: u16| match u8::try_from(unit) {
@@ -96,68 +93,59 @@ fn in_ascii(json: &str) -> String {
 }
 
 impl Database {
+    /// Opens the database that the URL names, and brings its schema up to date.
     pub async fn open(url: &str) -> sqlx::Result<Database> {
-        connect(url)
-            .await
-            .map(Database)
-            .map_err(|error| match error {
-                sqlx::Error::Migrate(cause)
-                    if matches!(*cause, MigrateError::VersionMissing(_)) =>
-                {
-                    sqlx::Error::Configuration(
-                        "a newer release has migrated this database; run that release".into(),
-                    )
-                }
-                other => other,
-            })
+        let opened = if url.starts_with("sqlite:") {
+            Sqlite::open(url).await.map(Database::Sqlite)
+        } else if is_postgres(url) {
+            Postgres::open(url).await.map(Database::Postgres)
+        } else {
+            let advice = "DATABASE_URL must start with sqlite:// or postgres://";
+            Err(sqlx::Error::Configuration(advice.into()))
+        };
+        if let Err(sqlx::Error::Migrate(cause)) = &opened
+            && let MigrateError::VersionMissing(_) = **cause
+        {
+            let advice = "a newer release has migrated this database; run that release";
+            return Err(sqlx::Error::Configuration(advice.into()));
+        }
+        opened
+    }
+
+    /// SQLite's writer and disk, if this is SQLite in a file. Its writes must then mind the free space.
+    fn on_disk(&self) -> Option<(&SqlitePool, &Disk)> {
+        match self {
+            Database::Sqlite(sqlite) => Some((&sqlite.writer, sqlite.disk.as_ref()?)),
+            Database::Postgres(_) => None,
+        }
     }
 
     /// Every transaction here starts with a write, so SQLite never has to upgrade a lock, which can fail at once.
     pub async fn insert(&self, record: &Record) -> Result<()> {
-        let summary = match &self.0 {
-            Pools::Postgres { is_utf8: false, .. } => Cow::from(in_ascii(&record.summary)),
+        if let Some((writer, disk)) = self.on_disk() {
+            return within(BULK, insert_on_disk(writer, disk, record)).await;
+        }
+        let summary = match self {
+            Database::Postgres(postgres) if !postgres.is_utf8 => {
+                Cow::from(in_ascii(&record.summary))
+            }
             _ => Cow::from(&record.summary),
         };
-        let Pools::Sqlite {
-            writer,
-            disk: Some(disk),
-            ..
-        } = &self.0
-        else {
-            return on!(
-                self,
-                writer,
-                BULK,
-                write_record!(writer, record, &*summary).await
-            );
-        };
-        let bytes = summary.len() + record.parts.model.len() + record.parts.derived.len();
-        let insertion = async {
-            let mut writer = writer.acquire().await?;
-            disk.admit(&mut writer, bytes as u64).await?;
-            let outcome = write_record!(writer, record, &*summary).await;
-            disk.note_write(outcome.is_err());
-            outcome.map_err(Fault::from)
-        };
-        within(BULK, insertion).await
+        on!(self, writer, BULK, {
+            write_record!(writer, record, &*summary).await
+        })
     }
 
     pub async fn replace_derived(&self, id: Uuid, derived: &[u8]) -> Result<()> {
+        // Locks the row, so that replicas that rebuild at once take turns.
+        const LOCK: &str = "UPDATE models SET summary = summary WHERE id = $1";
+        const CLEAR: &str = "DELETE FROM chunks WHERE model_id = $1 AND part = 'derived'";
         let id = &id.to_string();
         on!(self, writer, BULK, {
             let mut transaction = writer.begin().await?;
-            // Locks the row, so that replicas that rebuild at once take turns.
-            if query("UPDATE models SET summary = summary WHERE id = $1")
-                .bind(id)
-                .execute(&mut *transaction)
-                .await?
-                .rows_affected()
-                > 0
-            {
-                query("DELETE FROM chunks WHERE model_id = $1 AND part = 'derived'")
-                    .bind(id)
-                    .execute(&mut *transaction)
-                    .await?;
+            let locked = query(LOCK).bind(id).execute(&mut *transaction).await?;
+            if locked.rows_affected() > 0 {
+                query(CLEAR).bind(id).execute(&mut *transaction).await?;
                 write_chunks!(transaction, id, "derived", derived);
             }
             transaction.commit().await
@@ -166,23 +154,23 @@ impl Database {
 
     /// One statement reads it all, so a delete or a rebuild is seen whole or not at all.
     pub async fn parts(&self, id: Uuid) -> Result<Option<Parts>> {
-        const SELECT: &str = "SELECT part, bytes FROM models LEFT JOIN chunks ON model_id = id WHERE id = $1 ORDER BY part, position";
-        let begin = match self.0 {
-            Pools::Sqlite { .. } => "BEGIN".to_owned(),
-            Pools::Postgres { .. } => postgres::begin_bulk_read(),
+        const SELECT: &str = "SELECT part, bytes FROM models LEFT JOIN chunks ON model_id = id \
+            WHERE id = $1 ORDER BY part, position";
+        let begin = match self {
+            Database::Sqlite(_) => "BEGIN".to_owned(),
+            Database::Postgres(_) => postgres::begin_bulk_read(),
         };
         on!(self, reader, BULK, {
             let mut transaction = reader.begin_with(AssertSqlSafe(begin)).await?;
             let mut rows = query(SELECT).bind(id.to_string()).fetch(&mut *transaction);
             let mut parts = None::<Parts>;
             while let Some(row) = rows.try_next().await? {
-                let (part, bytes): (Option<&str>, Option<&[u8]>) =
-                    (row.try_get(0)?, row.try_get(1)?);
+                let part: Option<&str> = row.try_get(0)?;
+                let bytes: Option<&[u8]> = row.try_get(1)?;
                 let parts = parts.get_or_insert_default();
-                let whole = if part == Some("model") {
-                    &mut parts.model
-                } else {
-                    &mut parts.derived
+                let whole = match part {
+                    Some("model") => &mut parts.model,
+                    _ => &mut parts.derived,
                 };
                 whole.extend_from_slice(bytes.unwrap_or_default());
             }
@@ -191,28 +179,20 @@ impl Database {
     }
 
     pub async fn summary(&self, id: Uuid) -> Result<Option<String>> {
-        on!(
-            self,
-            reader,
-            QUICK,
-            query_scalar("SELECT summary FROM models WHERE id = $1")
-                .bind(id.to_string())
-                .fetch_optional(reader)
-                .await
-        )
+        const SELECT: &str = "SELECT summary FROM models WHERE id = $1";
+        let id = &id.to_string();
+        on!(self, reader, QUICK, {
+            query_scalar(SELECT).bind(id).fetch_optional(reader).await
+        })
     }
 
     pub async fn exists(&self, id: Uuid) -> Result<bool> {
-        on!(
-            self,
-            reader,
-            QUICK,
-            Ok(query("SELECT 1 FROM models WHERE id = $1")
-                .bind(id.to_string())
-                .fetch_optional(reader)
-                .await?
-                .is_some())
-        )
+        const SELECT: &str = "SELECT 1 FROM models WHERE id = $1";
+        let id = &id.to_string();
+        on!(self, reader, QUICK, {
+            let row = query(SELECT).bind(id).fetch_optional(reader).await?;
+            Ok(row.is_some())
+        })
     }
 
     /// Summaries with their places in the order of upload, the newest first, from before the place `before`.
@@ -224,81 +204,40 @@ impl Database {
     ) -> Result<Vec<(i64, String)>> {
         const ALL: &str =
             "SELECT seq, summary FROM models WHERE seq < $1 ORDER BY seq DESC LIMIT $2";
-        const NAMED: &str = "SELECT seq, summary FROM models WHERE seq < $1 AND name = $3 ORDER BY seq DESC LIMIT $2";
-        on!(
-            self,
-            reader,
-            QUICK,
-            match name {
-                None =>
-                    query_as(ALL)
-                        .bind(before)
-                        .bind(most)
-                        .fetch_all(reader)
-                        .await,
-                Some(name) =>
-                    query_as(NAMED)
-                        .bind(before)
-                        .bind(most)
-                        .bind(name.as_bytes())
-                        .fetch_all(reader)
-                        .await,
-            }
-        )
+        const NAMED: &str = "SELECT seq, summary FROM models WHERE seq < $1 AND name = $3 \
+            ORDER BY seq DESC LIMIT $2";
+        on!(self, reader, QUICK, {
+            let select = match name {
+                None => query_as(ALL).bind(before).bind(most),
+                Some(name) => query_as(NAMED)
+                    .bind(before)
+                    .bind(most)
+                    .bind(name.as_bytes()),
+            };
+            select.fetch_all(reader).await
+        })
     }
 
     /// Whether there was such a model.
     pub async fn delete(&self, id: Uuid) -> Result<bool> {
-        const DELETE: &str = "DELETE FROM models WHERE id = $1";
         let id = &id.to_string();
-        let Pools::Sqlite {
-            writer,
-            disk: Some(disk),
-            ..
-        } = &self.0
-        else {
-            return on!(
-                self,
-                writer,
-                BULK,
-                Ok(query(DELETE)
-                    .bind(id)
-                    .execute(writer)
-                    .await?
-                    .rows_affected()
-                    > 0)
-            );
-        };
-        let deletion = async {
-            let mut writer = writer.acquire().await?;
-            let mut outcome = query(DELETE).bind(id).execute(&mut *writer).await;
-            // A lack of space has several codes, so any failure but a held lock gets the reserve.
-            if outcome.as_ref().is_err_and(|error| !is_busy(error)) {
-                disk.release_reserve();
-                outcome = query(DELETE).bind(id).execute(&mut *writer).await;
-            }
-            disk.note_write(outcome.is_err());
-            if outcome.is_ok()
-                && let Err(error) = disk.shrink(&mut writer).await
-            {
-                tracing::warn!(%error, "the database file could not be made smaller");
-            }
-            disk.take_reserve();
-            outcome.map(|done| done.rows_affected() > 0)
-        };
-        within(BULK, deletion).await
+        if let Some((writer, disk)) = self.on_disk() {
+            return within(BULK, delete_on_disk(writer, disk, id)).await;
+        }
+        on!(self, writer, BULK, {
+            let done = query(DELETE).bind(id).execute(writer).await?;
+            Ok(done.rows_affected() > 0)
+        })
     }
 
     /// Whether an upload could be stored. The error says why not.
     pub async fn check_writable(&self) -> Result<()> {
-        match &self.0 {
-            Pools::Sqlite {
-                writer,
-                disk: Some(disk),
-                ..
-            } => within(QUICK, disk.check_writable(writer)).await,
-            Pools::Sqlite { disk: None, .. } => Ok(()),
-            Pools::Postgres { reader, .. } => within(QUICK, postgres::check_writable(reader)).await,
+        if let Some((writer, disk)) = self.on_disk() {
+            return within(QUICK, disk.check_writable(writer)).await;
+        }
+        match self {
+            Database::Sqlite(_) => Ok(()),
+            Database::Postgres(postgres) => within(QUICK, postgres.check_writable()).await,
         }
     }
 
@@ -307,4 +246,35 @@ impl Database {
         _ = on!(self, reader, QUICK, reader.close().map(Ok).await);
         _ = on!(self, writer, QUICK, writer.close().map(Ok).await);
     }
+}
+
+async fn insert_on_disk(
+    writer: &SqlitePool,
+    disk: &Disk,
+    record: &Record,
+) -> std::result::Result<(), Fault> {
+    let bytes = record.summary.len() + record.parts.model.len() + record.parts.derived.len();
+    let mut writer = writer.acquire().await?;
+    disk.admit(&mut writer, bytes as u64).await?;
+    let outcome = write_record!(writer, record, &*record.summary).await;
+    disk.note_write(outcome.is_err());
+    outcome.map_err(Fault::from)
+}
+
+async fn delete_on_disk(writer: &SqlitePool, disk: &Disk, id: &str) -> sqlx::Result<bool> {
+    let mut writer = writer.acquire().await?;
+    let mut outcome = query(DELETE).bind(id).execute(&mut *writer).await;
+    // A lack of space has several codes, so any failure but a held lock gets the reserve.
+    if outcome.as_ref().is_err_and(|error| !is_busy(error)) {
+        disk.release_reserve();
+        outcome = query(DELETE).bind(id).execute(&mut *writer).await;
+    }
+    disk.note_write(outcome.is_err());
+    if outcome.is_ok()
+        && let Err(error) = disk.shrink(&mut writer).await
+    {
+        tracing::warn!(%error, "the database file could not be made smaller");
+    }
+    disk.take_reserve();
+    outcome.map(|done| done.rows_affected() > 0)
 }

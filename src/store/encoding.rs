@@ -10,8 +10,11 @@ use indexmap::IndexMap;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use super::error::{Defect, Result, StoreError};
 use crate::mmkp::Flattening;
-use crate::model::{Attributes, Bounds, Code, Constraint, Display, Error, Group, Model, Result};
+use crate::model::{
+    Attributes, Bounds, Constraint, Display, Feature, Group, Model, UnlinkedFeature,
+};
 use crate::solve::Derived;
 
 const MODEL_VERSION: u32 = 1;
@@ -24,14 +27,19 @@ pub struct Parts {
     pub derived: Vec<u8>,
 }
 
-type Own<'a> = (Option<Bounds>, Cow<'a, Option<Box<Display>>>);
+/// An [`UnlinkedFeature`] that can be written without a copy of its texts.
+#[derive(Serialize, Deserialize)]
+struct FeatureV1<'a> {
+    cardinality: Option<Bounds>,
+    display: Cow<'a, Option<Box<Display>>>,
+}
 
 /// `Names` is any sequence of strings. A set is read as a list first, so that its table is sized once.
 #[derive(Serialize, Deserialize)]
 struct ModelV1<'a, Names> {
     name: Cow<'a, Option<String>>,
     names: Names,
-    features: Vec<Own<'a>>,
+    features: Vec<FeatureV1<'a>>,
     groups: Cow<'a, [Group]>,
     constraints: Cow<'a, [Constraint]>,
     attributes: Cow<'a, Attributes>,
@@ -39,41 +47,48 @@ struct ModelV1<'a, Names> {
     flattening: Cow<'a, Flattening>,
 }
 
+impl FeatureV1<'_> {
+    fn of(feature: &Feature) -> FeatureV1<'_> {
+        FeatureV1 {
+            cardinality: feature.cardinality,
+            display: Cow::Borrowed(&feature.display),
+        }
+    }
+
+    fn unlinked(self) -> UnlinkedFeature {
+        UnlinkedFeature {
+            cardinality: self.cardinality,
+            display: self.display.into_owned(),
+        }
+    }
+}
+
 fn seal(version: u32, value: &impl Serialize) -> Result<Vec<u8>> {
     let header = [version.to_le_bytes(), [0; 4]].concat();
-    let mut bytes = postcard::to_extend(value, header).map_err(|error| {
-        Error::new(
-            Code::Internal,
-            format!("the model could not be encoded: {error}"),
-        )
-    })?;
+    let mut bytes = postcard::to_extend(value, header).map_err(StoreError::Unencodable)?;
     let checksum = crc32fast::hash(&bytes[HEADER..]);
     bytes[4..HEADER].copy_from_slice(&checksum.to_le_bytes());
     Ok(bytes)
 }
 
-/// The error says what is wrong with the part.
-fn open<T: DeserializeOwned>(version: u32, bytes: &[u8]) -> std::result::Result<T, String> {
-    let (header, body) = bytes.split_at_checked(HEADER).ok_or("is missing")?;
+fn open<T: DeserializeOwned>(version: u32, bytes: &[u8]) -> std::result::Result<T, Defect> {
+    let (header, body) = bytes.split_at_checked(HEADER).ok_or(Defect::Missing)?;
     if header[..4] != version.to_le_bytes() {
-        return Err("is in the format of another release".to_owned());
-    } else if header[4..] != crc32fast::hash(body).to_le_bytes() {
-        return Err("is damaged".to_owned());
+        return Err(Defect::OtherVersion);
     }
-    postcard::from_bytes(body).map_err(|error| format!("cannot be decoded: {error}"))
+    if header[4..] != crc32fast::hash(body).to_le_bytes() {
+        return Err(Defect::Damaged);
+    }
+    postcard::from_bytes(body).map_err(|error| Defect::Undecodable(error.to_string()))
 }
 
 pub fn encode_model(model: &Model, flattening: &Flattening) -> Result<Vec<u8>> {
     let stored = ModelV1 {
         name: Cow::Borrowed(&model.name),
         names: &model.names,
-        features: model
-            .features
-            .iter()
-            .map(|feature| (feature.cardinality, Cow::Borrowed(&feature.display)))
-            .collect(),
-        groups: Cow::Borrowed(&model.groups),
-        constraints: Cow::Borrowed(&model.constraints),
+        features: model.features.iter().map(FeatureV1::of).collect(),
+        groups: Cow::Borrowed(&model.groups.raw),
+        constraints: Cow::Borrowed(&model.constraints.raw),
         attributes: Cow::Borrowed(&model.attributes),
         units: Cow::Borrowed(&model.units),
         flattening: Cow::Borrowed(flattening),
@@ -82,23 +97,20 @@ pub fn encode_model(model: &Model, flattening: &Flattening) -> Result<Vec<u8>> {
 }
 
 pub fn decode_model(bytes: &[u8]) -> Result<(Model, Flattening)> {
-    let stored: ModelV1<Vec<Box<str>>> = open(MODEL_VERSION, bytes)
-        .map_err(|fault| Error::new(Code::Internal, format!("the stored model {fault}")))?;
-    let own = stored
+    let stored: ModelV1<Vec<Box<str>>> =
+        open(MODEL_VERSION, bytes).map_err(StoreError::Unreadable)?;
+    let names = stored.names.into_iter().collect();
+    let features = stored
         .features
         .into_iter()
-        .map(|(cardinality, display)| (cardinality, display.into_owned()))
+        .map(FeatureV1::unlinked)
         .collect();
     let model = Model {
         name: stored.name.into_owned(),
-        constraints: stored.constraints.into_owned(),
+        constraints: stored.constraints.into_owned().into(),
         attributes: stored.attributes.into_owned(),
         units: stored.units.into_owned(),
-        ..Model::assemble(
-            stored.names.into_iter().collect(),
-            own,
-            stored.groups.into_owned(),
-        )
+        ..Model::assemble(names, features, stored.groups.into_owned())
     };
     Ok((model, stored.flattening.into_owned()))
 }
@@ -109,11 +121,65 @@ pub fn encode_derived(model: &[u8], derived: &Derived) -> Result<Vec<u8>> {
 }
 
 /// The error says why the data must be made again.
-pub fn decode_derived(parts: &Parts) -> std::result::Result<Derived, String> {
+pub fn decode_derived(parts: &Parts) -> std::result::Result<Derived, Defect> {
     let (owner, derived): (Option<[u8; HEADER]>, Derived) = open(DERIVED_VERSION, &parts.derived)?;
     if owner.as_ref() == parts.model.first_chunk() {
         Ok(derived)
     } else {
-        Err("belongs to another model".to_owned())
+        Err(Defect::OtherModel)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::store::Database;
+
+    /// The parts of each model that the first release stored.
+    async fn released_parts() -> Vec<Parts> {
+        let folder = tempfile::tempdir().unwrap();
+        let copy = folder.path().join("release-1.db");
+        std::fs::copy("tests/fixtures/release-1.db", &copy).unwrap();
+        let url = format!("sqlite://{}", copy.display());
+        let database = Database::open(&url).await.unwrap();
+        let mut all = Vec::new();
+        for (_, summary) in database.list(None, i64::MAX, 100).await.unwrap() {
+            let summary: serde_json::Value = serde_json::from_str(&summary).unwrap();
+            let id = summary["id"].as_str().unwrap().parse().unwrap();
+            all.push(database.parts(id).await.unwrap().unwrap());
+        }
+        database.close().await;
+        assert!(all.len() > 1);
+        all
+    }
+
+    #[tokio::test]
+    async fn what_the_first_release_stored_is_written_again_byte_for_byte() {
+        for parts in released_parts().await {
+            let (model, flattening) = decode_model(&parts.model).unwrap();
+            assert_eq!(encode_model(&model, &flattening).unwrap(), parts.model);
+            // Derived data of an older version is made again, and never read.
+            if parts.derived.starts_with(&DERIVED_VERSION.to_le_bytes()) {
+                let derived = decode_derived(&parts).unwrap();
+                assert_eq!(
+                    encode_derived(&parts.model, &derived).unwrap(),
+                    parts.derived
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn each_defect_is_told_apart() {
+        let mut bytes = seal(1, &7u8).unwrap();
+        assert_eq!(open(1, &bytes), Ok(7u8));
+        assert_eq!(open::<u8>(2, &bytes), Err(Defect::OtherVersion));
+        assert_eq!(open::<u8>(1, &bytes[..HEADER - 1]), Err(Defect::Missing));
+        assert!(matches!(
+            open::<bool>(1, &bytes),
+            Err(Defect::Undecodable(_))
+        ));
+        bytes[HEADER] ^= 1;
+        assert_eq!(open::<u8>(1, &bytes), Err(Defect::Damaged));
     }
 }

@@ -2,7 +2,7 @@
 
 use sqlx::sqlite::SqliteError;
 
-use crate::model::{Code, Error};
+use super::error::StoreError;
 
 pub const POSTGRES_READ_ONLY: &str = "25006";
 const POSTGRES_DISK_FULL: &str = "53100";
@@ -46,18 +46,14 @@ impl From<sqlx::Error> for Fault {
 
 impl Fault {
     /// Logs the cause. The database's own words stay out of the answer.
-    pub fn report(self) -> Error {
-        const UNAVAILABLE: &str = "the database is not available";
-        let (cause, detail) = match self {
-            Fault::Full => (
-                "no room".to_owned(),
-                "the database's disk is too full; delete models or free space",
-            ),
-            Fault::ReadOnly => ("no right to write".to_owned(), "the database is read-only"),
-            Fault::TimedOut => ("no answer in time".to_owned(), UNAVAILABLE),
-            Fault::Other(error) => (error.to_string(), UNAVAILABLE),
+    pub fn report(self) -> StoreError {
+        let (cause, error) = match self {
+            Fault::Full => ("no room".to_owned(), StoreError::Full),
+            Fault::ReadOnly => ("no right to write".to_owned(), StoreError::ReadOnly),
+            Fault::TimedOut => ("no answer in time".to_owned(), StoreError::Unavailable),
+            Fault::Other(cause) => (cause.to_string(), StoreError::Unavailable),
         };
         tracing::warn!(?cause, "the database failed");
-        Error::new(Code::StorageUnavailable, detail)
+        error
     }
 }

@@ -1,15 +1,16 @@
 //! Keeps models in SQLite or Postgres, and the ones in use in memory.
 
 mod cache;
-mod connect;
 mod database;
-mod disk;
 mod encoding;
+mod error;
 mod fault;
 mod postgres;
-mod postgres_url;
+mod sqlite;
+mod timeouts;
 
 pub use cache::Cache;
 pub use database::{Database, Record};
 pub use encoding::{Parts, decode_derived, decode_model, encode_derived, encode_model};
-pub use postgres_url::hide_system_roots;
+pub use error::{Defect, StoreError};
+pub use postgres::hide_system_roots;

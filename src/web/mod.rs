@@ -2,30 +2,43 @@
 
 const HTML: &str = "text/html; charset=utf-8";
 
+pub struct File {
+    pub path: &'static str,
+    pub content_type: &'static str,
+    pub text: &'static str,
+}
+
 macro_rules! script {
     ($name:literal) => {
-        (
-            concat!("/assets/", $name),
-            "text/javascript; charset=utf-8",
-            include_str!($name),
-        )
+        File {
+            path: concat!("/assets/", $name),
+            content_type: "text/javascript; charset=utf-8",
+            text: include_str!($name),
+        }
     };
 }
 
-/// Each file's path, content type and text.
-pub const FILES: &[(&str, &str, &str)] = &[
-    ("/", HTML, include_str!("index.html")),
-    ("/docs", HTML, include_str!("docs.html")),
-    (
-        "/assets/style.css",
-        "text/css; charset=utf-8",
-        include_str!("style.css"),
-    ),
-    (
-        "/assets/example.uvl",
-        "text/plain; charset=utf-8",
-        include_str!("../../examples/face-recognition.uvl"),
-    ),
+pub const FILES: &[File] = &[
+    File {
+        path: "/",
+        content_type: HTML,
+        text: include_str!("index.html"),
+    },
+    File {
+        path: "/docs",
+        content_type: HTML,
+        text: include_str!("docs.html"),
+    },
+    File {
+        path: "/assets/style.css",
+        content_type: "text/css; charset=utf-8",
+        text: include_str!("style.css"),
+    },
+    File {
+        path: "/assets/example.uvl",
+        content_type: "text/plain; charset=utf-8",
+        text: include_str!("../../examples/face-recognition.uvl"),
+    },
     script!("api.js"),
     script!("app.js"),
     script!("chart.js"),

@@ -453,7 +453,7 @@ fn what_is_tolerated_comes_with_a_warning() {
         ),
         ("features\n R {w 1}\n  optional\n   A {w 'two'}".to_owned(), "not_a_number", "2"),
         ("c 1 A\nc 1 clause follows\np cnf 1 1\n1 0".to_owned(), "named_twice", "1"),
-        (json!({"source": "features\n R {w 1}", "attributes": {"R": {"w": "5"}}}).to_string(), "not_a_number", "1"),
+        (json!({"source": "features\n R {w 1}", "attributes": {"R": {"w": "five"}}}).to_string(), "not_a_number", "1"),
         (json!({"source": "features\n R {w 1}", "attributes": {"R": {"W": 5}}}).to_string(), "similar_attributes", "1"),
         (json!({"source": "imports\n P\nfeatures\n P.P", "imports": {"P.uvl": "features\n P {w 1}\nconstraints\n sum(w) < 2"}}).to_string(), "sum_in_import", "1"),
         (fixture("mmkp.txt"), "limits_not_built_in", "9"),

@@ -116,6 +116,22 @@ pub fn eventually(mut holds: impl FnMut() -> bool) {
     }
 }
 
+/// How many random models a property test makes in each round.
+pub fn seeds() -> u64 {
+    std::env::var("FEATUREFIT_TEST_SEEDS").map_or(80, |seeds| seeds.parse().unwrap())
+}
+
+/// Names the case when an assertion fails.
+pub struct Blame(pub String);
+
+impl Drop for Blame {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            eprintln!("in {}", self.0);
+        }
+    }
+}
+
 pub fn strings(list: &Value) -> Vec<&str> {
     list.as_array()
         .unwrap_or_else(|| panic!("{list} is not a list"))

@@ -5,10 +5,10 @@ use std::cell::Cell;
 use fastrand::Rng;
 use serde_json::{Value, json};
 
-use crate::harness::{Server, Stored, assert_null, strings};
+use crate::harness::{Blame, Server, Stored, assert_null, seeds, strings};
 use crate::oracle::random::{self, Mix, pick};
-use crate::oracle::request::{Demand, Objective, demands, meeting, tenths, to_json};
-use crate::oracle::{ATTRIBUTES, Configuration, Formula, Model};
+use crate::oracle::request::{Demand, Objective, demands, meeting, to_json};
+use crate::oracle::{ATTRIBUTES, Configuration, Formula, Model, tenths};
 
 const FILTERS: [&str; 5] = ["spread", "ratio", "value", "random", "even"];
 /// With so few steps, small models are left partly compiled.
@@ -23,61 +23,44 @@ struct Case<'a> {
     is_whole: bool,
 }
 
-/// Names the case when an assertion fails.
-struct Blame(String);
-
-impl Drop for Blame {
-    fn drop(&mut self) {
-        if std::thread::panicking() {
-            eprintln!("in {}", self.0);
-        }
-    }
-}
-
 fn for_each_model(first_seed: u64, has_odd_names: bool, check: impl Fn(&Server, &Case, &mut Rng)) {
-    let seeds: u64 =
-        std::env::var("FEATUREFIT_TEST_SEEDS").map_or(80, |seeds| seeds.parse().unwrap());
+    let seeds = seeds();
     for (round, budget) in (0..).zip(COMPILE_BUDGETS) {
         let server =
             Server::start(&budget.map_or(Vec::new(), |steps| vec!["--compile-steps", steps]));
-        let (mut checked, mut partly_compiled) = (0, 0);
+        let mut checked = 0;
+        let mut partly_compiled = 0;
         for seed in (first_seed + round * seeds..).take(seeds as usize) {
-            let (mut random, mix) = (
-                Rng::with_seed(seed),
-                Mix {
-                    has_odd_names,
-                    ..Mix::of(seed)
-                },
-            );
-            let (model, k) = (
-                random::model(&mut random, mix),
-                pick(&mut random, &[1, 3, 8, 3_000]),
-            );
-            let (all, mut upload) = (model.configurations(), model.to_json());
-            upload["flatten"] = json!({"k": k, "filter": FILTERS, "seed": seed, "value": random.bool().then_some("a")});
-            let (_blame, reply) = (
-                Blame(format!("seed {seed}, budget {budget:?}: {upload}")),
-                server.post("/models", upload.to_string()),
-            );
+            let mut random = Rng::with_seed(seed);
+            let mix = Mix {
+                has_odd_names,
+                ..Mix::of(seed)
+            };
+            let model = &random::model(&mut random, mix);
+            let all = &model.configurations();
+            let k = pick(&mut random, &[1, 3, 8, 3_000]);
+            let value = random.bool().then_some("a");
+            let mut upload = model.to_json();
+            upload["flatten"] = json!({"k": k, "filter": FILTERS, "seed": seed, "value": value});
+            let _blame = Blame(format!("seed {seed}, budget {budget:?}: {upload}"));
+            let reply = server.post("/models", upload.to_string());
             if all.is_empty() {
                 reply.problem(422, "void_model", "because of");
                 continue;
             }
             let stored = server.stored(reply.expect(201));
             let is_whole = !stored.summary["partly_compiled"].as_bool().unwrap();
-            check(
-                &server,
-                &Case {
-                    model: &model,
-                    all: &all,
-                    stored,
-                    mix,
-                    k,
-                    is_whole,
-                },
-                &mut random,
-            );
-            (checked, partly_compiled) = (checked + 1, partly_compiled + u64::from(!is_whole));
+            let case = Case {
+                model,
+                all,
+                stored,
+                mix,
+                k,
+                is_whole,
+            };
+            check(&server, &case, &mut random);
+            checked += 1;
+            partly_compiled += u64::from(!is_whole);
         }
         assert!(checked > seeds / 3, "most models were void");
         assert!(
@@ -90,23 +73,10 @@ fn for_each_model(first_seed: u64, has_odd_names: bool, check: impl Fn(&Server, 
 impl Case<'_> {
     /// The valid configuration that the answer tells, with its totals checked.
     fn configuration(&self, answer: &Value) -> &Configuration {
-        let told = json!({"selected": answer["selected"], "instances": answer["instances"], "counts": answer["counts"]});
-        let selected: Vec<usize> = strings(&answer["selected"])
-            .into_iter()
-            .map(|name| self.model.index(name))
-            .collect();
-        let alike = self.all.iter().filter(|known| {
-            (0..known.counts.len()).all(|at| (known.counts[at] > 0) == selected.contains(&at))
-        });
-        let found = alike
-            .into_iter()
-            .find(|known| self.model.selection_json(known) == told)
-            .unwrap_or_else(|| panic!("not valid: {answer}"));
-        assert_eq!(
-            ATTRIBUTES.map(|name| tenths(&answer["totals"][name])),
-            found.tenths
-        );
-        found
+        let told = self.model.read_answer(answer);
+        assert!(self.model.is_valid(&told), "not valid: {answer}");
+        let listed = self.all.iter().find(|known| known.roots == told.roots);
+        listed.unwrap_or_else(|| panic!("not listed: {answer}"))
     }
 
     /// Every promise of an answer. Returns the optimum.
@@ -134,10 +104,8 @@ impl Case<'_> {
         if answer["status"] == "unknown" {
             assert_null(answer, "value");
         } else {
-            let (found, value) = (
-                self.configuration(answer),
-                objective.merit_of(&answer["value"]),
-            );
+            let found = self.configuration(answer);
+            let value = objective.merit_of(&answer["value"]);
             assert!(
                 demands.iter().all(|demand| demand.is_met(found)),
                 "{answer}"
@@ -208,10 +176,8 @@ impl Case<'_> {
 }
 
 fn request(case: &Case, random: &mut Rng) -> (Value, Objective, Vec<Demand>) {
-    let (demands, objective) = (
-        demands(case.model, case.all, random),
-        Objective::random(random),
-    );
+    let demands = demands(case.model, case.all, random);
+    let objective = Objective::random(random);
     let mut request = to_json(case.model, &demands);
     objective.add_to(&mut request);
     (request, objective, demands)
@@ -223,7 +189,8 @@ fn auto_is_optimal_or_proves_that_nothing_fits() {
         for _ in 0..12 {
             let (mut request, objective, demands) = request(case, random);
             request["gap"] = pick(random, &[None, Some(0.0), Some(0.5)]).into();
-            let (_blame, answer) = (Blame(request.to_string()), case.stored.solve(&request));
+            let _blame = Blame(request.to_string());
+            let answer = case.stored.solve(&request);
             let optimum = case.check_answer(&answer, objective, &demands);
             assert_eq!(
                 answer["status"],
@@ -240,7 +207,8 @@ fn auto_is_optimal_or_proves_that_nothing_fits() {
 #[test]
 fn every_cached_algorithm_keeps_its_promises_with_every_filter() {
     // A heuristic may find nothing, but one that never finds anything keeps every promise too.
-    let (solvable, answered) = (Cell::new(0), [Cell::new(0), Cell::new(0)]);
+    let solvable = Cell::new(0);
+    let answered = [Cell::new(0), Cell::new(0)];
     for_each_model(100_000, false, |_, case, random| {
         for filter in FILTERS {
             let (mut request, objective, demands) = request(case, random);
@@ -248,8 +216,8 @@ fn every_cached_algorithm_keeps_its_promises_with_every_filter() {
             let [m_heu, c_heu, exact, portfolio] = ["m-heu", "c-heu", "mmkp-exact", "portfolio"]
                 .map(|algorithm| {
                     request["algorithm"] = json!(algorithm);
-                    let (_blame, answer) =
-                        (Blame(request.to_string()), case.stored.solve(&request));
+                    let _blame = Blame(request.to_string());
+                    let answer = case.stored.solve(&request);
                     let optimum = case.check_answer(&answer, objective, &demands);
                     let value = answer["value"]
                         .is_number()
@@ -288,11 +256,9 @@ fn every_cached_algorithm_keeps_its_promises_with_every_filter() {
 #[test]
 fn mmkp_exact_is_optimal_for_the_items_that_are_listed() {
     for_each_model(200_000, false, |_, case, random| {
-        let (filter, mut after, mut sets) = (
-            pick(random, &FILTERS),
-            json!("0"),
-            Vec::<Vec<[i64; 3]>>::new(),
-        );
+        let filter = pick(random, &FILTERS);
+        let mut after = json!("0");
+        let mut sets = Vec::<Vec<[i64; 3]>>::new();
         while let Some(cursor) = after.as_str() {
             let page = case
                 .stored
@@ -345,11 +311,10 @@ fn propagate_is_exact_or_says_that_it_is_not() {
             let (limits, choices): (Vec<Demand>, Vec<Demand>) = demands
                 .iter()
                 .partition(|demand| matches!(demand, Demand::Limit(..)));
-            let (request, left) = (to_json(case.model, &demands), meeting(case.all, &choices));
-            let (_blame, answer) = (
-                Blame(request.to_string()),
-                case.stored.ask("propagate", &request).expect(200),
-            );
+            let request = to_json(case.model, &demands);
+            let left = meeting(case.all, &choices);
+            let _blame = Blame(request.to_string());
+            let answer = case.stored.ask("propagate", &request).expect(200);
             assert_eq!(answer["consistent"], !left.is_empty());
             if left.is_empty() {
                 case.check_conflict(&answer["conflict"], &choices);
@@ -379,10 +344,8 @@ fn propagate_is_exact_or_says_that_it_is_not() {
                 .iter()
                 .any(|demand| matches!(demand, Demand::Count(..)));
             let is_logic_exact = !case.mix.has_arithmetic && !has_counts;
-            let (is_complete, open) = (
-                answer["complete"].as_bool().unwrap(),
-                strings(&answer["open"]),
-            );
+            let is_complete = answer["complete"].as_bool().unwrap();
+            let open = strings(&answer["open"]);
             assert!(is_complete || !is_logic_exact || !case.is_whole);
             let expected = [
                 (
@@ -426,7 +389,8 @@ fn propagate_is_exact_or_says_that_it_is_not() {
             );
             for (at, name) in ATTRIBUTES.iter().enumerate() {
                 let totals = left.iter().map(|known| known.tenths[at]);
-                let (least, most) = (totals.clone().min().unwrap(), totals.max().unwrap());
+                let least = totals.clone().min().unwrap();
+                let most = totals.max().unwrap();
                 let [min, max] = ["min", "max"].map(|end| tenths(&answer["ranges"][name][end]));
                 assert!(
                     min <= least && max >= most && (!is_complete || (min, max) == (least, most))
@@ -490,22 +454,16 @@ fn a_tradeoff_is_a_front_of_optimal_points_from_end_to_end() {
     for_each_model(500_000, false, |_, case, random| {
         for _ in 0..3 {
             let (mut request, objective, demands) = request(case, random);
-            let (at, sign, most) = (
-                random.usize(..3),
-                pick(random, &[1, -1]),
-                pick(random, &[2, 5, 12]),
-            );
+            let at = random.usize(..3);
+            let sign = pick(random, &[1, -1]);
+            let most = pick(random, &[2, 5, 12]);
             request["vary"] =
                 json!({"attribute": ATTRIBUTES[at], "limit": if sign > 0 { "max" } else { "min" }});
             request["points"] = json!(most);
-            let (_blame, answer) = (
-                Blame(request.to_string()),
-                case.stored.ask("tradeoff", &request).expect(200),
-            );
-            let (points, left) = (
-                answer["points"].as_array().unwrap(),
-                meeting(case.all, &demands),
-            );
+            let _blame = Blame(request.to_string());
+            let answer = case.stored.ask("tradeoff", &request).expect(200);
+            let points = answer["points"].as_array().unwrap();
+            let left = meeting(case.all, &demands);
             assert!(points.len() <= most && points.is_empty() == left.is_empty());
             if left.is_empty() {
                 case.check_conflict(&answer["conflict"], &demands);
@@ -561,13 +519,11 @@ fn an_export_uploads_to_the_same_configurations_whatever_the_names() {
     for_each_model(600_000, true, |server, case, random| {
         for format in ["json", "uvl"] {
             let text = case.stored.export(format);
-            let (_blame, copy) = (
-                Blame(text.clone()),
-                Case {
-                    stored: server.upload(&text),
-                    ..*case
-                },
-            );
+            let _blame = Blame(text.clone());
+            let copy = Case {
+                stored: server.upload(&text),
+                ..*case
+            };
             assert_eq!(copy.stored.export("json"), case.stored.export("json"));
             let whole = copy.stored.ask("propagate", "{}").expect(200);
             let is_complete = whole["complete"].as_bool().unwrap();
@@ -578,7 +534,8 @@ fn an_export_uploads_to_the_same_configurations_whatever_the_names() {
             );
             for _ in 0..3 {
                 let (request, objective, demands) = request(case, random);
-                let (answer, left) = (copy.stored.solve(request), meeting(case.all, &demands));
+                let answer = copy.stored.solve(request);
+                let left = meeting(case.all, &demands);
                 assert_eq!(
                     answer["status"],
                     if left.is_empty() {

@@ -2,13 +2,14 @@
 //!
 //! A column is read twice. The survey sees every cell and settles what the column holds; then each cell is set.
 
-use super::header::{Declared, Header, names_codes};
+use super::header::{Declared, Header};
 use super::names::loose;
 use super::sheet::{Row, Separator};
-use crate::formats::amount::{Amount, DecimalMark, is_dash};
-use crate::formats::json_string;
-use crate::formats::unit::{are_same, is_currency, may_be_multiplier};
-use crate::model::{Decimal, Draft, Error, Result, shown};
+use crate::formats::json;
+use crate::formats::numbers::{
+    Amount, DecimalMark, are_same, is_currency, is_dash, may_be_multiplier, names_codes, set_unit,
+};
+use crate::model::{Decimal, Draft, Error, FeatureId, Result, shown};
 
 /// The attribute that the model already has numbers for or computes with, if the header names one.
 pub fn known_attribute<'a>(header: &str, draft: &'a Draft) -> Option<&'a str> {
@@ -280,7 +281,8 @@ impl<'a> Column<'a> {
         if let (Some(bare), Some(unit), None) =
             (self.survey.first_bare, &self.survey.unit, self.header_unit)
         {
-            let (text, unit) = (shown(bare.text), shown(unit));
+            let text = shown(bare.text);
+            let unit = shown(unit);
             draft.warn(
                 "unit_assumed",
                 format!("{text} under {name} has no unit, and was taken to be in {unit}"),
@@ -361,32 +363,8 @@ impl<'a> Column<'a> {
         let amount = self
             .amount(text)
             .ok_or_else(|| invalid("is not a number; leave the cell empty if there is none"))?;
-        if let Some(own) = amount.currency {
-            if let Some(first) = self.survey.currency.filter(|first| !are_same(own, first)) {
-                return Err(invalid(&format!(
-                    "is not in {first}, as the cells above are"
-                )));
-            }
-            if let Some(unit) = self
-                .header_unit
-                .filter(|unit| is_currency(unit) && !are_same(own, unit))
-            {
-                return Err(invalid(&format!("is not in {unit}, as the header says")));
-            }
-        }
-        if let Some(own) = amount
-            .unit
-            .as_deref()
-            .filter(|_| self.is_known && self.header_unit.is_none())
-            && let Some(unit) = draft
-                .units
-                .get(&self.name)
-                .filter(|unit| !are_same(own, unit))
-        {
-            return Err(invalid(&format!(
-                "is not in {}, as the model's numbers are",
-                shown(unit)
-            )));
+        if let Some(problem) = self.wrong_unit(&amount, draft) {
+            return Err(invalid(&problem));
         }
         let marks = &self.survey.marks;
         let mark = if marks.is_empty() {
@@ -410,8 +388,29 @@ impl<'a> Column<'a> {
         }
     }
 
+    /// How the amount's unit or currency differs from the column's, if it does.
+    fn wrong_unit(&self, amount: &Amount, draft: &Draft) -> Option<String> {
+        if let Some(own) = amount.currency {
+            if let Some(first) = self.survey.currency
+                && !are_same(own, first)
+            {
+                return Some(format!("is not in {first}, as the cells above are"));
+            }
+            if let Some(unit) = self.header_unit
+                && is_currency(unit)
+                && !are_same(own, unit)
+            {
+                return Some(format!("is not in {unit}, as the header says"));
+            }
+        }
+        let own = amount.unit.as_deref()?;
+        let unit = draft.units.get(&self.name)?;
+        let differs = self.is_known && self.header_unit.is_none() && !are_same(own, unit);
+        differs.then(|| format!("is not in {}, as the model's numbers are", shown(unit)))
+    }
+
     /// Gives the feature what the row's cell holds.
-    pub fn set(&self, feature: u32, row: Row<'a>, draft: &mut Draft) -> Result<()> {
+    pub fn set(&self, feature: FeatureId, row: Row<'a>, draft: &mut Draft) -> Result<()> {
         match (self.text_in(row), self.convention) {
             (Some(text), Some(convention)) => {
                 let value = self.number(text, convention, draft);
@@ -424,7 +423,7 @@ impl<'a> Column<'a> {
             (Some(text), None) if self.name.eq_ignore_ascii_case("description") => {
                 draft.display(feature).description = Some(text.to_owned());
             }
-            (Some(text), None) => draft.set_extra(feature, &self.name, json_string(text)),
+            (Some(text), None) => draft.set_extra(feature, &self.name, json::quoted(text)),
             (None, Some(_)) => draft.note_empty_cell(feature, &self.name),
             (None, None) => {}
         }
@@ -436,7 +435,7 @@ impl<'a> Column<'a> {
             return;
         }
         if let Some(unit) = self.unit() {
-            crate::formats::numbers::set_unit(draft, &self.name, unit);
+            set_unit(draft, &self.name, unit);
         }
         if !self.is_known {
             draft.caseless.push(self.name);

@@ -4,7 +4,7 @@ use csv::{ReaderBuilder, StringRecord};
 
 use super::header::is_type;
 use super::sheet::{Separator, Sheet};
-use crate::formats::amount::Amount;
+use crate::formats::numbers::Amount;
 use crate::formats::text::Source;
 use crate::model::{Error, Result};
 

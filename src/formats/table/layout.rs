@@ -6,11 +6,11 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashSet};
 
 use super::column::known_attribute;
-use super::header::{Header, words};
+use super::header::Header;
 use super::names::{Key, Names};
 use super::sheet::{Row, Sheet};
-use crate::formats::amount::Amount;
-use crate::model::Draft;
+use crate::formats::numbers::{Amount, words};
+use crate::model::{Draft, FeatureId};
 
 /// Headers of the column of names, the plainest first. The first four are believed even if no name below is known.
 const NAME_HEADERS: [&str; 8] = [
@@ -51,7 +51,7 @@ struct Label {
 struct SampledRow<'a> {
     row: Row<'a>,
     /// By column, the features that it names.
-    features: BTreeMap<usize, u32>,
+    features: BTreeMap<usize, FeatureId>,
     labels: Vec<Label>,
     is_words: bool,
 }
@@ -74,7 +74,7 @@ pub fn heads_variables(cell: &str) -> bool {
 impl<'a> SampledRow<'a> {
     fn new(row: Row<'a>, names: &Names, draft: &Draft) -> SampledRow<'a> {
         let named = |(column, _)| Some((column, names.lookup(Key::Name, row.raw(column), draft)?));
-        let features: BTreeMap<usize, u32> = row.filled().filter_map(named).collect();
+        let features: BTreeMap<usize, FeatureId> = row.filled().filter_map(named).collect();
         let is_words = row
             .filled()
             .all(|(_, cell)| Amount::without_unit(cell).is_none());
@@ -135,7 +135,7 @@ impl Layout {
 }
 
 fn by_name(rows: &[SampledRow], draft: &Draft) -> Option<Layout> {
-    let mut named: BTreeMap<usize, HashSet<u32>> = BTreeMap::new();
+    let mut named: BTreeMap<usize, HashSet<FeatureId>> = BTreeMap::new();
     for (&column, &feature) in rows.iter().skip(1).flat_map(|row| &row.features) {
         named.entry(column).or_default().insert(feature);
     }

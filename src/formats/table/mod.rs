@@ -10,14 +10,13 @@ mod sheet;
 use std::collections::HashSet;
 
 use column::{Column, Convention};
-pub use header::names_codes;
 use layout::{Layout, SAMPLE_ROWS, heads_variables};
 use names::{Key, Names};
 use sheet::{Row, Separator, Sheet};
 
 use super::text::Source;
-use super::{envelope, json_model};
-use crate::model::{Draft, Error, Place, Result, shown};
+use super::{json, native};
+use crate::model::{Draft, Error, FeatureId, IdVec, Place, Result, filled, shown};
 
 /// `has_variables` says that the model came from DIMACS, so that a number can stand for a name.
 pub fn read(text: &str, has_variables: bool, draft: &mut Draft) -> Result<()> {
@@ -28,7 +27,7 @@ pub fn read(text: &str, has_variables: bool, draft: &mut Draft) -> Result<()> {
         .trim_start_matches(|next: char| next == '[' || next.is_whitespace())
         .starts_with('{')
     {
-        return json_model::overlay(envelope::parse(text, &draft.caps)?.root(), draft);
+        return native::overlay(json::parse_upload(text, &draft.caps)?.root(), draft);
     }
     let source = Source::new(text);
     let names = Names::new(draft);
@@ -123,11 +122,12 @@ impl<'a> Table<'a> {
                 .strip_prefix('#')
                 .filter(|rest| index == 0 && !rest.is_empty());
             let column = Column::new(index, unmarked.map_or(text, str::trim_start), draft);
-            if !names.insert(if column.is_known {
+            let spelling = if column.is_known {
                 column.name.clone()
             } else {
                 column.name.to_lowercase()
-            }) {
+            };
+            if !names.insert(spelling) {
                 let error = Error::invalid_model(format!(
                     "there are two columns for {}",
                     shown(&column.name)
@@ -145,7 +145,11 @@ impl<'a> Table<'a> {
     }
 
     /// Checks the shape of each row below the header, and finds its feature.
-    fn rows_with_features(&self, columns: &[Column], draft: &Draft) -> Result<Vec<(Row<'a>, u32)>> {
+    fn rows_with_features(
+        &self,
+        columns: &[Column],
+        draft: &Draft,
+    ) -> Result<Vec<(Row<'a>, FeatureId)>> {
         let rows = self
             .sheet
             .rows_from(self.layout.header_row + 1)
@@ -156,12 +160,12 @@ impl<'a> Table<'a> {
             .min()
             .unwrap_or(0)
             .max(self.header().width());
-        let mut is_given = vec![false; draft.feature_count()];
+        let mut is_given: IdVec<FeatureId, bool> = filled(false, draft.feature_count());
         let mut found = Vec::new();
         for row in rows {
             self.check_quotes(row, draft)?;
             let feature = self.feature(row, draft)?;
-            if std::mem::replace(&mut is_given[feature as usize], true) {
+            if std::mem::replace(&mut is_given[feature], true) {
                 let error = Error::invalid_model(format!(
                     "{} has a second row",
                     shown(draft.name_of(feature))
@@ -185,7 +189,7 @@ impl<'a> Table<'a> {
         row.cell(0).starts_with('#') && row.filled().count() == 1 && !names_feature()
     }
 
-    fn feature(&self, row: Row, draft: &Draft) -> Result<u32> {
+    fn feature(&self, row: Row, draft: &Draft) -> Result<FeatureId> {
         let column = self.layout.name_column;
         self.names
             .find(self.layout.key, row.raw(column), draft)

@@ -6,8 +6,8 @@ use std::collections::HashMap;
 use unicode_normalization::UnicodeNormalization;
 
 use super::sheet::tidy;
-use crate::formats::parse_count;
-use crate::model::{Code, Draft, Error, Result, listed, shown};
+use crate::formats::text::parse_count;
+use crate::model::{Code, Draft, Error, FeatureId, Result, listed, shown};
 
 /// Characters that take no room, which come along when a name is copied from a web page.
 const INVISIBLE: [char; 4] = ['\u{200b}', '\u{2060}', '\u{feff}', '\u{ad}'];
@@ -22,7 +22,7 @@ pub enum Key {
 
 pub struct Names {
     /// By their loose form, the features whose name is not already in it.
-    irregular: HashMap<String, Vec<u32>>,
+    irregular: HashMap<String, Vec<FeatureId>>,
 }
 
 /// The name with its accents composed, and single plain spaces between its words.
@@ -47,8 +47,8 @@ pub fn loose(name: &str) -> Cow<'_, str> {
 
 impl Names {
     pub fn new(draft: &Draft) -> Names {
-        let mut irregular: HashMap<String, Vec<u32>> = HashMap::new();
-        for feature in 0..draft.feature_count() as u32 {
+        let mut irregular: HashMap<String, Vec<FeatureId>> = HashMap::new();
+        for feature in draft.feature_ids() {
             let name = draft.name_of(feature);
             let loose = loose(name);
             if loose != name {
@@ -62,7 +62,7 @@ impl Names {
     }
 
     /// The features that the cell could name. An exact match is the only one.
-    fn candidates(&self, cell: &str, draft: &Draft) -> Vec<u32> {
+    fn candidates(&self, cell: &str, draft: &Draft) -> Vec<FeatureId> {
         if let Some(exact) = draft.lookup(cell).or_else(|| draft.lookup(tidy(cell))) {
             return vec![exact];
         }
@@ -74,16 +74,20 @@ impl Names {
             .collect()
     }
 
-    pub fn lookup(&self, key: Key, cell: &str, draft: &Draft) -> Option<u32> {
+    pub fn lookup(&self, key: Key, cell: &str, draft: &Draft) -> Option<FeatureId> {
         match key {
             Key::Name => self.candidates(cell, draft).first().copied(),
             // The root is feature 0, and each variable the feature of its number.
-            Key::Variable => parse_count(tidy(cell))
-                .filter(|&number| (1..draft.feature_count()).contains(&(number as usize))),
+            Key::Variable => {
+                let number = parse_count(tidy(cell))? as usize;
+                (1..draft.feature_count())
+                    .contains(&number)
+                    .then(|| number.into())
+            }
         }
     }
 
-    pub fn find(&self, key: Key, cell: &str, draft: &Draft) -> Result<u32> {
+    pub fn find(&self, key: Key, cell: &str, draft: &Draft) -> Result<FeatureId> {
         let name = tidy(cell);
         if name.is_empty() {
             return Err(Error::invalid_model(

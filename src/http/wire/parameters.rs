@@ -40,18 +40,19 @@ impl Parameters {
             .map(|(_, value)| value)
     }
 
+    /// A number past the range of a `u64` becomes its end.
     pub fn whole(&self, name: &str, least: u64) -> Result<Option<u64>> {
-        let read = |text: &str| {
-            let number = (!text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit()))
-                .then(|| text.parse().unwrap_or(u64::MAX));
-            let wrong = || {
-                Error::invalid_request(format!(
-                    "{name} must be a whole number of {least} or more, not {}",
-                    shown(text)
-                ))
-            };
-            number.filter(|&number| number >= least).ok_or_else(wrong)
+        let Some(text) = self.get(name) else {
+            return Ok(None);
         };
-        self.get(name).map(read).transpose()
+        let is_digits = !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+        let number = text.parse().unwrap_or(u64::MAX);
+        if is_digits && number >= least {
+            return Ok(Some(number));
+        }
+        Err(Error::invalid_request(format!(
+            "{name} must be a whole number of {least} or more, not {}",
+            shown(text)
+        )))
     }
 }

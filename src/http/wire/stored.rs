@@ -6,10 +6,11 @@ use serde_json::value::RawValue;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-use super::{Number, Warning, selection, totals, unwritable, warnings};
-use crate::mmkp::Mmkp;
-use crate::model::{self, Result};
-use crate::solve::Prepared;
+use super::unwritable;
+use crate::api::CompiledModel;
+use crate::api::answer::{ByName, Selected};
+use crate::mmkp::{ItemId, Mmkp};
+use crate::model::{Decimal, Id, Result, Warning};
 
 /// A page of items ends early once it has this many names.
 const MOST_NAMES_IN_A_PAGE: usize = 500_000;
@@ -35,7 +36,7 @@ pub struct Summary<'a> {
     mmkps: Vec<MmkpSummary>,
     /// Some constraints were too entangled to compile. Solves then take longer, and `propagate` is not `complete`.
     partly_compiled: bool,
-    warnings: Vec<Warning<'a>>,
+    warnings: &'a [Warning],
 }
 
 /// One stored MMKP.
@@ -51,10 +52,11 @@ impl<'a> Summary<'a> {
         id: Uuid,
         created_at: &'a str,
         format: &'a str,
-        prepared: &'a Prepared,
-        noted: &'a [model::Warning],
+        compiled: &'a CompiledModel,
     ) -> Summary<'a> {
-        let (model, mmkps) = (&prepared.model, prepared.derived.mmkps.iter());
+        let prepared = &*compiled.prepared;
+        let model = &prepared.model;
+        let mmkps = prepared.derived.mmkps.iter();
         Summary {
             id,
             name: model.name.as_deref(),
@@ -62,7 +64,7 @@ impl<'a> Summary<'a> {
             created_at,
             features: model.features.len(),
             constraints: model.constraints.len(),
-            attributes: &model.attributes.names,
+            attributes: &model.attributes.names.raw,
             units: &model.units,
             mmkps: mmkps
                 .map(|mmkp| MmkpSummary {
@@ -72,7 +74,7 @@ impl<'a> Summary<'a> {
                 })
                 .collect(),
             partly_compiled: prepared.compiled().remainder.is_some(),
-            warnings: warnings(noted),
+            warnings: compiled.warnings(),
         }
     }
 }
@@ -90,12 +92,12 @@ pub struct ModelPage<'a> {
 impl<'a> ModelPage<'a> {
     /// A row past `limit` shows that there is a next page.
     pub fn new(rows: &'a [(i64, String)], limit: usize) -> Result<ModelPage<'a>> {
-        let models = rows
-            .iter()
-            .take(limit)
-            .map(|(_, summary)| serde_json::from_str(summary).map_err(unwritable));
+        let summaries = rows.iter().take(limit);
+        let models: serde_json::Result<_> = summaries
+            .map(|(_, summary)| serde_json::from_str(summary))
+            .collect();
         Ok(ModelPage {
-            models: models.collect::<Result<_>>()?,
+            models: models.map_err(unwritable)?,
             next: (rows.len() > limit).then(|| rows[limit - 1].0.to_string()),
         })
     }
@@ -116,31 +118,34 @@ struct Item<'a> {
     set: usize,
     selected: Vec<&'a str>,
     #[schema(value_type = HashMap<String, u32>)]
-    counts: IndexMap<&'a str, u32>,
+    counts: ByName<'a, u32>,
     #[schema(value_type = HashMap<String, f64>)]
-    totals: IndexMap<&'a str, Number>,
+    totals: ByName<'a, Decimal>,
 }
 
 impl<'a> ItemPage<'a> {
-    pub fn new(prepared: &'a Prepared, mmkp: &Mmkp, first: usize, limit: usize) -> ItemPage<'a> {
-        let (model, mut items, mut name_count) = (&prepared.model, Vec::new(), 0);
-        for item in (first..mmkp.item_count()).take(limit) {
+    pub fn new(
+        compiled: &'a CompiledModel,
+        mmkp: &Mmkp,
+        first: usize,
+        limit: usize,
+    ) -> ItemPage<'a> {
+        let prepared = &*compiled.prepared;
+        let model = &prepared.model;
+        let mut items = Vec::new();
+        let mut name_count = 0;
+        for item in (first..mmkp.item_count()).take(limit).map(ItemId::from) {
             if name_count > MOST_NAMES_IN_A_PAGE {
                 break;
             }
-            let (selected, counts) = selection(
-                model,
-                &prepared
-                    .slots
-                    .configuration(model, mmkp.marks.get(item))
-                    .counts(),
-            );
-            name_count += selected.len();
+            let configuration = prepared.slots.configuration(model, mmkp.marks.get(item));
+            let selected = Selected::new(model, &configuration);
+            name_count += selected.names.len();
             items.push(Item {
-                set: mmkp.set_of(item),
-                selected,
-                counts,
-                totals: totals(model, mmkp.totals(item)),
+                set: mmkp.set_of(item).index(),
+                selected: selected.names,
+                counts: selected.counts,
+                totals: ByName::totals(model, mmkp.totals(item)),
             });
         }
         let next = first + items.len();

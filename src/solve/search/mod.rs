@@ -1,385 +1,400 @@
-//! Branch and bound over a graph: price, search the core for answers, prove what is small, and split the rest.
+//! Branch and bound for the best path of an AND/OR graph whose totals stay within limits.
+//!
+//! Each open branch goes through these stages, and is closed as soon as its bound falls short of the *target*: the
+//! least value that beats the incumbent by more than the gap allowed.
+//!
+//! 1. [`relaxation`] bounds it, and gives each choice a reduced cost.
+//! 2. [`heuristics`] look for a better incumbent among the choices of low reduced cost.
+//! 3. The choices whose reduced cost rules out the target are dropped (reduced-cost fixing).
+//! 4. [`proof`] searches what is left in full if it is small, and otherwise splits it in two.
+//!
+//! # How the bound is proven
+//!
+//! Give each limit a multiplier that is not negative, and score a path by its value plus, for each limit, the
+//! multiplier times the room that it leaves. A path within the limits leaves no negative room, so its value is at most
+//! its score, and so at most the highest score of any path. Scores add up choice by choice, so one pass over the graph
+//! finds the highest. This is Lagrangian relaxation, and it holds for *any* such multipliers: the code that picks them
+//! can make a bound weak, but not wrong. The pass is in floating point, so every bound includes a margin for its
+//! rounding ([`problem::Columns::margin`]).
+//!
+//! A path leaves the search in one of three ways. It breaks a limit. Another path that stays is at least as good in
+//! every column ([`PathProblem::restrict`]). Or a bound puts it below the target, and then [`Incumbent`] records the
+//! most that it could be worth. The bound reported is the highest of that record, the bounds of the branches still
+//! open, and the incumbent's value. The heuristics take no part in this: they only offer paths, and a path becomes the
+//! incumbent only on exact totals.
 
-mod beam;
-mod branch;
-mod core;
-mod descent;
-mod ensemble;
-mod exhaust;
-mod lanes;
-mod losses;
-mod master;
-mod outlook;
-mod pricing;
+mod aim;
+mod algebra;
+mod heuristics;
+mod incumbent;
 mod problem;
+mod proof;
+mod relaxation;
+#[cfg(test)]
+mod testing;
 
-use std::collections::BinaryHeap;
 use std::rc::Rc;
 
-use self::core::Core;
-use branch::{Branch, split};
-use losses::Losses;
-pub use problem::Problem;
+pub use aim::{Aim, Effort, StoppedBy, relative_gap};
+use heuristics::{Core, WideBeams};
+use incumbent::Incumbent;
+pub use incumbent::{Judge, ValuedPath};
+pub use problem::PathProblem;
+use proof::{Branch, OpenBranches, Split, exhaust_if_small, exhaust_if_tiny, paths_to_list};
+use relaxation::{ReducedCosts, Relaxation, relax};
 
-use crate::graph::Meter;
+use crate::graph::{Meter, Path};
 
-/// The work for a gap that is already narrow: these steps and these passes over the graph.
-const USUAL_STEPS: u64 = 150_000;
-const USUAL_PASSES: u64 = 100;
-/// Past this many open branches the search goes depth first, which bounds its memory.
-const MOST_BRANCHES: usize = 20_000;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum StoppedBy {
-    Gap,
-    Exhausted,
-    Steps,
-    Time,
-}
-
-/// What the search is asked for.
-#[derive(Clone, Copy)]
-pub struct Aim {
-    /// The relative gap at which it may stop.
-    pub gap: f64,
-    pub effort: Effort,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Effort {
-    /// Only the bound of the best prices.
-    Bound,
-    /// Until more work is unlikely to pay.
-    Usual,
-    Steps(u64),
-    /// Until the gap is proven or the meter stops it.
-    Unlimited,
-    /// The same, where so few paths meet the model's own limits that all could be listed.
-    Listing,
-}
-
-pub struct Outcome {
-    /// A path better than the known value, with its own.
-    pub found: Option<(i128, Vec<u32>)>,
+pub struct SearchOutcome {
+    /// The best path, if it beats the known value.
+    pub found: Option<ValuedPath>,
     /// No path within the limits is worth more. `None` if there is no such path, nor a known value.
     pub bound: Option<i128>,
-    pub prices: Option<Vec<f64>>,
+    /// The best multipliers for the whole problem, for a like problem to start from.
+    pub multipliers: Option<Vec<f64>>,
     /// Under [`Effort::Bound`], the paths whose mean is the relaxed optimum.
-    pub mix: Vec<Vec<u32>>,
+    pub mix: Vec<Path>,
     pub stopped_by: StoppedBy,
 }
 
-/// The exact value of a path of the first problem, if it is within the limits.
-pub type Judge<'a> = &'a dyn Fn(&[u32]) -> Option<i128>;
-
-pub struct Search<'a> {
-    meter: &'a Meter,
-    judge: Judge<'a>,
-    aim: Aim,
-    first_step: u64,
-    /// Below the value of every path.
-    floor: f64,
-    best: Option<i128>,
-    found: Option<(Rc<Problem>, Vec<u32>)>,
-    /// The most that anything set aside as within the gap can be worth.
-    set_aside: f64,
-    open: BinaryHeap<Branch>,
-    branches: u64,
-    beam_steps: u64,
-    beam_width: usize,
-    root_prices: Option<Vec<f64>>,
-    mix: Vec<Vec<u32>>,
-}
-
-/// `known` is the value of an answer from elsewhere, and `prices` are those of a like problem.
+/// `known` is the value of an answer from elsewhere, and `multipliers` are those of a like problem.
 pub fn search(
-    problem: Rc<Problem>,
+    problem: Rc<PathProblem>,
     judge: Judge,
     aim: Aim,
     known: Option<i128>,
-    prices: Option<Vec<f64>>,
+    multipliers: Option<Vec<f64>>,
     meter: &Meter,
-) -> Outcome {
-    let (size, pass_steps) = (
-        problem.frame.sizes[0] + problem.frame.doubt(0),
-        problem.pass_steps(),
-    );
-    let mut search = Search {
-        meter,
-        judge,
-        aim,
-        first_step: meter.steps(),
-        floor: -size,
-        best: known,
-        found: None,
-        set_aside: f64::NEG_INFINITY,
-        open: BinaryHeap::new(),
-        branches: 0,
-        beam_steps: 0,
-        beam_width: 0,
-        root_prices: None,
-        mix: Vec::new(),
-    };
-    let mut next = Some(Branch {
-        base: problem,
-        decisions: Vec::new(),
-        bound: size,
-        prices,
-        depth: 0,
-        rank: (size, 0),
-    });
-    let mut stopped_by = StoppedBy::Exhausted;
-    while let Some(branch) = next.take().or_else(|| search.open.pop()) {
-        if search.dismisses(branch.bound) {
-            continue;
-        } else if branch.depth > 0
-            && (meter.is_interrupted() || !search.may_go_on(&branch, pass_steps))
-        {
-            stopped_by = if meter.is_interrupted() {
-                StoppedBy::Time
-            } else {
-                StoppedBy::Steps
-            };
-            search.open.push(branch);
-            break;
-        }
-        next = search.explore(branch);
-    }
-    let unexplored = search
-        .open
-        .iter()
-        .map(|branch| branch.bound)
-        .fold(search.set_aside, f64::max);
-    let bound = Some(unexplored)
-        .filter(|&bound| bound >= search.floor)
-        .map(|bound| bound.floor() as i128)
-        .max(search.best);
-    if bound == search.best {
-        stopped_by = StoppedBy::Exhausted;
-    } else if stopped_by == StoppedBy::Exhausted {
-        stopped_by = StoppedBy::Gap;
-    }
-    let found = search
-        .found
-        .zip(search.best)
-        .map(|((problem, path), value)| (value, problem.lift(path)));
-    Outcome {
-        found,
-        bound,
-        prices: search.root_prices,
-        mix: search.mix,
-        stopped_by,
-    }
+) -> SearchOutcome {
+    let incumbent = Incumbent::new(&problem, judge, aim.gap, known);
+    let mut search = BranchAndBound::new(incumbent, aim.effort, meter);
+    let cut_short = search.run(Branch::root(problem, multipliers));
+    search.into_outcome(cut_short)
 }
 
-/// `abs(bound - value) / max(abs(bound), abs(value))`, and 0 when both are 0.
-pub fn relative_gap(value: f64, bound: f64) -> f64 {
-    if value == bound {
-        0.0
-    } else {
-        (bound - value).abs() / bound.abs().max(value.abs())
-    }
+struct BranchAndBound<'a> {
+    incumbent: Incumbent<'a>,
+    effort: Effort,
+    meter: &'a Meter,
+    first_step: u64,
+    open: OpenBranches,
+    wide_beams: WideBeams,
+    root_multipliers: Option<Vec<f64>>,
+    mix: Vec<Path>,
 }
 
-impl Search<'_> {
-    /// Takes the path as the best answer if it is one. Returns whether it is within the limits, or too poor to matter.
-    fn offer(&mut self, problem: &Rc<Problem>, path: &[u32], totals: &[f64]) -> bool {
-        let frame = &problem.frame;
-        if self
-            .best
-            .is_some_and(|best| totals[0] + frame.doubt(0) <= best as f64)
-        {
-            return true;
-        } else if !frame.may_fit(totals) {
-            return false;
+impl<'a> BranchAndBound<'a> {
+    fn new(incumbent: Incumbent<'a>, effort: Effort, meter: &'a Meter) -> BranchAndBound<'a> {
+        BranchAndBound {
+            incumbent,
+            effort,
+            meter,
+            first_step: meter.steps(),
+            open: OpenBranches::default(),
+            wide_beams: WideBeams::default(),
+            root_multipliers: None,
+            mix: Vec::new(),
         }
-        let value = if frame.is_exact {
-            Some(totals[0] as i128)
-        } else {
-            (self.judge)(&problem.lift(path.to_vec()))
-        };
-        if value > self.best {
-            (self.best, self.found) = (value, Some((problem.clone(), path.to_vec())));
-        }
-        value.is_some()
     }
 
-    /// How far below `bound` an answer may stay.
-    fn tolerance(&self, bound: f64) -> f64 {
-        self.aim.gap.min(1e-3) * bound.abs()
-    }
-
-    /// The least value that is worth looking for.
-    fn target(&self) -> f64 {
-        self.target_at(self.aim.gap)
-    }
-
-    fn target_at(&self, gap: f64) -> f64 {
-        // Rounding a huge value down keeps the target from passing an answer that is better by one unit.
-        let below = |value: f64| {
-            if value.abs() < 1e15 {
-                value
-            } else {
-                value.next_down().next_down()
+    /// Explores branches, the highest bound first, until none is open. Returns the reason if it stops before that.
+    fn run(&mut self, root: Branch) -> Option<StoppedBy> {
+        let pass_steps = root.base.pass_steps();
+        let mut next = Some(root);
+        while let Some(branch) = next.take().or_else(|| self.open.pop()) {
+            if self.incumbent.prunes(branch.bound) {
+                continue;
             }
-        };
-        self.best.map_or(self.floor, |best| {
-            below(best as f64 + (gap * (1.0 - 1e-9) * (best as f64).abs()).floor() + 1.0)
-        })
+            if let Some(reason) = self.reason_to_stop(&branch, pass_steps) {
+                self.open.push(branch);
+                return Some(reason);
+            }
+            next = self.explore(branch);
+        }
+        None
     }
 
-    /// Whether nothing under this bound is worth looking for. If so, it is accounted for.
-    fn dismisses(&mut self, bound: f64) -> bool {
-        let is_dismissed = bound < self.target();
-        if is_dismissed {
-            self.set_aside = self.set_aside.max(bound);
+    /// Bounds the branch, and then closes or splits it. Returns a branch that must be taken up next, if any.
+    fn explore(&mut self, mut branch: Branch) -> Option<Branch> {
+        let problem = branch.problem(self.meter)?;
+        let wants_answer = self.effort != Effort::Bound;
+        if branch.is_root
+            && wants_answer
+            && exhaust_if_tiny(&problem, &mut self.incumbent, self.meter)
+        {
+            return None;
         }
-        is_dismissed
+
+        let start = branch.multipliers.as_deref();
+        let relaxation = relax(&problem, start, &mut self.incumbent, self.meter);
+        self.root_multipliers
+            .get_or_insert_with(|| relaxation.multipliers.clone());
+        branch.bound = relaxation.bound.min(branch.bound);
+        branch.is_root = false;
+        if self.incumbent.prunes(branch.bound) {
+            return None;
+        }
+        if !wants_answer || self.meter.is_interrupted() {
+            let paths = relaxation.mix.into_iter();
+            self.mix = paths.map(|part| problem.lift(part.path)).collect();
+            return Some(branch);
+        }
+        self.close_or_split(branch, &problem, &relaxation)
     }
 
-    /// Accounts for dropping the paths that are worth less than `target`.
-    fn drop_below(&mut self, target: f64) {
-        if self.best.is_some() && target > self.target_at(0.0) {
-            self.set_aside = self.set_aside.max(if target.abs() < 1e15 {
-                target - 1.0
-            } else {
-                target
-            });
+    /// The stages that follow the relaxation. Returns the same as [`Self::explore`].
+    fn close_or_split(
+        &mut self,
+        branch: Branch,
+        problem: &Rc<PathProblem>,
+        relaxation: &Relaxation,
+    ) -> Option<Branch> {
+        let costs = ReducedCosts::new(problem, &relaxation.multipliers);
+        self.meter.spend(4 * problem.pass_steps());
+        let mut core = Core::new(problem, relaxation, &costs);
+        core.search_narrowly(&mut self.incumbent, self.meter);
+        if self.incumbent.prunes(branch.bound) {
+            return None;
         }
+        if self.meter.is_interrupted() {
+            return Some(branch);
+        }
+
+        let reduced = self.fix_by_reduced_cost(problem, relaxation, &costs)?;
+        if self.exhaust(&reduced, relaxation, branch.bound) {
+            return None;
+        }
+
+        if self.wide_beams.is_due(self.spent()) {
+            self.wide_beams
+                .search(&mut core, &mut self.incumbent, self.meter);
+        }
+        if self.incumbent.prunes(branch.bound) {
+            return None;
+        }
+
+        // A problem that cannot be split has one path, which the relaxation has offered.
+        let split = Split::choose(problem, relaxation, &costs)?;
+        let halves = self
+            .open
+            .split(branch, problem, reduced, split, &relaxation.multipliers);
+        self.open.push(halves.unlikely);
+        // Until there is an answer, the search dives for one.
+        if self.incumbent.value().is_none() {
+            return Some(halves.likely);
+        }
+        self.open.push(halves.likely);
+        None
+    }
+
+    /// Drops each choice that is on no path that could reach the target. `None` if no path is left.
+    fn fix_by_reduced_cost(
+        &mut self,
+        problem: &Rc<PathProblem>,
+        relaxation: &Relaxation,
+        costs: &ReducedCosts,
+    ) -> Option<Rc<PathProblem>> {
+        let target = self.incumbent.target();
+        self.incumbent.set_aside_below(target);
+        self.meter.spend(2 * problem.pass_steps());
+        problem.restrict(|choice| relaxation.bound - costs.of_choice[choice] >= target)
+    }
+
+    /// Whether the problem was small enough to search in full, which closes its branch.
+    fn exhaust(&mut self, problem: &Rc<PathProblem>, relaxation: &Relaxation, bound: f64) -> bool {
+        let listed = paths_to_list(problem, self.effort, self.open.has_split());
+        let is_closed =
+            exhaust_if_small(problem, relaxation, listed, &mut self.incumbent, self.meter);
+        if is_closed {
+            let target = self.incumbent.target();
+            self.incumbent
+                .set_aside_below(target.min(bound.floor() + 1.0));
+        }
+        is_closed
     }
 
     fn spent(&self) -> u64 {
         self.meter.steps() - self.first_step
     }
 
-    fn gap_to(&self, bound: f64) -> f64 {
-        self.best.map_or(f64::INFINITY, |best| {
-            relative_gap(best as f64, bound.floor())
-        })
-    }
-
-    fn may_go_on(&self, next: &Branch, pass_steps: u64) -> bool {
-        match self.aim.effort {
-            Effort::Bound => false,
-            Effort::Steps(steps) => self.spent() < steps,
-            Effort::Unlimited | Effort::Listing => true,
-            Effort::Usual => {
-                let gap = self.gap_to(
-                    self.open
-                        .peek()
-                        .map_or(next.bound, |top| top.bound.max(next.bound)),
-                );
-                // The wider the gap, the likelier that more work finds a much better answer.
-                let patience = match gap {
-                    ..=0.003 => 1.0,
-                    ..=0.01 => 2.0,
-                    f64::INFINITY => 500.0,
-                    _ => 30.0,
-                };
-                (self.spent() as f64) < patience * (USUAL_STEPS + USUAL_PASSES * pass_steps) as f64
-            }
+    /// The root is always explored, so that there is a bound.
+    fn reason_to_stop(&self, next: &Branch, pass_steps: u64) -> Option<StoppedBy> {
+        if next.is_root {
+            return None;
         }
+        if self.meter.is_interrupted() {
+            return Some(StoppedBy::Time);
+        }
+        let bound = self
+            .open
+            .peek()
+            .map_or(next.bound, |top| top.bound.max(next.bound));
+        let gap = self.incumbent.gap_to(bound);
+        let may_go_on = self.effort.allows(self.spent(), gap, pass_steps);
+        (!may_go_on).then_some(StoppedBy::Steps)
     }
 
-    /// Closes the branch or splits it. Returns the half to explore at once, if there is one.
-    fn explore(&mut self, branch: Branch) -> Option<Branch> {
-        self.meter.spend(if branch.depth > 0 {
-            6 * branch.base.pass_steps()
+    fn into_outcome(self, cut_short: Option<StoppedBy>) -> SearchOutcome {
+        let bound = self.incumbent.proven_bound(self.open.bounds());
+        let stopped_by = if bound == self.incumbent.value() {
+            StoppedBy::Exhausted
         } else {
-            0
-        });
-        let problem = branch.problem()?;
-        if branch.depth == 0 && self.aim.effort != Effort::Bound && self.exhaust_if_tiny(&problem) {
-            return None;
-        }
-        let priced = self.price(&problem, branch.prices.as_deref());
-        self.root_prices
-            .get_or_insert_with(|| priced.prices.clone());
-        let bound = priced.bound.min(branch.bound);
-        if self.dismisses(bound) {
-            return None;
-        } else if self.aim.effort == Effort::Bound || self.meter.is_interrupted() {
-            self.mix = priced
-                .mix
-                .into_iter()
-                .map(|(_, path)| problem.lift(path))
-                .collect();
-            return Some(Branch {
-                bound,
-                depth: branch.depth + 1,
-                ..branch
-            });
-        }
-        let losses = Losses::new(&problem, &priced.prices);
-        self.meter.spend(4 * problem.pass_steps());
-        let mut core = Core::new(&problem, &priced, &losses);
-        self.narrow_beam(&mut core);
-        if self.dismisses(bound) {
-            return None;
-        } else if self.meter.is_interrupted() {
-            return Some(Branch {
-                bound,
-                depth: branch.depth + 1,
-                ..branch
-            });
-        }
-
-        // A choice that loses more than the slack is in no answer worth looking for.
-        let target = self.target();
-        self.drop_below(target);
-        self.meter.spend(2 * problem.pass_steps());
-        let reduced =
-            problem.restrict(|choice| priced.bound - losses.of_choice[choice] >= target)?;
-        if self.exhaust_if_small(&reduced, &priced) {
-            self.drop_below(self.target().min(bound.floor() + 1.0));
-            return None;
-        }
-        self.wide_beam(&mut core);
-        if self.dismisses(bound) {
-            return None;
-        }
-        let split = split(&problem, &priced, &losses)?;
-
-        // A much smaller problem becomes the base of its branches. That happens only a logarithmic number of times.
-        let own = (0..reduced.shape.choice_count() as u32)
-            .find(|&own| reduced.choice_in(&problem, own) == split.choice);
-        let (base, decisions, choice) = match own {
-            Some(choice) if 2 * reduced.shape.size() <= branch.base.shape.size() => {
-                (reduced, Vec::new(), choice)
-            }
-            _ => (
-                branch.base.clone(),
-                branch.decisions,
-                problem.choice_in(&branch.base, split.choice),
-            ),
+            cut_short.unwrap_or(StoppedBy::Gap)
         };
-        let is_crowded = self.open.len() > MOST_BRANCHES;
-        let [other, likely] = [!split.is_likely, split.is_likely].map(|is_taken| {
-            self.branches += 1;
-            let decisions = decisions
-                .iter()
-                .copied()
-                .chain([(choice, is_taken)])
-                .collect();
-            let rank = (
-                if is_crowded { f64::INFINITY } else { bound },
-                self.branches,
-            );
-            Branch {
-                base: base.clone(),
-                decisions,
-                bound,
-                prices: Some(priced.prices.clone()),
-                depth: branch.depth + 1,
-                rank,
-            }
-        });
-        self.open.push(other);
-        // Until there is an answer, the search dives for one.
-        if self.best.is_none() {
-            return Some(likely);
+        SearchOutcome {
+            found: self.incumbent.into_found(),
+            bound,
+            multipliers: self.root_multipliers,
+            mix: self.mix,
+            stopped_by,
         }
-        self.open.push(likely);
-        None
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::testing::{Case, cases, hard_cases, lifted_paths};
+    use super::*;
+    use crate::model::Stop;
+
+    const ENDLESS: Effort = Effort::Steps(u64::MAX);
+
+    /// Runs the search, and checks what must hold however it is stopped.
+    fn checked_search(case: &Case, aim: Aim, known: Option<i128>, meter: &Meter) -> SearchOutcome {
+        let judge = case.judge();
+        let outcome = search(case.problem.clone(), &judge, aim, known, None, meter);
+        assert!(outcome.bound >= case.optimum, "{case}");
+        if let Some(found) = &outcome.found {
+            assert_eq!(case.value_of(&found.path), Some(found.value), "{case}");
+            assert!(Some(found.value) > known, "{case}");
+        }
+        outcome
+    }
+
+    fn value(outcome: &SearchOutcome) -> Option<i128> {
+        outcome.found.as_ref().map(|found| found.value)
+    }
+
+    #[test]
+    fn at_gap_zero_it_proves_the_optimum_or_that_there_is_none() {
+        for case in cases(400) {
+            for effort in [ENDLESS, Effort::Unlimited, Effort::Listing] {
+                let aim = Aim { gap: 0.0, effort };
+                let outcome = checked_search(&case, aim, None, &Meter::default());
+                assert_eq!(value(&outcome), case.optimum, "{case}");
+                assert_eq!(outcome.bound, case.optimum, "{case}");
+                assert_eq!(outcome.stopped_by, StoppedBy::Exhausted, "{case}");
+            }
+        }
+    }
+
+    #[test]
+    fn branching_proves_the_optimum_of_problems_too_hard_to_exhaust() {
+        let mut split_cases = 0;
+        for case in hard_cases(15) {
+            let meter = Meter::default();
+            let judge = case.judge();
+            let incumbent = Incumbent::new(&case.problem, &judge, 0.0, None);
+            let mut search = BranchAndBound::new(incumbent, ENDLESS, &meter);
+            let cut_short = search.run(Branch::root(case.problem.clone(), None));
+            split_cases += usize::from(search.open.has_split());
+            let outcome = search.into_outcome(cut_short);
+            assert_eq!(value(&outcome), case.optimum, "{case}");
+            assert_eq!(outcome.bound, case.optimum, "{case}");
+        }
+        assert!(split_cases >= 5, "only {split_cases} cases were split");
+    }
+
+    /// Runs one stage alone, so that no other can make up for it. `stage` returns the paths that it leaves open.
+    fn check_stage(stage: impl Fn(&Case, &mut BranchAndBound, &Relaxation) -> Vec<Path>) {
+        for case in cases(300) {
+            let Some(optimum) = case.optimum else {
+                continue;
+            };
+            let meter = Meter::default();
+            let judge = case.judge();
+            let mut unused = Incumbent::new(&case.problem, &judge, 0.0, None);
+            let relaxation = relax(&case.problem, None, &mut unused, &meter);
+            for gap in [0.0, 0.2] {
+                let incumbent = Incumbent::new(&case.problem, &judge, gap, Some(optimum - 1));
+                let mut search = BranchAndBound::new(incumbent, Effort::Unlimited, &meter);
+                let left = stage(&case, &mut search, &relaxation);
+                let bound = search.into_outcome(None).bound;
+                assert!(bound.max(case.best_of(&left)) >= Some(optimum), "{case}");
+            }
+        }
+    }
+
+    #[test]
+    fn fixing_keeps_the_optimum_or_counts_it_in_the_bound() {
+        check_stage(|case, search, relaxation| {
+            let costs = ReducedCosts::new(&case.problem, &relaxation.multipliers);
+            let reduced = search.fix_by_reduced_cost(&case.problem, relaxation, &costs);
+            lifted_paths(reduced.as_deref())
+        });
+    }
+
+    #[test]
+    fn exhausting_finds_the_optimum_or_counts_it_in_the_bound() {
+        check_stage(|case, search, relaxation| {
+            assert!(search.exhaust(&case.problem, relaxation, relaxation.bound));
+            Vec::new()
+        });
+    }
+
+    #[test]
+    fn the_answer_is_within_the_gap_of_a_true_bound() {
+        for case in cases(300).chain(hard_cases(5)) {
+            for gap in [0.001, 0.05, 0.3] {
+                let aim = Aim {
+                    gap,
+                    effort: ENDLESS,
+                };
+                let outcome = checked_search(&case, aim, None, &Meter::default());
+                assert_eq!(outcome.bound.is_some(), case.optimum.is_some(), "{case}");
+                assert_eq!(outcome.found.is_some(), case.optimum.is_some(), "{case}");
+                if let Some((value, bound)) = value(&outcome).zip(outcome.bound) {
+                    assert!(relative_gap(value as f64, bound as f64) <= gap, "{case}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn only_a_path_that_beats_the_known_value_is_found() {
+        let aim = Aim {
+            gap: 0.0,
+            effort: ENDLESS,
+        };
+        for case in cases(200) {
+            let Some(optimum) = case.optimum else {
+                continue;
+            };
+            let beaten = checked_search(&case, aim, Some(optimum - 1), &Meter::default());
+            assert_eq!(value(&beaten), Some(optimum), "{case}");
+            let unbeaten = checked_search(&case, aim, Some(optimum), &Meter::default());
+            assert_eq!(unbeaten.bound, Some(optimum), "{case}");
+        }
+    }
+
+    #[test]
+    fn a_search_that_is_cut_short_says_why_and_keeps_a_true_bound() {
+        for case in cases(200).chain(hard_cases(5)) {
+            let stopped = Meter::new(Stop::when(|| true));
+            for (effort, meter, reason) in [
+                (Effort::Bound, Meter::default(), StoppedBy::Steps),
+                (Effort::Steps(0), Meter::default(), StoppedBy::Steps),
+                (Effort::Unlimited, stopped, StoppedBy::Time),
+            ] {
+                let outcome = checked_search(&case, Aim { gap: 0.0, effort }, None, &meter);
+                let is_proven = outcome.bound == value(&outcome);
+                let expected = if is_proven {
+                    StoppedBy::Exhausted
+                } else {
+                    reason
+                };
+                assert_eq!(outcome.stopped_by, expected, "{case}");
+            }
+        }
     }
 }

@@ -5,9 +5,29 @@ use fastrand::Rng;
 use super::arithmetic::Expression;
 use super::{Amount, Feature, Formula, Group, Model};
 
-const RELATIONS: [&str; 7] = ["<", "<=", "<=", "==", "!=", ">=", ">"];
+pub(super) const RELATIONS: [&str; 7] = ["<", "<=", "<=", "==", "!=", ">=", ">"];
+const CARDINALITIES: [(usize, usize); 9] = [
+    (0, 0),
+    (0, 1),
+    (1, 1),
+    (0, 2),
+    (1, 2),
+    (1, 2),
+    (2, 2),
+    (1, 3),
+    (2, 3),
+];
+const GROUP_KINDS: [&str; 6] = [
+    "mandatory",
+    "optional",
+    "optional",
+    "alternative",
+    "or",
+    "cardinality",
+];
 
-#[derive(Clone, Copy)]
+/// What a model may have besides a tree and Boolean constraints.
+#[derive(Clone, Copy, Default)]
 pub struct Mix {
     pub has_cardinality: bool,
     pub has_arithmetic: bool,
@@ -36,10 +56,10 @@ pub fn model(random: &mut Rng, mix: Mix) -> Model {
         let size = random.usize(1..=18);
         grow(&mut model, None, size, random, mix);
         if model.size(0) <= 3_000.0 {
-            model.features[0]
-                .tenths
-                .iter_mut()
-                .for_each(|tenths| *tenths = tenths.or(Some(0)));
+            // A request may name only the attributes that some feature has.
+            for tenths in &mut model.features[0].tenths {
+                tenths.get_or_insert(0);
+            }
             let depths: Vec<usize> = (0..random.usize(..=5))
                 .map(|_| random.usize(1..=3))
                 .collect();
@@ -67,7 +87,8 @@ fn name(index: usize, random: &mut Rng, mix: Mix) -> String {
     format!("{}{}F{index}{}", piece(), piece(), piece())
 }
 
-fn grow(
+/// Adds a subtree of `size` features, and returns its root.
+pub(super) fn grow(
     model: &mut Model,
     parent: Option<usize>,
     size: usize,
@@ -75,22 +96,8 @@ fn grow(
     mix: Mix,
 ) -> usize {
     let index = model.features.len();
-    let cardinality = (mix.has_cardinality && random.u8(..4) == 0).then(|| {
-        pick(
-            random,
-            &[
-                (0, 0),
-                (0, 1),
-                (1, 1),
-                (0, 2),
-                (1, 2),
-                (1, 2),
-                (2, 2),
-                (1, 3),
-                (2, 3),
-            ],
-        )
-    });
+    let has_cardinality = mix.has_cardinality && random.u8(..4) == 0;
+    let cardinality = has_cardinality.then(|| pick(random, &CARDINALITIES));
     let tenths = [-10, -30, 0].map(|least| (random.u8(..5) > 0).then(|| random.i64(least..=60)));
     model.features.push(Feature {
         name: name(index, random, mix),
@@ -103,37 +110,27 @@ fn grow(
     while left > 0 {
         let mut members = Vec::new();
         for _ in 0..random.usize(1..=7) {
-            if left > 0 {
-                let own = if random.bool() {
-                    1
-                } else {
-                    random.usize(1..=left)
-                };
-                left -= own;
-                members.push(grow(model, Some(index), own, random, mix));
+            if left == 0 {
+                break;
             }
+            let is_leaf = random.bool();
+            let own = if is_leaf { 1 } else { random.usize(1..=left) };
+            left -= own;
+            members.push(grow(model, Some(index), own, random, mix));
         }
-        let mut group = Group::new(
-            pick(
-                random,
-                &[
-                    "mandatory",
-                    "optional",
-                    "optional",
-                    "alternative",
-                    "or",
-                    "cardinality",
-                ],
-            ),
-            members,
-        );
-        if group.kind == "cardinality" {
-            group.min = random.usize(..=group.members.len()) + usize::from(random.u8(..10) == 0);
-            group.max = group.min + random.usize(..3);
-        }
-        model.features[index].groups.push(group);
+        model.features[index].groups.push(group(members, random));
     }
     index
+}
+
+fn group(members: Vec<usize>, random: &mut Rng) -> Group {
+    let mut group = Group::new(pick(random, &GROUP_KINDS), members);
+    if group.kind == "cardinality" {
+        // Now and then the bounds cannot be met.
+        group.min = random.usize(..=group.members.len()) + usize::from(random.u8(..10) == 0);
+        group.max = group.min + random.usize(..3);
+    }
+    group
 }
 
 fn formula(model: &Model, depth: usize, random: &mut Rng, mix: Mix) -> Formula {
@@ -160,7 +157,8 @@ fn formula(model: &Model, depth: usize, random: &mut Rng, mix: Mix) -> Formula {
 
 /// `feature` is named if the amount takes a name.
 pub fn comparison(model: &Model, feature: usize, random: &mut Rng, mix: Mix) -> Formula {
-    let (attribute, root) = (random.usize(..3), random.bool().then_some(feature));
+    let attribute = random.usize(..3);
+    let root = random.bool().then_some(feature);
     let amount = pick(
         random,
         &[
@@ -170,14 +168,11 @@ pub fn comparison(model: &Model, feature: usize, random: &mut Rng, mix: Mix) -> 
             Amount::Own(attribute, feature),
         ],
     );
-    let (factor, most) = (
-        pick(random, &[1, 1, 2, -1]),
-        if matches!(amount, Amount::Sum(_, None)) {
-            250
-        } else {
-            50
-        },
-    );
+    let factor = pick(random, &[1, 1, 2, -1]);
+    let most = match amount {
+        Amount::Sum(_, None) => 250,
+        _ => 50,
+    };
     let relation = pick(random, &RELATIONS);
     let scaled = Expression::binary(
         Expression::Tenths(10 * factor),

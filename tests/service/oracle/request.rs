@@ -4,12 +4,13 @@ use fastrand::Rng;
 use serde_json::{Value, json};
 
 use super::random::pick;
-use super::{ATTRIBUTES, Configuration, Model, decimal};
+use super::{ATTRIBUTES, Configuration, Model, decimal, tenths};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Demand {
     Include(usize),
     Exclude(usize),
+    /// A feature, with its least and most instances.
     Count(usize, usize, usize),
     /// An attribute, with its least and most in tenths.
     Limit(usize, Option<i64>, Option<i64>),
@@ -23,8 +24,25 @@ impl Demand {
             Demand::Count(feature, min, max) => {
                 (min..=max).contains(&configuration.counts[feature])
             }
-            Demand::Limit(at, min, max) => (min.unwrap_or(i64::MIN)..=max.unwrap_or(i64::MAX))
-                .contains(&configuration.tenths[at]),
+            Demand::Limit(..) => self.allows_totals(configuration.tenths),
+        }
+    }
+
+    /// Only a limit can forbid any.
+    pub fn allows_totals(self, tenths: [i64; 3]) -> bool {
+        let Demand::Limit(at, min, max) = self else {
+            return true;
+        };
+        min.is_none_or(|min| min <= tenths[at]) && max.is_none_or(|max| tenths[at] <= max)
+    }
+
+    /// The feature that it is about, unless it is a limit.
+    pub fn feature(self) -> Option<usize> {
+        match self {
+            Demand::Include(feature) | Demand::Exclude(feature) | Demand::Count(feature, ..) => {
+                Some(feature)
+            }
+            Demand::Limit(..) => None,
         }
     }
 
@@ -45,51 +63,45 @@ pub fn meeting<'a>(all: &'a [Configuration], demands: &[Demand]) -> Vec<&'a Conf
         .collect()
 }
 
-/// Limits lie near real totals, where mistakes show.
+/// Up to five, no two of them in one place.
 pub fn demands(model: &Model, all: &[Configuration], random: &mut Rng) -> Vec<Demand> {
     let mut demands: Vec<Demand> = Vec::new();
     for _ in 0..random.usize(..=5) {
-        let (feature, attribute, least) = (
-            random.usize(..model.features.len()),
-            random.usize(..3),
-            random.usize(..3),
-        );
-        let [low, high] = [(); 2]
-            .map(|()| Some(all[random.usize(..all.len())].tenths[attribute] + random.i64(-1..=1)));
-        let limits = [
-            (None, high),
-            (None, high),
-            (low, None),
-            (low.min(high), low.max(high)),
-            (low, low),
-            (low, high),
-        ];
-        let (min, max) = pick(random, &limits);
-        let (limit, count) = (
-            Demand::Limit(attribute, min, max),
-            Demand::Count(feature, least, least + random.usize(..3)),
-        );
-        let demand = pick(
-            random,
-            &[
-                Demand::Include(feature),
-                Demand::Include(feature),
-                Demand::Exclude(feature),
-                count,
-                limit,
-                limit,
-                limit,
-                limit,
-            ],
-        );
-        if demands
-            .iter()
-            .all(|other| other.place(model) != demand.place(model))
-        {
+        let demand = demand(model, all, random);
+        let place = demand.place(model);
+        if demands.iter().all(|other| other.place(model) != place) {
             demands.push(demand);
         }
     }
     demands
+}
+
+fn demand(model: &Model, all: &[Configuration], random: &mut Rng) -> Demand {
+    let feature = random.usize(..model.features.len());
+    let attribute = random.usize(..3);
+    let least = random.usize(..3);
+    let limit = limit(attribute, all, random);
+    let most = least + random.usize(..3);
+    match random.usize(..8) {
+        0 | 1 => Demand::Include(feature),
+        2 => Demand::Exclude(feature),
+        3 => Demand::Count(feature, least, most),
+        _ => limit,
+    }
+}
+
+/// It lies near real totals, where mistakes show.
+fn limit(attribute: usize, all: &[Configuration], random: &mut Rng) -> Demand {
+    let mut near_a_total = || all[random.usize(..all.len())].tenths[attribute] + random.i64(-1..=1);
+    let low = Some(near_a_total());
+    let high = Some(near_a_total());
+    match random.usize(..6) {
+        0 | 1 => Demand::Limit(attribute, None, high),
+        2 => Demand::Limit(attribute, low, None),
+        3 => Demand::Limit(attribute, low.min(high), low.max(high)),
+        4 => Demand::Limit(attribute, low, low),
+        _ => Demand::Limit(attribute, low, high),
+    }
 }
 
 pub fn to_json(model: &Model, demands: &[Demand]) -> Value {
@@ -111,9 +123,9 @@ pub fn to_json(model: &Model, demands: &[Demand]) -> Value {
 
 #[derive(Clone, Copy)]
 pub struct Objective {
-    weights: [i64; 3],
+    pub weights: [i64; 3],
     /// 1 to maximise, -1 to minimise.
-    sign: i64,
+    pub sign: i64,
 }
 
 impl Objective {
@@ -128,43 +140,25 @@ impl Objective {
     }
 
     pub fn add_to(self, request: &mut Value) {
-        request[if self.sign > 0 {
+        let field = if self.sign > 0 {
             "maximize"
         } else {
             "minimize"
-        }] = ATTRIBUTES
-            .iter()
-            .zip(self.weights)
-            .map(|(name, weight)| (*name, json!(weight)))
-            .collect();
+        };
+        request[field] = ATTRIBUTES.into_iter().zip(self.weights).collect();
     }
 
     /// Higher is better, in tenths.
     pub fn merit(self, configuration: &Configuration) -> i64 {
-        self.sign
-            * self
-                .weights
-                .iter()
-                .zip(configuration.tenths)
-                .map(|(weight, tenths)| weight * tenths)
-                .sum::<i64>()
+        self.merit_of_totals(configuration.tenths)
+    }
+
+    pub fn merit_of_totals(self, tenths: [i64; 3]) -> i64 {
+        let weighted: i64 = (0..3).map(|at| self.weights[at] * tenths[at]).sum();
+        self.sign * weighted
     }
 
     pub fn merit_of(self, number: &Value) -> i64 {
         self.sign * tenths(number)
     }
-}
-
-pub fn tenths(number: &Value) -> i64 {
-    let tenths = (number
-        .as_f64()
-        .unwrap_or_else(|| panic!("{number} is not a number"))
-        * 10.0)
-        .round() as i64;
-    assert_eq!(
-        number.as_f64(),
-        decimal(tenths).as_f64(),
-        "not a whole number of tenths"
-    );
-    tenths
 }

@@ -1,0 +1,17 @@
+//! The answers. The library returns them, and HTTP and the command line serialise the same types.
+//!
+//! Their doc comments are also the descriptions in the OpenAPI document, so they hold no links.
+
+mod conflict;
+mod instances;
+mod named;
+mod propagate;
+mod solve;
+mod validate;
+
+pub use conflict::{Conflict, Rule, RuleKind};
+pub use instances::{Instance, Instances};
+pub use named::{ByName, Selected};
+pub use propagate::{PropagateAnswer, Range};
+pub use solve::{Point, SolveAnswer, Stats, Status, StoppedBy, TradeoffAnswer};
+pub use validate::{ValidateAnswer, Violation};

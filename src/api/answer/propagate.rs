@@ -1,0 +1,109 @@
+//! The answer of `propagate`.
+
+use serde::Serialize;
+
+use super::conflict::Conflict;
+use super::named::{ByName, names};
+use crate::model::{Decimal, Model};
+use crate::solve::{self, Propagation, State};
+
+/// What a partial selection forces and forbids. A completion is a valid configuration that agrees with it.
+///
+/// If the selection is not consistent, all but `conflict` is `null` (`None` in Rust).
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+#[non_exhaustive]
+pub struct PropagateAnswer<'a> {
+    /// While `complete` is false, true means only that no conflict was found.
+    pub consistent: bool,
+    /// Why the selection is not consistent.
+    #[cfg_attr(feature = "server", schema(required))]
+    pub conflict: Option<Conflict<'a>>,
+    /// In every valid completion, the request's own choices included.
+    #[cfg_attr(feature = "server", schema(required))]
+    pub selected: Option<Vec<&'a str>>,
+    /// In no valid completion.
+    #[cfg_attr(feature = "server", schema(required))]
+    pub deselected: Option<Vec<&'a str>>,
+    /// All other features.
+    #[cfg_attr(feature = "server", schema(required))]
+    pub open: Option<Vec<&'a str>>,
+    /// The open features that a single minimum or maximum rules out: every completion with the feature breaks it.
+    #[cfg_attr(feature = "server", schema(required))]
+    pub over_limit: Option<Vec<&'a str>>,
+    /// For each attribute, the range of its total over the completions.
+    #[cfg_attr(feature = "server", schema(value_type = Option<HashMap<String, Range>>, required))]
+    pub ranges: Option<ByName<'a, Range>>,
+    /// The number of completions, in decimal.
+    #[cfg_attr(feature = "server", schema(required))]
+    pub count: Option<String>,
+    /// False only for a model that is partly compiled or has arithmetic constraints, or with `counts`. Then the lists are
+    /// right but may be short, `ranges` may be too wide, and `count` is `null`.
+    #[cfg_attr(feature = "server", schema(required))]
+    pub complete: Option<bool>,
+}
+
+/// Both ends can be reached, if the answer is `complete`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+#[non_exhaustive]
+pub struct Range {
+    /// No completion has less.
+    #[cfg_attr(feature = "server", schema(value_type = f64))]
+    pub min: Decimal,
+    /// No completion has more.
+    #[cfg_attr(feature = "server", schema(value_type = f64))]
+    pub max: Decimal,
+}
+
+impl<'a> PropagateAnswer<'a> {
+    pub(crate) fn consistent(model: &'a Model, found: &Propagation) -> PropagateAnswer<'a> {
+        PropagateAnswer {
+            consistent: true,
+            conflict: None,
+            selected: Some(in_states(model, found, &[State::Selected])),
+            deselected: Some(in_states(model, found, &[State::Deselected])),
+            open: Some(in_states(model, found, &[State::Open, State::OverLimit])),
+            over_limit: Some(in_states(model, found, &[State::OverLimit])),
+            ranges: Some(ranges(model, found)),
+            count: found.count.as_ref().map(ToString::to_string),
+            complete: Some(found.count.is_some()),
+        }
+    }
+
+    pub(crate) fn inconsistent(model: &'a Model, conflict: solve::Conflict) -> PropagateAnswer<'a> {
+        PropagateAnswer {
+            consistent: false,
+            conflict: Some(Conflict::new(model, conflict)),
+            selected: None,
+            deselected: None,
+            open: None,
+            over_limit: None,
+            ranges: None,
+            count: None,
+            complete: None,
+        }
+    }
+}
+
+fn in_states<'a>(model: &'a Model, found: &Propagation, states: &[State]) -> Vec<&'a str> {
+    let all = found.states.iter_enumerated();
+    let matching = all.filter(|(_, state)| states.contains(state));
+    names(model, matching.map(|(feature, _)| feature))
+}
+
+fn ranges<'a>(model: &'a Model, found: &Propagation) -> ByName<'a, Range> {
+    let attributes = &model.attributes;
+    ByName::new(
+        found
+            .ranges
+            .iter_enumerated()
+            .map(|(attribute, &(min, max))| {
+                let range = Range {
+                    min: attributes.decimal(attribute, min),
+                    max: attributes.decimal(attribute, max),
+                };
+                (attributes.name(attribute), range)
+            }),
+    )
+}

@@ -1,0 +1,8 @@
+//! Writes a model as our JSON or as UVL. Either uploads again to the same meaning.
+
+mod json;
+mod uvl;
+mod walk;
+
+pub use json::to_json;
+pub use uvl::to_uvl;

@@ -1,0 +1,170 @@
+//! The types that read our JSON. The spec is made from them too, so their doc comments are shown to users.
+//!
+//! What nests or can be long is [`Raw`], and is opened when its turn comes.
+
+use indexmap::IndexMap;
+use serde::de::IgnoredAny;
+use serde::{Deserialize, Deserializer};
+
+use crate::formats::json::{AtLeast, Kind, Raw, by_kind, expected};
+use crate::formats::upload::Settings;
+
+/// The top level of a model, which has a `root`, or of an envelope, which has a `source`.
+#[derive(Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+pub struct UploadFields {
+    #[cfg_attr(feature = "server", schema(value_type = Feature))]
+    pub root: Option<Raw>,
+    /// In UVL's syntax.
+    #[cfg_attr(feature = "server", schema(value_type = Option<Vec<String>>))]
+    pub constraints: Option<Raw>,
+    /// The file's text.
+    #[cfg_attr(feature = "server", schema(value_type = String))]
+    pub source: Option<Raw>,
+    /// The text of each imported UVL file, by its path from the model's folder.
+    #[cfg_attr(feature = "server", schema(value_type = Option<HashMap<String, String>>))]
+    pub imports: Option<IndexMap<String, String>>,
+    name: Option<String>,
+    /// By attribute, such as `{"cost": "€"}`.
+    #[cfg_attr(feature = "server", schema(value_type = Option<HashMap<String, String>>))]
+    pub units: Option<IndexMap<String, String>>,
+    /// By feature, laid over the model's own.
+    #[cfg_attr(feature = "server", schema(value_type = Option<HashMap<String, HashMap<String, Value>>>))]
+    pub attributes: Option<Raw>,
+    #[cfg_attr(feature = "server", schema(value_type = Option<Flatten>))]
+    pub flatten: Option<Raw>,
+    /// Drop constraints that cannot be expressed, each with a warning.
+    skip_unsupported: Option<bool>,
+    /// What `*` means in a feature's cardinality.
+    #[cfg_attr(feature = "server", schema(value_type = Option<u64>, minimum = 1))]
+    max_instances: Option<AtLeast<1>>,
+    /// For editors.
+    #[serde(rename = "$schema")]
+    #[cfg_attr(feature = "server", schema(value_type = Option<String>))]
+    _schema: Option<IgnoredAny>,
+}
+
+impl UploadFields {
+    pub fn settings(&self) -> Settings {
+        let saturated = |AtLeast(most)| u32::try_from(most).unwrap_or(u32::MAX);
+        Settings {
+            name: self.name.clone(),
+            skip_unsupported: self.skip_unsupported,
+            max_instances: self.max_instances.map(saturated),
+        }
+    }
+}
+
+/// A feature and its subtree.
+#[derive(Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+#[serde(deny_unknown_fields)]
+pub struct Feature {
+    /// Unique, case-sensitive and never trimmed.
+    #[cfg_attr(feature = "server", schema(min_length = 1))]
+    pub name: String,
+    #[cfg_attr(feature = "server", schema(value_type = Option<Vec<Group>>))]
+    pub groups: Option<Vec<Raw>>,
+    /// Numbers are added up. Other values are kept for display.
+    #[cfg_attr(feature = "server", schema(value_type = Option<HashMap<String, Value>>))]
+    pub attributes: Option<Raw>,
+    pub cardinality: Option<Cardinality>,
+    pub label: Option<String>,
+    pub description: Option<String>,
+    pub r#abstract: Option<bool>,
+    pub hidden: Option<bool>,
+}
+
+/// How many of some features may be selected with their parent.
+#[derive(Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+#[serde(deny_unknown_fields)]
+pub struct Group {
+    #[cfg_attr(feature = "server", schema(
+        value_type = String,
+        pattern = "^(mandatory|optional|alternative|or|cardinality)$",
+    ))]
+    pub kind: GroupKeyword,
+    #[cfg_attr(feature = "server", schema(value_type = Vec<Feature>, no_recursion))]
+    pub features: Vec<Raw>,
+    /// Only for the kind `cardinality`; 0 by default.
+    pub min: Option<u32>,
+    pub max: Option<Maximum>,
+}
+
+#[derive(Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum GroupKeyword {
+    Mandatory,
+    Optional,
+    Alternative,
+    Or,
+    Cardinality,
+}
+
+/// How many instances a selected feature has.
+#[derive(Clone, Copy, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+#[serde(deny_unknown_fields)]
+pub struct Cardinality {
+    /// 1 by default.
+    pub min: Option<u32>,
+    pub max: Option<Maximum>,
+}
+
+/// A count, or `"*"`, which is also the default.
+#[derive(Clone, Copy)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema), serde(untagged))]
+pub enum Maximum {
+    Count(u32),
+    #[cfg_attr(feature = "server", schema(value_type = String))]
+    Any(Star),
+}
+
+by_kind!(Maximum { Kind::String => Any, _ => Count });
+
+impl Maximum {
+    pub fn count(self) -> Option<u32> {
+        match self {
+            Maximum::Count(count) => Some(count),
+            Maximum::Any(Star) => None,
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Star;
+
+impl<'de> Deserialize<'de> for Star {
+    fn deserialize<D: Deserializer<'de>>(value: D) -> Result<Star, D::Error> {
+        match String::deserialize(value)?.as_str() {
+            "*" => Ok(Star),
+            _ => Err(expected("a whole number of 0 or more")),
+        }
+    }
+}
+
+/// How the MMKPs are made. They matter to the cached algorithms, not to `auto`.
+#[derive(Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+#[serde(deny_unknown_fields)]
+pub struct Flatten {
+    /// The most items in a set; 400 by default.
+    #[cfg_attr(feature = "server", schema(value_type = Option<u64>, minimum = 1))]
+    pub k: Option<AtLeast<1>>,
+    pub filter: Option<Filters>,
+    /// The attribute that the filter takes as the value. Without it, each takes a turn.
+    pub value: Option<String>,
+    /// By default all the other attributes.
+    pub resources: Option<Vec<String>>,
+    pub seed: Option<u64>,
+}
+
+/// `spread` (default), `ratio`, `value`, `random` or `even`. A list stores one MMKP for each.
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema), serde(untagged))]
+pub enum Filters {
+    One(String),
+    Several(Vec<String>),
+}
+
+by_kind!(Filters { Kind::Array => Several, _ => One });

@@ -1,0 +1,54 @@
+//! The constraints, and the part of the tree that they touch, as clauses and rows.
+//!
+//! A new kind of rule gets a file here with a method of `Encoder`, and a line in [`Encoding::new`].
+
+mod cnf;
+mod constraints;
+mod encoder;
+mod encoding;
+mod groups;
+mod inequalities;
+mod rule;
+mod sides;
+mod terms;
+
+pub use cnf::Cnf;
+pub use encoding::Encoding;
+pub use rule::{Focus, Rule};
+
+use self::encoder::Encoder;
+use super::slots::{Slot, Slots};
+use crate::model::{Caps, Error, Model, Result};
+
+/// Each row is a dense column in every solve.
+const MOST_ROWS: usize = 512;
+
+impl Encoding {
+    pub fn new(model: &Model, slots: &Slots, caps: &Caps, focus: &Focus) -> Result<Encoding> {
+        let encoding = Encoding::empty(slots.len());
+        let mut encoder = Encoder {
+            model,
+            slots,
+            caps,
+            focus,
+            encoding,
+            switched_rows: Vec::new(),
+            work: 0,
+        };
+        encoder.slot(Slot::ROOT);
+        for &slot in focus.features.iter().flat_map(|&feature| slots.of(feature)) {
+            encoder.slot(slot);
+        }
+        encoder.add_constraints()?;
+        encoder.forbid_impossible_parts();
+        encoder.add_rows_for_huge_groups();
+        encoder.add_switched_rows();
+        encoder.add_groups();
+        if encoder.encoding.rows.len() > MOST_ROWS {
+            let detail =
+                format!("the arithmetic constraints expand to more than {MOST_ROWS} limits");
+            return Err(Error::limit_exceeded(detail));
+        }
+        Ok(encoder.encoding)
+    }
+}

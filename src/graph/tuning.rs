@@ -1,0 +1,59 @@
+//! The numbers that steer compiling. They trade time against how much compiles, and none can make an answer wrong.
+
+// Encoding
+
+/// An inequality over this few marks becomes clauses, which the graph then holds exactly. Their number can double
+/// with each further mark.
+pub const MOST_TERMS_AS_CLAUSES: usize = 6;
+/// A group whose counting lattice would have more nodes than this becomes a row.
+pub const LARGEST_LATTICE: usize = 2_000_000;
+/// A longer clause is split by gates, since it would tie all its variables together.
+pub const LONGEST_CLAUSE: usize = 64;
+/// The inputs of one gate in the trees that encode large groups and long clauses. At most one of four takes six
+/// clauses.
+pub const GATE_INPUTS: usize = 4;
+/// A disjunction is multiplied into a conjunction only while one of the two is this short, so that the clauses stay
+/// linear in the formula.
+pub const SHORT_FACTOR: usize = 8;
+
+// Compiling
+
+/// Probing gets this many steps for each literal of the clauses, which lets it finish on real models.
+pub const PROBING_STEPS_A_LITERAL: u64 = 200;
+/// Past this degree, tracking the edges that an elimination adds costs more than it tells.
+pub const HIGHEST_TRACKED_DEGREE: usize = 96;
+/// A variable at the end of a longer chain of eliminations waits, so that long chains are split in the middle.
+pub const LONGEST_CHAIN: u32 = 32;
+/// A component gets a millionth of the budget for each of this many literals, even after a hard one has used it up.
+pub const MOST_LITERALS_IN_A_SHARE: usize = 10_000;
+
+// The graph's layout
+
+/// A part that several choices use is copied up to this size, and becomes a shared node past it.
+pub const LARGEST_COPY: usize = 3;
+/// Nodes up to this height are ordered in blocks of [`BLOCK_NODES`], so that a pass finds their children in the
+/// processor's cache.
+pub const BLOCK_HEIGHT: u32 = 8;
+pub const BLOCK_NODES: usize = 1 << 14;
+
+// Partly compiled models
+
+/// For finding a first valid configuration. Real models take about one decision for each feature.
+pub const FIRST_SOLUTION_DECISIONS: u64 = 20_000_000;
+/// For each question about what a partial selection forces, of which one request can ask many.
+pub const BACKBONE_DECISIONS: u64 = 2_000_000;
+/// Probing settles most of a backbone, far more cheaply than the SAT solver does.
+pub const BACKBONE_PROBING_STEPS: u64 = 20_000_000;
+/// A restriction is narrowed until no variable has more neighbours than this when it is eliminated. Its graph is
+/// exponential in that.
+pub const WIDEST_RESTRICTION: usize = 8;
+/// Each round of narrowing fixes one in this many of the widest variables. Fewer leave a larger restriction, in more
+/// rounds.
+pub const HUBS_FOR_ONE_FIXED: usize = 6;
+
+// Telling whether a model is small
+
+/// Listing paths under rows takes at most this many steps: about a second.
+pub const ENUMERATION_STEPS: usize = 300_000_000;
+/// It holds a number for each row and choice, and at most this many.
+pub const MOST_ENUMERATION_COSTS: usize = 30_000_000;

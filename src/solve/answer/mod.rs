@@ -1,0 +1,7 @@
+//! What leaves the engine: a search's result, checked against the model and put in the caller's units.
+
+mod check;
+mod report;
+
+pub use check::final_check;
+pub use report::{Answer, Status};

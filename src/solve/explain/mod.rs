@@ -1,0 +1,11 @@
+//! Why a request is infeasible: a smallest part of it that is so by itself, and the model's rules behind that.
+
+mod conflict;
+mod message;
+mod rule_text;
+mod shrink;
+mod unsatisfiable_core;
+
+pub use conflict::{Conflict, explain};
+pub use rule_text::{RuleText, broken_rule, sentence};
+pub use unsatisfiable_core::clashing_rules;

@@ -1,0 +1,150 @@
+//! A query as a table of numbers: a line for each choice or item, and a column for the value and each inequality.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::query::{Query, row_sum};
+use crate::graph::{Graph, Mark, Shape};
+use crate::model::AttributeId;
+use crate::solve::search::PathProblem;
+
+/// The table is filled this many lines at a time, so that a large one is not fetched from memory for each column.
+const BLOCK_LINES: usize = 512;
+
+/// One attribute's share in a column.
+struct Source<I> {
+    column: usize,
+    factor: f64,
+    /// The attribute's total on each line that is not yet filled.
+    totals: I,
+}
+
+impl Query<'_> {
+    /// The columns: the value, then the ceilings, then the rows.
+    pub fn width(&self) -> usize {
+        1 + self.ceilings.len() + self.rows.len()
+    }
+
+    /// The right side of each inequality.
+    pub fn maxima(&self) -> Vec<f64> {
+        let of_ceilings = self.ceilings.iter().map(|ceiling| ceiling.max);
+        let of_rows = self.rows.iter().map(|row| row.max);
+        of_ceilings.chain(of_rows).map(|max| max as f64).collect()
+    }
+
+    /// The table for lines with these marks. `totals` gives an attribute's total on each line.
+    pub fn amounts<'m, I: Iterator<Item = i64>>(
+        &self,
+        marks: impl ExactSizeIterator<Item = &'m [Mark]> + Clone,
+        totals: impl Fn(AttributeId) -> I,
+    ) -> Vec<f64> {
+        let width = self.width();
+        let length = marks.len() * width;
+        let mut sources = self.sources(totals);
+        let mut amounts = Vec::with_capacity(length);
+        for start in (0..length).step_by(BLOCK_LINES * width) {
+            amounts.resize(length.min(start + BLOCK_LINES * width), 0.0);
+            for source in &mut sources {
+                let lines = amounts[start..].chunks_exact_mut(width);
+                for (line, total) in lines.zip(&mut source.totals) {
+                    line[source.column] += source.factor * total as f64;
+                }
+            }
+        }
+        for (column, row) in (1 + self.ceilings.len()..).zip(&self.rows) {
+            for (line, marks) in amounts.chunks_exact_mut(width).zip(marks.clone()) {
+                line[column] = row_sum(row, marks) as f64;
+            }
+        }
+        amounts
+    }
+
+    fn sources<I>(&self, totals: impl Fn(AttributeId) -> I) -> Vec<Source<I>> {
+        let mut sources = Vec::new();
+        for &(attribute, factor) in &self.objective.factors {
+            sources.push(Source {
+                column: 0,
+                factor: factor as f64,
+                totals: totals(attribute),
+            });
+        }
+        for (column, ceiling) in (1..).zip(&self.ceilings) {
+            sources.push(Source {
+                column,
+                factor: ceiling.side.sign() as f64,
+                totals: totals(ceiling.attribute),
+            });
+        }
+        sources
+    }
+
+    /// For each column, at least the sum of the absolute amounts of any configuration.
+    fn sizes(&self) -> Vec<f64> {
+        let size = |attribute| self.model.attributes.size(attribute) as f64;
+        let factors = self.objective.factors.iter();
+        let terms = factors.map(|&(attribute, factor)| factor.abs() as f64 * size(attribute));
+        let mut sizes = vec![terms.sum()];
+        sizes.extend(self.ceilings.iter().map(|ceiling| size(ceiling.attribute)));
+        for row in &self.rows {
+            let terms = row.terms.iter().map(|(_, factor)| factor.abs() as f64);
+            sizes.push(terms.sum());
+        }
+        sizes
+    }
+
+    /// The problem on a shape whose choices have these amounts. The pins play no part.
+    pub fn problem_of(&self, shape: Arc<Shape>, amounts: Vec<f64>) -> Rc<PathProblem> {
+        let problem = PathProblem::new(shape, amounts, self.maxima(), self.sizes());
+        Rc::new(problem)
+    }
+
+    /// The problem on the graph's paths that meet the pins, or `None` if there is no such path.
+    pub fn problem_on(&self, graph: &Graph) -> Option<Rc<PathProblem>> {
+        let column = |attribute| graph.attribute(self.model, self.slots, attribute);
+        let amounts = self.amounts(graph.marks.iter(), |attribute| {
+            column(attribute).iter().copied()
+        });
+        let whole = self.problem_of(graph.shape.clone(), amounts);
+        if !self.has_pins() {
+            return Some(whole);
+        }
+        let allowed = self.allowed_in(graph)?;
+        whole.restrict(|choice| allowed[choice])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solve::testing::Case;
+
+    #[test]
+    fn each_line_holds_the_value_and_the_left_sides_of_its_marks() {
+        for mut case in Case::all(40) {
+            let request = case.request();
+            let Some(query) = case.prepared.lower(&request.objective, &request.demands) else {
+                continue;
+            };
+            // More lines than one block holds.
+            let products = case.products.iter().cycle();
+            let lines: Vec<_> = products.take(BLOCK_LINES + 3).collect();
+            let marks = lines.iter().map(|product| &product.marks[..]);
+            let amounts = query.amounts(marks, |attribute| {
+                lines.iter().map(move |product| product.totals[attribute])
+            });
+            let mut expected = Vec::new();
+            for product in &lines {
+                expected.push(request.objective.of(&product.totals) as f64);
+                for ceiling in &query.ceilings {
+                    expected.push((ceiling.side.sign() * product.totals[ceiling.attribute]) as f64);
+                }
+                for row in &query.rows {
+                    let terms = row.terms.iter();
+                    let selected = terms.filter(|(mark, _)| product.marks.contains(mark));
+                    expected.push(selected.map(|&(_, factor)| factor as f64).sum());
+                }
+            }
+            assert_eq!(amounts, expected, "{case}");
+        }
+    }
+}

@@ -1,0 +1,43 @@
+//! The search on one graph: a whole model's, a relaxation's or a restriction's.
+
+use super::progress::{Progress, Solution, WarmStart};
+use crate::graph::{ChoiceId, Graph, Meter};
+use crate::solve::lower::Query;
+use crate::solve::search::{Aim, search};
+
+/// The best of the graph's paths and the starting incumbent.
+pub fn search_graph(
+    graph: &Graph,
+    query: &Query,
+    aim: Aim,
+    start: WarmStart,
+    meter: &Meter,
+) -> Progress {
+    let known = start.incumbent.as_ref().map(|incumbent| incumbent.value);
+    meter.spend(4 * graph.shape.size());
+    let Some(problem) = query.problem_on(graph) else {
+        return Progress {
+            incumbent: start.incumbent,
+            bound: known,
+            ..Progress::INFEASIBLE
+        };
+    };
+    let multipliers = start
+        .multipliers
+        .filter(|multipliers| multipliers.len() == problem.rows());
+    let judge = |path: &[ChoiceId]| query.judge(&graph.marks_on(path));
+    let outcome = search(problem, &judge, aim, known, multipliers, meter);
+    let improved = outcome.found.map(|found| Solution {
+        value: found.value,
+        marks: graph.marks_on(&found.path),
+    });
+    let mix = outcome.mix.iter().map(|path| graph.marks_on(path));
+    Progress {
+        incumbent: improved.or(start.incumbent),
+        bound: outcome.bound,
+        multipliers: outcome.multipliers,
+        mix: mix.collect(),
+        winner: None,
+        stopped_by: outcome.stopped_by,
+    }
+}

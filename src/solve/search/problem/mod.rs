@@ -1,0 +1,205 @@
+//! A graph with an objective and limits laid over it, and the smaller problems cut from it.
+
+mod columns;
+mod restrict;
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+pub use columns::{Columns, LIMITS, VALUE};
+
+use super::algebra::{Matrix, add_scaled, dot};
+use crate::graph::{BestChoices, ChoiceId, NodeId, Path, Shape};
+use crate::model::IdVec;
+
+/// Find the path with the highest total in the first column, whose totals in the others stay within their maxima.
+pub struct PathProblem {
+    pub shape: Arc<Shape>,
+    /// What each choice adds to each column. All are whole numbers.
+    pub(super) amounts: Matrix<ChoiceId>,
+    pub(super) columns: Rc<Columns>,
+    /// `None` for the original problem.
+    origin: Option<Origin>,
+}
+
+/// How a restricted problem maps back to the one that it was cut from.
+struct Origin {
+    parent: Rc<PathProblem>,
+    /// For each choice, the same choice in the parent.
+    choices: IdVec<ChoiceId, ChoiceId>,
+    /// For each node of the parent that was merged away, its only choice. The other entries mean nothing.
+    forced: IdVec<NodeId, ChoiceId>,
+}
+
+/// Runs `$body` on an iterator of the choices' scores. A width known at compile time lets the inner loop unroll.
+macro_rules! with_scores {
+    ($amounts:expr, $weights:expr, |$scores:ident| $body:expr) => {
+        with_scores!($amounts, $weights, |$scores| $body, 2 3 4 5 6)
+    };
+    ($amounts:expr, $weights:expr, |$scores:ident| $body:expr, $($width:literal)*) => {
+        match $weights.len() {
+            $($width => {
+                let weights: [f64; $width] = std::array::from_fn(|column| $weights[column]);
+                let (rows, _) = $amounts.entries().as_chunks::<$width>();
+                let $scores = rows.iter().map(move |row| dot(row, &weights));
+                $body
+            })*
+            _ => {
+                let $scores = $amounts.rows().map(|row| dot(row, &$weights));
+                $body
+            }
+        }
+    };
+}
+
+/// What each column counts for in a score.
+fn column_weights(value_weight: f64, multipliers: &[f64]) -> Vec<f64> {
+    let limits = multipliers.iter().map(|multiplier| -multiplier);
+    std::iter::once(value_weight).chain(limits).collect()
+}
+
+impl PathProblem {
+    /// `amounts` go choice by choice: the value, then one for each of the `maxima`. For each of those columns, `sizes`
+    /// has at least the sum of the absolute amounts on any path.
+    pub fn new(
+        shape: Arc<Shape>,
+        amounts: Vec<f64>,
+        maxima: Vec<f64>,
+        sizes: Vec<f64>,
+    ) -> PathProblem {
+        PathProblem {
+            amounts: Matrix::new(sizes.len(), amounts),
+            columns: Rc::new(Columns::new(maxima, sizes, shape.size())),
+            shape,
+            origin: None,
+        }
+    }
+
+    /// The number of columns.
+    pub(super) fn width(&self) -> usize {
+        self.amounts.width()
+    }
+
+    /// The number of limits.
+    pub fn rows(&self) -> usize {
+        self.width() - 1
+    }
+
+    /// The steps of one pass that scores every choice.
+    pub(super) fn pass_steps(&self) -> u64 {
+        self.shape.size() + self.amounts.entries().len() as u64 / 4 + 20
+    }
+
+    pub(super) fn totals(&self, path: &[ChoiceId]) -> Vec<f64> {
+        let mut totals = vec![0.0; self.width()];
+        for &choice in path {
+            add_scaled(&mut totals, 1.0, &self.amounts[choice]);
+        }
+        totals
+    }
+
+    /// For each choice, `value_weight` times its value, less its other amounts times their multipliers.
+    pub(super) fn scores(&self, value_weight: f64, multipliers: &[f64]) -> IdVec<ChoiceId, f64> {
+        let weights = column_weights(value_weight, multipliers);
+        with_scores!(self.amounts, weights, |scores| scores.collect())
+    }
+
+    /// Finds each node's best choice at these multipliers.
+    pub(super) fn find_best_choices(&self, multipliers: &[f64], best: &mut BestChoices) {
+        let weights = column_weights(1.0, multipliers);
+        let shape = &self.shape;
+        with_scores!(self.amounts, weights, |scores| shape
+            .find_best_choices(scores, best));
+    }
+
+    /// The same choice in `ancestor`, which is this problem or one that it was cut from.
+    pub(super) fn choice_in(&self, ancestor: &PathProblem, mut choice: ChoiceId) -> ChoiceId {
+        let mut problem = self;
+        while let Some(origin) = &problem.origin
+            && !std::ptr::eq(problem, ancestor)
+        {
+            choice = origin.choices[choice];
+            problem = &origin.parent;
+        }
+        choice
+    }
+
+    /// The path of the original problem that this path stands for.
+    pub(super) fn lift(&self, mut path: Path) -> Path {
+        let mut problem = self;
+        while let Some(origin) = &problem.origin {
+            problem = &origin.parent;
+            let mut picks = origin.forced.clone();
+            for own in path {
+                let choice = origin.choices[own];
+                picks[problem.shape.node_of(choice)] = choice;
+            }
+            path = problem.shape.path(|node| picks[node]);
+        }
+        path
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use num_bigint::BigInt;
+    use num_rational::BigRational;
+    use num_traits::Signed;
+
+    use super::*;
+    use crate::solve::search::testing::{Case, Scale, cases};
+
+    fn exact(number: f64) -> BigRational {
+        BigRational::from_float(number).unwrap()
+    }
+
+    /// The highest score of a path, with the priced maxima, and with no rounding.
+    fn exact_lagrangian(case: &Case, multipliers: &[f64]) -> BigRational {
+        // Multipliers of the tests' size are whole numbers of this unit.
+        let unit = 2f64.powi(100);
+        let score = |path: &Path| {
+            let totals = case.exact_totals(path);
+            let mut score = BigInt::from(totals[VALUE]) * (unit as i128);
+            for (row, multiplier) in multipliers.iter().enumerate() {
+                let room = case.maxima[row] - totals[LIMITS][row];
+                score += BigInt::from(room) * ((multiplier * unit) as i128);
+            }
+            score
+        };
+        BigRational::from(case.paths.iter().map(score).max().unwrap()) / exact(unit)
+    }
+
+    #[test]
+    fn the_margin_covers_the_rounding_of_a_pass() {
+        for case in cases(300) {
+            let problem = &case.problem;
+            let multipliers = case.random_multipliers();
+            let mut best = BestChoices::default();
+            problem.find_best_choices(&multipliers, &mut best);
+            let top = best.scores[problem.shape.root()];
+            let rounded = top + problem.columns.priced_maxima(&multipliers);
+            let error = (exact(rounded) - exact_lagrangian(&case, &multipliers)).abs();
+            let margin = problem.columns.margin(1.0, &multipliers);
+            assert!(error <= exact(margin), "{case}");
+        }
+    }
+
+    #[test]
+    fn totals_are_within_their_stated_error() {
+        for case in cases(200) {
+            let columns = &case.problem.columns;
+            if case.scale == Scale::NearlyInexact {
+                assert!(columns.is_exact, "{case}");
+            }
+            for path in &case.paths {
+                let totals = case.problem.totals(path);
+                for (column, exact) in case.exact_totals(path).into_iter().enumerate() {
+                    let error = (totals[column] as i128 - exact).abs();
+                    assert!(error as f64 <= columns.total_error(column), "{case}");
+                }
+                let fits = case.value_of(path).is_some();
+                assert!(columns.may_fit(&totals) || !fits, "{case}");
+            }
+        }
+    }
+}

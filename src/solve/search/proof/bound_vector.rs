@@ -1,0 +1,245 @@
+//! Many Lagrangian bounds at once, one in each lane of a vector.
+//!
+//! Any multipliers that are not negative give a true bound, so the choice of them below only affects how much is cut.
+
+use fastrand::Rng;
+
+use crate::graph::ChoiceId;
+use crate::model::IdVec;
+use crate::solve::search::algebra::{Cholesky, Matrix, add_scaled, dot};
+use crate::solve::search::problem::{LIMITS, PathProblem, VALUE};
+use crate::solve::search::relaxation::PathDistribution;
+use crate::solve::tuning::exhaustive::{
+    GUESSED_SHARE, LEAST_VARIANCE, MOST_WATCHED_LIMITS, RADIUS, VARIANCE_FACTOR,
+};
+
+/// Keeps every score and margin finite.
+const LARGEST_MULTIPLIER: f64 = 1e60;
+/// Keeps a lane's scale finite when its bound is exactly the target.
+const LEAST_HEADROOM: f64 = 1e-100;
+/// Keeps a random direction of no length from being scaled to infinity.
+const LEAST_LENGTH: f64 = 1e-9;
+/// The share of a rise in the target that counts, so that rounding to single precision cannot overstate it.
+const COUNTED_RISE: f64 = 1.0 - 1e-6;
+
+/// What one lane's bound weighs.
+struct Weights {
+    /// 1, or 0 for a lane that only tells whether a limit can still be met.
+    value: f64,
+    multipliers: Vec<f64>,
+}
+
+impl Weights {
+    fn with_value(multipliers: Vec<f64>) -> Weights {
+        Weights {
+            value: 1.0,
+            multipliers,
+        }
+    }
+
+    fn limit_alone(row: usize, rows: usize) -> Weights {
+        Weights {
+            value: 0.0,
+            multipliers: (0..rows).map(|other| f64::from(other == row)).collect(),
+        }
+    }
+
+    /// The value, against limits that are each worth `share(row)` of its size.
+    fn guessed(problem: &PathProblem, share: impl Fn(usize) -> f64) -> Weights {
+        let columns = &problem.columns;
+        let multiplier = |row| share(row) * columns.sizes[VALUE] / columns.limit_size(row).max(1.0);
+        Weights::with_value((0..problem.rows()).map(multiplier).collect())
+    }
+}
+
+/// A path can reach the target within the limits only if, in every lane, its choices' costs fit in the headroom.
+///
+/// Each lane is scaled so that its headroom is near 1, and so no size of number overflows single precision.
+pub struct BoundVector<const N: usize> {
+    /// How far each bound is above the target.
+    pub headroom: [f32; N],
+    /// How much each choice lowers each bound, against its node's best choice.
+    pub costs: IdVec<ChoiceId, [f32; N]>,
+    target: f64,
+    /// What a unit of value is in each lane.
+    rates: [f64; N],
+}
+
+impl<const N: usize> BoundVector<N> {
+    /// With no multipliers known: a guess at them, the value alone, each limit alone, and the value against each limit.
+    pub fn guessed(problem: &PathProblem, target: f64) -> BoundVector<N> {
+        let rows = problem.rows();
+        let mut lanes = vec![
+            Weights::guessed(problem, |_| GUESSED_SHARE / rows as f64),
+            Weights::guessed(problem, |_| 0.0),
+        ];
+        lanes.extend((0..rows).map(|row| Weights::limit_alone(row, rows)));
+        for row in 0..rows {
+            let share = |other| GUESSED_SHARE * f64::from(other == row);
+            lanes.push(Weights::guessed(problem, share));
+        }
+        BoundVector::new(problem, &lanes, target)
+    }
+
+    /// The best multipliers, each limit alone, and multipliers around the best: furthest out in the directions in which
+    /// the totals vary least. `slack` is how far their bound is above the target.
+    pub fn around(
+        problem: &PathProblem,
+        distribution: &PathDistribution,
+        multipliers: &[f64],
+        slack: f64,
+        target: f64,
+    ) -> BoundVector<N> {
+        let watched = fullest_limits(problem, distribution);
+        let mut lanes = vec![Weights::with_value(multipliers.to_vec())];
+        for &row in &watched {
+            lanes.push(Weights::limit_alone(row, problem.rows()));
+        }
+        let factor = factorised_covariance(distribution, &watched);
+        let mut random = Rng::with_seed(1);
+        while lanes.len() < N {
+            let mut direction: Vec<f64> = watched.iter().map(|_| random.f64() - 0.5).collect();
+            let length = dot(&direction, &direction).sqrt().max(LEAST_LENGTH);
+            let radius = slack * RADIUS * (0.5 + random.f64()) / length;
+            factor.solve_transposed(&mut direction);
+            for distance in [radius, -radius] {
+                let mut moved = multipliers.to_vec();
+                for (&row, part) in watched.iter().zip(&direction) {
+                    // `max` also turns what is not a number into 0.
+                    moved[row] =
+                        f64::max(moved[row] + distance * part, 0.0).min(LARGEST_MULTIPLIER);
+                }
+                lanes.push(Weights::with_value(moved));
+            }
+        }
+        BoundVector::new(problem, &lanes, target)
+    }
+
+    /// Lanes that are left over stay at 0, which cuts nothing.
+    fn new(problem: &PathProblem, lanes: &[Weights], target: f64) -> BoundVector<N> {
+        let shape = &problem.shape;
+        let columns = &problem.columns;
+        let mut bounds = BoundVector {
+            headroom: [0.0; N],
+            costs: shape.for_each_choice([0.0; N]),
+            target,
+            rates: [0.0; N],
+        };
+        // Each subtraction on a path that is not cut is off by less than one part in 2^23 of the lane's headroom.
+        let inflation = 1.0 + (shape.node_count() + 4) as f64 * 2.0 * f64::from(f32::EPSILON);
+        for (lane, weights) in lanes.iter().enumerate().take(N) {
+            let mut scores = problem.scores(weights.value, &weights.multipliers);
+            let best = shape.maximise(&mut scores);
+            let bound = best[shape.root()]
+                + columns.priced_maxima(&weights.multipliers)
+                + columns.margin(weights.value, &weights.multipliers);
+            let headroom = bound - weights.value * target;
+            let scale = headroom.abs().max(LEAST_HEADROOM).recip();
+            for (node, top) in best.iter_enumerated() {
+                for choice in shape.choices(node) {
+                    bounds.costs[choice][lane] = ((top - scores[choice]) * scale) as f32;
+                }
+            }
+            bounds.headroom[lane] = (headroom * scale * inflation) as f32;
+            bounds.rates[lane] = weights.value * scale;
+        }
+        bounds
+    }
+
+    /// The headroom that a path must keep in each lane, to reach a target that has risen since.
+    pub fn needed_for(&self, target: f64) -> [f32; N] {
+        let rise = (target - self.target).max(0.0) * COUNTED_RISE;
+        self.rates.map(|rate| (rise * rate) as f32)
+    }
+}
+
+/// The limits that a likely path comes closest to breaking, the closest first.
+fn fullest_limits(problem: &PathProblem, distribution: &PathDistribution) -> Vec<usize> {
+    let columns = &problem.columns;
+    let excesses: Vec<f64> = columns.excesses(&distribution.mean).collect();
+    let fullness = |row: usize| excesses[row] / columns.limit_size(row).max(1.0);
+    let mut rows: Vec<usize> = (0..problem.rows()).collect();
+    rows.sort_by(|&a, &b| fullness(b).total_cmp(&fullness(a)));
+    rows.truncate(MOST_WATCHED_LIMITS);
+    rows
+}
+
+/// Of the totals of these limits.
+fn factorised_covariance(distribution: &PathDistribution, rows: &[usize]) -> Cholesky {
+    let mut covariance = Matrix::zeros(rows.len(), rows.len());
+    let mut shifts = Vec::new();
+    for (choice, probability) in distribution.probabilities.iter_enumerated() {
+        let all_shifts = &distribution.shifts[choice][LIMITS];
+        shifts.clear();
+        shifts.extend(rows.iter().map(|&row| all_shifts[row]));
+        for (entries, shift) in covariance.rows_mut().zip(&shifts) {
+            add_scaled(entries, probability * shift, &shifts);
+        }
+    }
+    let mut factor = Cholesky::default();
+    factor.factorise(&covariance, |_, variance| {
+        variance * VARIANCE_FACTOR + LEAST_VARIANCE
+    });
+    factor
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solve::search::testing::{Case, cases};
+
+    fn is_cut<const N: usize>(bounds: &BoundVector<N>, path: &[ChoiceId], target: f64) -> bool {
+        let needed = bounds.needed_for(target);
+        (0..N).any(|lane| {
+            let costs = path.iter().map(|&choice| bounds.costs[choice][lane]);
+            costs.fold(bounds.headroom[lane], |left, cost| left - cost) < needed[lane]
+        })
+    }
+
+    /// The highest target that a path of this value reaches.
+    fn target_at(value: i128) -> f64 {
+        let nearest = value as f64;
+        if nearest as i128 > value {
+            nearest.next_down()
+        } else {
+            nearest
+        }
+    }
+
+    fn around(case: &Case, target: f64) -> BoundVector<32> {
+        let multipliers = case.random_multipliers();
+        let slack = 0.1 * case.problem.columns.sizes[VALUE].max(1.0);
+        let distribution = PathDistribution::new(&case.problem, &multipliers, slack);
+        BoundVector::around(&case.problem, &distribution, &multipliers, slack, target)
+    }
+
+    #[test]
+    fn no_lane_cuts_a_path_that_reaches_the_target_within_the_limits() {
+        for case in cases(400) {
+            let values = case.paths.iter().filter_map(|path| case.value_of(path));
+            for first in [values.clone().min(), values.max()].into_iter().flatten() {
+                let guessed = BoundVector::<8>::guessed(&case.problem, target_at(first));
+                let around = around(&case, target_at(first));
+                for path in &case.paths {
+                    if let Some(value) = case.value_of(path).filter(|&value| value >= first) {
+                        assert!(!is_cut(&guessed, path, target_at(value)), "{case}");
+                        assert!(!is_cut(&around, path, target_at(value)), "{case}");
+                    }
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn with_small_numbers_the_guessed_lanes_cut_every_other_path() {
+        let is_small = |case: &Case| case.problem.columns.sizes[VALUE] < 1e3;
+        for case in cases(400).filter(is_small) {
+            let target = case.optimum.unwrap_or(0);
+            let bounds = BoundVector::<8>::guessed(&case.problem, target as f64);
+            for path in &case.paths {
+                let is_wanted = case.value_of(path) == Some(target);
+                assert_eq!(is_cut(&bounds, path, target as f64), !is_wanted, "{case}");
+            }
+        }
+    }
+}

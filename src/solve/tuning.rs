@@ -1,0 +1,234 @@
+//! The numbers that decide where the search spends its work, each with its reason.
+//!
+//! They change how fast an answer comes and how good it is, but never whether it is valid or its bound true.
+//! Numbers that a proof rests on, such as rounding margins, stand beside that proof instead. So do the step counts that
+//! each algorithm charges, which describe its cost. A step is a few nanoseconds of work.
+
+/// How long the branch and bound goes on.
+pub mod effort {
+    /// The usual work for a gap that is already narrow is these steps, so that a small model gets a fair try...
+    pub const USUAL_STEPS: u64 = 150_000;
+    /// ...and these passes over the graph, so that a large one does too.
+    pub const USUAL_PASSES: u64 = 100;
+    /// Up to this gap there is little left to gain, and the search gets the usual work only.
+    pub const NARROW_GAP: f64 = 0.003;
+    /// Up to this gap it gets [`FAIR_GAP_PATIENCE`] times as much.
+    pub const FAIR_GAP: f64 = 0.01;
+    /// A little more work often narrows a fair gap.
+    pub const FAIR_GAP_PATIENCE: f64 = 2.0;
+    /// The wider the gap, the likelier that more work finds a much better answer.
+    pub const WIDE_GAP_PATIENCE: f64 = 30.0;
+    /// Giving up with no answer at all is the worst outcome.
+    pub const NO_ANSWER_PATIENCE: f64 = 500.0;
+    /// What a request for less than the default gap may spend when it has no time limit: under a second.
+    pub const THOROUGH_STEPS: u64 = 200_000_000;
+    /// What `mmkp-exact` may spend when it has no time limit: a few seconds.
+    pub const MMKP_EXACT_STEPS: u64 = 1_000_000_000;
+}
+
+/// Column generation, which looks for the multipliers with the lowest bound.
+pub mod relaxation {
+    /// It ends once the bound can fall by only this share of the gap allowed: the rest would seldom close a branch.
+    pub const PRECISION: f64 = 0.03;
+    /// A wider gap counts as this one there, since the beam needs good multipliers even where the bound does not.
+    pub const WIDEST_GAP: f64 = 1e-3;
+    /// The cap on its rounds, in case it stalls, is this many...
+    pub const BASE_ROUNDS: usize = 60;
+    /// ...and this many for each limit, since each is another multiplier to find...
+    pub const ROUNDS_PER_LIMIT: usize = 30;
+    /// ...for up to this many limits. Beyond them the master problem makes a round too dear.
+    pub const MOST_COUNTED_LIMITS: usize = 40;
+    /// The first box around multipliers from a like problem, relative to their mean. They are nearly right.
+    pub const WARM_RADIUS: f64 = 0.2;
+    /// The first box around guessed multipliers.
+    pub const COLD_RADIUS: f64 = 0.5;
+    /// A smaller mean counts as this, so that a box around multipliers of 0 has a size.
+    pub const LEAST_MEAN: f64 = 0.01;
+    /// A side of the box that held back a step to a lower bound grows by this factor.
+    pub const GROWTH_AFTER_PROGRESS: f64 = 2.0;
+    /// When nothing in the box is better, its binding sides grow faster, since only a far step can help.
+    pub const GROWTH_WHEN_STUCK: f64 = 8.0;
+    /// Where no mix of paths is within the limits, the box would grow for ever.
+    pub const LARGEST_RADIUS: f64 = 1e15;
+    /// The weight of the best multipliers so far in the next trial. It damps the swings of the master's duals.
+    pub const SMOOTHING: f64 = 0.5;
+    /// The cap on the pivots of one solve of the master problem, in case it cycles, is this many...
+    pub const BASE_PIVOTS: usize = 10;
+    /// ...and this many for each row. It starts from the last basis, so it seldom needs more than a few.
+    pub const PIVOTS_PER_ROW: usize = 4;
+}
+
+/// The core: the choices of low reduced cost that a beam searches.
+///
+/// These were set by sweeps over real and generated models. Halving or doubling any one changes little.
+pub mod core {
+    /// The core of a narrow beam has this many choices besides each node's best...
+    pub const BASE_SIZE: f64 = 24.0;
+    /// ...and this many for each binding limit, since each is another total to fit.
+    pub const SIZE_PER_LIMIT: f64 = 4.0;
+    /// The temperature leaves about this many of those choices likely...
+    pub const BASE_LIKELY_CHOICES: f64 = 4.0;
+    /// ...and this many for each binding limit, so that the beam has something to choose from.
+    pub const LIKELY_CHOICES_PER_LIMIT: f64 = 1.5;
+    /// It is also at least this share of a typical decision, so the beam aims within the limits by what it may miss.
+    pub const SAFETY_SHARE: f64 = 0.12;
+    /// It is at most this share of the slack. A hotter beam would spend the slack on a few choices.
+    pub const MOST_SLACK_SHARE: f64 = 0.25;
+    /// Values are whole numbers, and at this temperature a choice that lacks one unit is already all but ruled out.
+    pub const LEAST_TEMPERATURE: f64 = 0.05;
+    /// After a beam that ends outside the limits, the next one's core and safety share grow by this factor.
+    pub const CAUTION_GROWTH: f64 = 2.0;
+}
+
+/// The beam search for incumbents.
+pub mod beam {
+    /// Every branch gets a beam of this width, so it must be cheap.
+    pub const NARROW_WIDTH: usize = 16;
+    /// The first wide beam. Each later one is twice as wide, so all the earlier ones cost no more than the last.
+    pub const FIRST_WIDE_WIDTH: usize = 128;
+    /// Bounds the memory of one level.
+    pub const LARGEST_WIDTH: usize = 1 << 16;
+    /// Wide beams get this share of all the work. The rest goes to the bound.
+    pub const WIDE_SHARE: f64 = 0.4;
+    /// Bounds the memory of the trail back to each state's choices.
+    pub const LONGEST_TRAIL: usize = 1 << 23;
+    /// A state that ranks this much worse than the best is too unlikely to keep, even if there is room for it.
+    pub const WORST_RANK: f32 = 32.0;
+    /// The best states are picked by a histogram of this many buckets, which is cheaper than sorting them.
+    pub const BUCKETS: usize = 256;
+    /// The limits whose joint distribution is modelled, at a cost that grows with the square of their number.
+    pub const MOST_COUPLED_LIMITS: usize = 12;
+    /// Added to the variance of what is undecided, so that breaking a limit by a unit at the end costs much, not all.
+    pub const LEAST_VARIANCE: f64 = 0.05;
+    /// A state may exceed the slack by this factor, so that single precision does not drop one that just meets it.
+    pub const SLACK_ALLOWANCE: f32 = 1.001;
+    /// The states' numbers are rounded, so this many of the best that seem to fit are checked.
+    pub const FINALISTS: usize = 8;
+    /// In ordering the decisions, how much moving the limits' totals counts against reduced cost. Large moves go
+    /// first, while there are still small ones to make up for them.
+    pub const USE_WEIGHT: f64 = 0.25;
+}
+
+/// The depth-first search that closes a small problem.
+pub mod exhaustive {
+    /// Up to this many choices, searching a problem is quicker than finding its multipliers.
+    pub const TINY_CHOICES: usize = 48;
+    /// That try is given up early, so that little is lost when it fails.
+    pub const TINY_STEPS: u64 = 6_000;
+    /// The bounds that prune it: one or two vector registers of them.
+    pub const TINY_BOUNDS: usize = 8;
+    /// Its multipliers are guessed, as if the limits together were worth this share of the objective.
+    pub const GUESSED_SHARE: f64 = 0.25;
+    /// Up to this many choices left by reduced-cost fixing, the search often ends sooner than branching would.
+    pub const SMALL_CHOICES: usize = 200;
+    /// That try is given up after these steps, since it comes again at every branch.
+    pub const SMALL_STEPS: u64 = 50_000;
+    /// The bounds that prune it. More of them cut more, but make each node dearer.
+    pub const SMALL_BOUNDS: usize = 32;
+    /// At most this many of those watch one limit each, which leaves most for the objective.
+    pub const MOST_WATCHED_LIMITS: usize = 12;
+    /// How far the others stand from the best multipliers, in slacks for each standard deviation of use. Very near
+    /// ones cut the same paths as the best, and very far ones hardly any.
+    pub const RADIUS: f64 = 2.0;
+    /// The variances behind that distance grow by this factor, so that limits that move together can be told apart...
+    pub const VARIANCE_FACTOR: f64 = 1.01;
+    /// ...and by this much, so that a limit that never moves has one.
+    pub const LEAST_VARIANCE: f64 = 0.1;
+    /// The temperature of those statistics, as a share of the slack: a path that survives has a few such choices.
+    pub const TEMPERATURE_SHARE: f64 = 0.3;
+    /// A search that must finish lists this many paths rather than branch, which may peel off one at a time.
+    pub const FEW_PATHS: u64 = 1 << 16;
+    /// Paths that few others branch from are long, so a listing gets the steps of up to this many.
+    pub const MOST_LISTED_PATHS: u64 = 1 << 21;
+    /// What a listing may spend on each path: enough to reach it and add it up.
+    pub const STEPS_PER_PATH: u64 = 200;
+    /// Polling the clock at every node would cost more than the node.
+    pub const POLL_STEPS: u64 = 20_000;
+}
+
+/// Splitting a problem in two, and cutting out the halves.
+pub mod branching {
+    /// Past this many open branches the search goes depth first, which bounds its memory.
+    pub const MOST_OPEN_BRANCHES: usize = 20_000;
+    /// Sizing up a decision walks the graph below it, so only this many nearest the root are compared.
+    pub const MOST_CANDIDATES: usize = 24;
+    /// A limit with no multiplier counts as worth this share of the objective, since it may be what is in the way.
+    pub const LEAST_LIMIT_SHARE: f64 = 0.01;
+    /// A problem this many times smaller becomes the base of its branches, so a chain of bases stays logarithmic.
+    pub const REBASING_FACTOR: u64 = 2;
+    /// A choice is compared with this many others for dominance, which keeps a wide node linear.
+    pub const DOMINANCE_RIVALS: usize = 16;
+    /// A node with one choice is merged into several parents if it has at most this many children to copy.
+    pub const MOST_COPIED_CHILDREN: usize = 4;
+    /// With one parent they only move, but a deep chain would move them again at every level.
+    pub const MOST_MOVED_CHILDREN: usize = 256;
+}
+
+/// The search on a model that is only partly compiled.
+pub mod partial {
+    /// What a request with no time limit may spend: a few tenths of a second.
+    pub const USUAL_STEPS: u64 = 80_000_000;
+    /// A bound alone only accompanies another algorithm's answer, so it gets a tenth of that.
+    pub const BOUND_STEPS: u64 = USUAL_STEPS / 10;
+    /// Each round compiles, so a search needs this many times the steps of one on a whole graph.
+    pub const COMPILING_FACTOR: u64 = 4;
+    /// Above this gap, more work is likely to pay...
+    pub const WIDE_GAP: f64 = 0.02;
+    /// ...so the usual steps grow by this factor.
+    pub const WIDE_GAP_PATIENCE: u64 = 4;
+    /// Restrictions get one step in this many. They find answers, but only relaxations can end the search.
+    pub const RESTRICTING_DIVISOR: u64 = 4;
+    /// Below this gap, the relaxations often finish the job by themselves...
+    pub const FAIR_GAP: f64 = 0.15;
+    /// ...so they get a head start of these steps...
+    pub const HEAD_START_STEPS: u64 = 30_000_000;
+    /// ...or of one in this many of all steps, if that is less.
+    pub const HEAD_START_DIVISOR: u64 = 4;
+    /// The search of one restriction is short, since another around its answer gains more than a proof would.
+    pub const RESTRICTION_STEPS: u64 = 1_000_000;
+    /// Repairing a relaxed answer is given up after this many decisions. The incumbent can stand in for it.
+    pub const SAT_DECISIONS: u64 = 100_000;
+    /// A relaxation that stays open is searched again for these steps, doubled for each retry...
+    pub const RETRY_STEPS: u64 = 1_000_000;
+    /// ...up to this many times, which is more than a request lasts and far from overflow.
+    pub const MOST_DOUBLINGS: u32 = 20;
+}
+
+/// Explaining why a request has no answer. An explanation must not dwarf the answer.
+pub mod explaining {
+    /// What one question about a part of the request may take: a few hundredths of a second.
+    pub const QUESTION_STEPS: u64 = 10_000_000;
+    /// What all those questions may take together: about a second.
+    pub const SHRINKING_STEPS: u64 = 300_000_000;
+    /// The way out is told for this many limits. Each takes a search and a sentence.
+    pub const MOST_WAYS_OUT: usize = 4;
+    /// What the search for the rules behind a limit may take. Each of its rounds compiles the model.
+    pub const RULE_SEARCH_STEPS: u64 = 20_000_000;
+    /// What dropping needless rules from a clash may take. Each try is only a SAT call, so it can afford many.
+    pub const RULE_SHRINKING_STEPS: u64 = 10 * RULE_SEARCH_STEPS;
+    /// One such call is given up after this many decisions, and its rules are kept.
+    pub const SAT_DECISIONS: u64 = 2_000_000;
+}
+
+/// Finding what a user's choices imply.
+pub mod propagation {
+    /// Each included feature that can be repeated may triple part of the graph. It is left to a row once the graph
+    /// has reached this size...
+    pub const LARGEST_GROWTH: u64 = 2_000_000;
+    /// ...plus this many times its first size, so that a large graph can take a few too.
+    pub const GROWTH_FACTOR: u64 = 2;
+}
+
+/// Tracing the objective against a limit.
+pub mod tradeoff {
+    /// Placing spare points may take as many steps as the even levels did, and these: a few hundredths of a second.
+    pub const SPARE_STEPS: u64 = 10_000_000;
+    /// Finding each end of the range gets one of this many parts of the time left, which keeps most for the points.
+    pub const END_TIME_PARTS: usize = 4;
+}
+
+/// Checking a user's selection.
+pub mod validation {
+    /// What the search for a valid arrangement of counts may take: about a second.
+    pub const ARRANGING_STEPS: u64 = 300_000_000;
+}

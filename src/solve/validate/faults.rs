@@ -1,0 +1,114 @@
+//! Puts what is wrong with a selection into words.
+
+use super::arrange::Counts;
+use crate::model::{ConstraintId, FeatureId, Model, Totals, Violation, shown};
+use crate::solve::explain::{RuleText, broken_rule};
+use crate::solve::request::Limit;
+
+/// In each of its constructors, `held` is what the configuration has.
+pub struct Fault {
+    pub message: String,
+    /// The features that it is about.
+    pub features: Vec<FeatureId>,
+}
+
+impl Fault {
+    pub fn of_violation(model: &Model, violation: Violation, held: &Counts) -> Fault {
+        let name = |feature| shown(model.name_of(feature));
+        let rule = broken_rule(violation).map(|rule| RuleText::new(model, rule));
+        let RuleText {
+            text, mut features, ..
+        } = rule.unwrap_or_default();
+        let message = match violation {
+            Violation::RootMissing => {
+                features = vec![FeatureId::ROOT];
+                let root = name(FeatureId::ROOT);
+                format!("{root} is part of every product, but is not selected.")
+            }
+            Violation::Orphan { feature } => {
+                let parent = model.feature(feature).parent.unwrap_or(FeatureId::ROOT);
+                features = vec![feature, parent];
+                let [child, parent] = [feature, parent].map(name);
+                format!("{child} is part of {parent}, and cannot be selected without it.")
+            }
+            Violation::MandatoryMissing { .. } => format!("{text}, which is not selected."),
+            Violation::Instances { count, .. } => format!("{text}, but the selection has {count}."),
+            Violation::Group { selected: 0, .. } => format!("{text}, but none is selected."),
+            Violation::Group { selected, .. } => {
+                let mut members = features[1..].to_vec();
+                members.retain(|member| held.contains_key(member));
+                format!("{text}, but has {selected}: {}.", model.listed(&members))
+            }
+            Violation::Constraint { constraint } => {
+                let circumstances = circumstances(model, &features, held);
+                let reason = reason(model, constraint);
+                format!("The rule {text} is broken{circumstances}.{reason}")
+            }
+        };
+        Fault { message, features }
+    }
+
+    /// `None` if the feature has the expected number of instances.
+    pub fn of_count(
+        model: &Model,
+        feature: FeatureId,
+        expected: u32,
+        held: &Counts,
+    ) -> Option<Fault> {
+        let count = held.get(&feature).copied().unwrap_or(0);
+        if count == expected {
+            return None;
+        }
+        let name = shown(model.name_of(feature));
+        Some(Fault {
+            message: format!(
+                "The count of {name} is given as {expected}, but the selection has {count}."
+            ),
+            features: vec![feature],
+        })
+    }
+
+    /// `None` if the limit is met.
+    pub fn of_limit(model: &Model, limit: &Limit, totals: &Totals, held: &Counts) -> Option<Fault> {
+        let attribute = limit.attribute;
+        let allowed = limit.units(model);
+        let (position, end) = if totals[attribute] > *allowed.end() {
+            ("above the maximum", limit.max.unwrap_or_default())
+        } else if totals[attribute] < *allowed.start() {
+            ("below the minimum", limit.min.unwrap_or_default())
+        } else {
+            return None;
+        };
+        let name = model.attributes.name(attribute);
+        let unit = model.units.get(name);
+        let unit = unit.map_or_else(String::new, |unit| format!(" {unit}"));
+        let name = shown(name);
+        let total = model.attributes.decimal(attribute, totals[attribute]);
+        let adds =
+            |&feature: &FeatureId| model.attributes.get(feature, attribute).unwrap_or(0) != 0;
+        Some(Fault {
+            message: format!("The total {name} is {total}{unit}, {position} of {end}{unit}."),
+            features: held.keys().copied().filter(adds).collect(),
+        })
+    }
+}
+
+/// Such as ` with "A" and without "B"`.
+fn circumstances(model: &Model, features: &[FeatureId], held: &Counts) -> String {
+    let is_selected = |feature: &FeatureId| held.contains_key(feature);
+    let (selected, unselected): (Vec<_>, Vec<_>) = features.iter().copied().partition(is_selected);
+    let mut phrases = Vec::new();
+    if !selected.is_empty() {
+        phrases.push(format!(" with {}", model.listed(&selected)));
+    }
+    if !unselected.is_empty() {
+        phrases.push(format!(" without {}", model.listed(&unselected)));
+    }
+    phrases.join(" and")
+}
+
+/// The constraint's description, after a space.
+fn reason(model: &Model, constraint: ConstraintId) -> String {
+    let description = model.constraints[constraint].description.as_ref();
+    description.map_or_else(String::new, |description| format!(" {description}"))
+}
