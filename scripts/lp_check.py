@@ -98,6 +98,38 @@ def random_case(seed: int) -> Case:
     return Case(f"seed {seed}", uvl(tree, rng.choice(rules)), request)
 
 
+def random_catalogue(seed: int) -> Case:
+    rng = random.Random(seed)
+
+    def amounts() -> dict[str, int]:
+        return {"v": rng.randint(-5, 20), "w": rng.randint(0, 9)}
+
+    def category(name: str) -> dict[str, Any]:
+        options = [{"name": f"{name}{at}", "attributes": amounts()} for at in range(3)]
+        return {"name": name, "groups": [{"kind": rng.choice(["alternative", "or", "optional"]), "features": options}]}
+
+    def quantity(name: str) -> dict[str, Any]:
+        span = {"min": rng.randint(-2, 2), "max": rng.randint(3, 12), "step": rng.choice([1, 2, 0.5])}
+        return {"name": name, "range": span, "per_unit": amounts()}
+
+    groups = [
+        {"kind": "mandatory", "features": [category("A"), category("B"), quantity("M")]},
+        {"kind": "optional", "features": [quantity("N"), quantity("Free")]},
+    ]
+    rows = [[f"A{rng.randrange(3)}", rng.choice([None, "B0", "B1", ["B1", "B2"]])] for _ in range(3)]
+    offer = {"name": "offer", "when": rng.choice(["N >= 3", "A0 & B1", "sum(w) > 20"]), "attributes": amounts()}
+    model = {
+        "root": {"name": "R", "groups": groups},
+        "tables": [{"columns": ["A", "B"], rng.choice(["allowed", "forbidden"]): rows}],
+        "constraints": [rng.choice(["N => M <= N", "A1 => M > 2", "B2 | N + M != 4"])],
+        "adjustments": [offer | {"per_unit": {"M": amounts()}}],
+        "unavailable": rng.sample(["A2", "B0", "N"], rng.randint(0, 1)),
+    }
+    values = {rng.choice(["M", "N", "Free"]): {"min": rng.randint(-1, 3), "max": rng.randint(3, 9)}}
+    request = {"maximize": "v", "limits": {"w": rng.randint(20, 90)}, "values": values}
+    return Case(f"catalogue {seed}", json.dumps(model), json.dumps(request))
+
+
 def our_optimum(files: list[str]) -> Decimal | None:
     """None if nothing fits."""
     output = subprocess.run([BINARY, "solve", "--json", *files], stdout=subprocess.PIPE, check=False).stdout
@@ -146,7 +178,8 @@ def check(case: Case, folder: Path) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=280, help="how many random models to add")
-    cases = [*fixed_cases(), *map(random_case, range(parser.parse_args().seeds))]
+    seeds = parser.parse_args().seeds
+    cases = [*fixed_cases(), *map(random_case, range(seeds)), *map(random_catalogue, range(seeds // 4))]
     outcomes = Counter[str]()
     with tempfile.TemporaryDirectory() as folder:
         for case in cases:

@@ -78,8 +78,8 @@ mod store;
 mod web;
 
 pub use api::answer::{
-    ByName, Conflict, Instance, Instances, Point, PropagateAnswer, Range, Rule, RuleKind,
-    SolveAnswer, Stats, Status, StoppedBy, TradeoffAnswer, ValidateAnswer, Violation,
+    Adjustment, ByName, Conflict, Instance, Instances, Point, PropagateAnswer, Range, Rule,
+    RuleKind, SolveAnswer, Stats, Status, StoppedBy, TradeoffAnswer, ValidateAnswer, Violation,
 };
 pub use api::request::{
     Limit, Objective, PropagateRequest, Selection, SolveRequest, TradeoffRequest, ValidateRequest,

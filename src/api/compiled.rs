@@ -79,6 +79,7 @@ impl CompiledModel {
             &self.prepared,
             resolved.selections,
             &resolved.counts,
+            resolved.values,
             &resolved.limits,
             &meter,
         );

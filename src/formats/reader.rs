@@ -7,7 +7,7 @@ use super::upload::{Fetch, File, Settings, Upload};
 use super::uvl::{self, Imports};
 use super::xml::{self, featureide, sxfm};
 use super::{dimacs, khan, mistaken, numbers, table};
-use crate::model::{Caps, Draft, Error, Model, Place, Result, Stop, Warning};
+use crate::model::{Caps, Draft, Error, Faults, Model, Place, Result, Stop, Warning};
 
 pub struct Loaded {
     pub model: Model,
@@ -149,16 +149,14 @@ impl Reader<'_> {
     fn read_json(&mut self, text: &str) -> Result<Format> {
         let document = json::parse_upload(text, &self.draft.caps)?;
         let top = document.root();
-        let fields: UploadFields = top.read()?;
+        let mut fields: UploadFields = top.read()?;
         self.settings.fill_from(fields.settings());
         self.apply_settings();
+        let mut faults = Faults::default();
         let format = match (fields.root, fields.source) {
             (Some(root), None) => {
                 refuse_stray(top, "imports", "source")?;
-                native::read_tree(top.open(root), &mut self.draft)?;
-                if let Some(constraints) = fields.constraints {
-                    native::read_constraints(top.open(constraints), &mut self.draft)?;
-                }
+                native::read_tree(top.open(root), &mut self.draft, &mut faults)?;
                 Format::Json
             }
             (None, Some(source)) if self.is_in_envelope => {
@@ -168,7 +166,7 @@ impl Reader<'_> {
             }
             (None, Some(source)) => {
                 refuse_stray(top, "constraints", "root")?;
-                for (name, text) in fields.imports.unwrap_or_default() {
+                for (name, text) in fields.imports.take().unwrap_or_default() {
                     self.imports.add(File {
                         name,
                         bytes: text.into_bytes(),
@@ -181,10 +179,13 @@ impl Reader<'_> {
                 return Err(top.error(detail));
             }
         };
-        self.draft.units.extend(fields.units.unwrap_or_default());
-        if let Some(attributes) = fields.attributes {
-            native::overlay(top.open(attributes), &mut self.draft)?;
-        }
+        faults.note(native::read_additions(
+            top,
+            &fields,
+            &self.settings,
+            &mut self.draft,
+        ))?;
+        faults.finish()?;
         if let Some(flatten) = fields.flatten {
             self.flatten = FlattenOptions::read(top.open(flatten), &self.draft.caps)?;
         }

@@ -1,5 +1,7 @@
 //! What a caller hands over to be read.
 
+use crate::model::Decimal;
+
 /// A file with the name that its sender gave it.
 #[derive(Default)]
 pub struct File {
@@ -15,6 +17,8 @@ pub struct Upload {
     pub model: File,
     pub attributes: Option<File>,
     pub imports: Vec<File>,
+    /// Further sheets of a catalogue, each as a file of its own.
+    pub tables: Vec<File>,
     pub settings: Settings,
 }
 
@@ -24,6 +28,16 @@ pub struct Settings {
     pub name: Option<String>,
     pub skip_unsupported: Option<bool>,
     pub max_instances: Option<u32>,
+    /// The upper end of a UVL number that no constraint bounds.
+    pub max_value: Option<Decimal>,
+    /// Other headers for a catalogue's columns, as `option:Artikel,category:Gruppe`.
+    pub columns: Option<String>,
+    /// The attribute by which the rows of new numbers are matched to features, in place of the name.
+    pub key: Option<String>,
+    /// Whether a row that matches no feature is skipped with a warning, and not refused.
+    pub skip_unknown_rows: Option<bool>,
+    /// The features that cannot be selected.
+    pub unavailable: Option<Vec<String>>,
 }
 
 impl Settings {
@@ -32,5 +46,10 @@ impl Settings {
         self.name = self.name.take().or(fallback.name);
         self.skip_unsupported = self.skip_unsupported.or(fallback.skip_unsupported);
         self.max_instances = self.max_instances.or(fallback.max_instances);
+        self.max_value = self.max_value.or(fallback.max_value);
+        self.columns = self.columns.take().or(fallback.columns);
+        self.key = self.key.take().or(fallback.key);
+        self.skip_unknown_rows = self.skip_unknown_rows.or(fallback.skip_unknown_rows);
+        self.unavailable = self.unavailable.take().or(fallback.unavailable);
     }
 }

@@ -2,9 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::amounts::Cube;
 use super::compile::{Compilation, compile_component, divide, payloads};
 use super::dag::{Builder, Graph};
-use super::encode::{Encoding, Focus};
+use super::encode::{Encoding, Focus, Rule, Spelt};
 use super::meter::Meter;
 use super::partial::{Attempt, Uncompiled};
 use super::row::Row;
@@ -14,6 +15,8 @@ use crate::model::{Caps, FeatureId, Model, Result};
 
 /// A model with at most this many configurations is always solved to the end.
 const SMALL: u64 = 65_536;
+/// A switch that is free to be either way doubles a configuration's paths. This many are allowed for.
+const MOST_FREE_SWITCHES: usize = 4;
 
 /// The valid configurations are the paths of `graph` that meet `rows` and, if there is a remainder, its clauses.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -55,6 +58,28 @@ impl Compiled {
         graph(&self.graph) + remainder.chain(rows).sum::<usize>()
     }
 
+    /// The same without the model's unavailable features. It must be compiled whole. `None` if no path is left.
+    pub fn available(&self, model: &Model, slots: &Slots, meter: &Meter) -> Option<Compiled> {
+        let unavailable = model
+            .catalogue
+            .unavailable
+            .iter()
+            .flat_map(|&feature| slots.of(feature));
+        let in_stock = Cube {
+            included: Vec::new(),
+            excluded: unavailable.map(|slot| slot.mark()).collect(),
+        };
+        let graph = self.graph.within(&[in_stock])?;
+        let mut cut = Compiled {
+            graph,
+            rows: self.rows.clone(),
+            remainder: None,
+            is_small: self.is_small,
+        };
+        cut.is_small |= cut.has_at_most(SMALL << self.rows.len().min(MOST_FREE_SWITCHES), meter);
+        Some(cut)
+    }
+
     /// Whether at most `most` paths are proven to be valid.
     fn has_at_most(&self, most: u64, meter: &Meter) -> bool {
         // The three restrictions can overlap.
@@ -77,30 +102,19 @@ pub fn compile(
     focus: &Focus,
     meter: &Meter,
 ) -> Result<Option<Compiled>> {
-    let Some(mut attempt) = attempt(model, slots, caps, focus, meter)? else {
-        return Ok(None);
-    };
     let repeated: Vec<FeatureId> = model
         .feature_ids()
         .filter(|&feature| model.is_repeated(feature))
         .collect();
-    if !is_whole(&attempt) && !repeated.is_empty() {
-        // "At least one instance" must be something that the SAT solver can be asked.
-        let focus = Focus {
-            features: &repeated,
-            ..*focus
-        };
-        let Some(again) = self::attempt(model, slots, caps, &focus, meter)? else {
-            return Ok(None);
-        };
-        attempt = again;
-    }
+    let Some(mut attempt) = best_attempt(model, slots, caps, focus, &repeated, meter)? else {
+        return Ok(None);
+    };
     let rows: Vec<Row> = std::mem::take(&mut attempt.encoding.rows)
         .into_iter()
         .map(|(_, row)| row)
         .collect();
-    // A switch that is free to be either way doubles a configuration's paths.
-    let most_paths = SMALL << attempt.encoding.switches.len().min(4);
+
+    let most_paths = SMALL << attempt.encoding.switches.len().min(MOST_FREE_SWITCHES);
     let mut compiled = if is_whole(&attempt) {
         let mut root = attempt
             .division
@@ -136,6 +150,69 @@ pub fn compile(
     Ok(Some(compiled))
 }
 
+/// An attempt that is whole, or whose other components a SAT solver can take over. `None` if there is no solution.
+fn best_attempt(
+    model: &Model,
+    slots: &Slots,
+    caps: &Caps,
+    focus: &Focus,
+    repeated: &[FeatureId],
+    meter: &Meter,
+) -> Result<Option<Attempt>> {
+    let Some(first) = attempt(model, slots, caps, focus, meter)? else {
+        return Ok(None);
+    };
+    let unfinished = unfinished_tables(&first);
+    if is_whole(&first) || (repeated.is_empty() && unfinished.is_empty()) {
+        return Ok(Some(first));
+    }
+    drop(first);
+    // "At least one instance" must be something that the SAT solver can be asked, and any component may be needed
+    // for that.
+    if repeated.is_empty() {
+        let second = attempt(
+            model,
+            slots,
+            caps,
+            &Focus {
+                spelt: Spelt::These(&unfinished),
+                ..*focus
+            },
+            meter,
+        )?;
+        if second
+            .as_ref()
+            .is_none_or(|second| unfinished_tables(second).is_empty())
+        {
+            return Ok(second);
+        }
+    }
+    attempt(
+        model,
+        slots,
+        caps,
+        &Focus {
+            features: repeated,
+            spelt: Spelt::All,
+            ..*focus
+        },
+        meter,
+    )
+}
+
+/// The rules of the relations in the components that did not compile, in order.
+fn unfinished_tables(attempt: &Attempt) -> Vec<Rule> {
+    let components = attempt.division.components.iter().zip(&attempt.nodes);
+    let relations = components
+        .filter(|(_, node)| node.is_none())
+        .flat_map(|(component, _)| &component.relation_origins);
+    let mut rules: Vec<Rule> = relations
+        .map(|&relation| attempt.encoding.relation_rules[relation])
+        .collect();
+    rules.sort_unstable();
+    rules
+}
+
 fn is_whole(attempt: &Attempt) -> bool {
     attempt.nodes.iter().all(Option::is_some)
 }
@@ -152,18 +229,20 @@ fn attempt(
     let mut builder = Builder::default();
     let payloads = payloads(model, slots, &encoding, focus, &mut builder);
     meter.spend(20 * encoding.cnf.clauses.items().len() as u64);
-    let Some(division) = divide(encoding.cnf.variables, &encoding.cnf.clauses, true, meter) else {
+    let Some(division) = divide(
+        encoding.cnf.variables,
+        &encoding.cnf.clauses,
+        &encoding.tables,
+        true,
+        meter,
+    ) else {
         return Ok(None);
     };
     let end = meter.steps() + caps.compile_steps;
     let mut nodes = Vec::new();
     for component in &division.components {
-        let share = caps.compile_steps / 1_000_000
-            * component
-                .clauses
-                .items()
-                .len()
-                .min(MOST_LITERALS_IN_A_SHARE) as u64;
+        let share =
+            caps.compile_steps / 1_000_000 * component.size().min(MOST_LITERALS_IN_A_SHARE) as u64;
         match compile_component(
             component,
             &payloads,

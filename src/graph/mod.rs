@@ -4,32 +4,41 @@
 //!
 //! | module | job |
 //! |---|---|
-//! | `slots`, `row` | what a configuration can select, and linear inequalities over that |
+//! | `mark`, `amounts`, `slots`, `row` | what a configuration can select, and linear inequalities over that |
 //! | `dag` | the graph, and the passes over it |
 //! | `sat` | literals, unit propagation and a SAT solver |
-//! | `encode` | the model's rules as clauses and rows |
+//! | `tables` | relations over columns of literals, and their propagation |
+//! | `encode` | the model's rules as clauses, relations and rows |
 //! | `compile` | clauses and untouched subtrees as parts of a graph |
 //! | `partial` | the clauses that did not compile, and the graphs that can still be made of them |
 //! | `compiled` | the whole way from a model to its graph |
+//! | `reuse` | whether new numbers leave a graph as it is |
 
+mod amounts;
 mod compile;
 mod compiled;
 mod dag;
 mod encode;
+mod mark;
 mod meter;
 mod partial;
+mod reuse;
 mod row;
 mod sat;
 mod slots;
+mod tables;
 #[cfg(test)]
 mod testing;
 mod tuning;
 
+pub use amounts::{Cube, Numeral};
 pub use compiled::{Compiled, Remainder, compile};
 pub use dag::{Allowed, BestChoices, ChoiceId, Graph, NodeId, Path, Shape};
 pub use encode::{Encoding, Focus, Rule};
+pub use mark::{Mark, Slot};
 pub use meter::Meter;
 pub use partial::{Built, Held, PinnedClauses, Uncompiled};
+pub use reuse::has_same_graph;
 pub use row::Row;
 pub use sat::{Assignment, Lit, Sat, Var};
-pub use slots::{Mark, Slot, Slots};
+pub use slots::Slots;

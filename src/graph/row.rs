@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::slots::{Mark, Slot};
+use super::mark::{Mark, Slot};
 
 /// `Σ factor × [mark is selected] ≤ max`. The terms are in order of mark.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -1,27 +1,11 @@
 //! The tree with its cardinalities expanded: one slot for each instance that a feature can have.
 
+use super::amounts::CatalogueMarks;
+use super::mark::{Mark, Slot};
 use crate::model::{
-    Configuration, FeatureId, Group, Id, IdRange, IdVec, Lists, Model, Packed, Totals, filled,
-    id_type,
+    AttributeId, Configuration, FeatureId, Group, Id, IdRange, IdVec, Lists, Model, Packed, Totals,
+    filled,
 };
-
-id_type! {
-    /// One possible instance of a feature, depth first.
-    pub Slot
-}
-
-id_type! {
-    /// What a choice of the graph selects: a slot, or a helper, which is numbered after the slots.
-    pub Mark
-}
-
-impl Slot {
-    pub const ROOT: Slot = Slot(0);
-
-    pub fn mark(self) -> Mark {
-        Mark(self.0)
-    }
-}
 
 /// The instance of a feature that follows another under the same parent.
 #[derive(Clone, Copy)]
@@ -39,6 +23,8 @@ pub struct Slots {
     needs: IdVec<Slot, Packed<Slot>>,
     ends: IdVec<Slot, Slot>,
     of_feature: Lists<FeatureId, Slot>,
+    /// The marks that follow the slots.
+    pub catalogue: CatalogueMarks,
 }
 
 /// How many slots the feature has under one slot of its parent.
@@ -60,6 +46,7 @@ impl Slots {
             needs: filled(Packed::none(), total),
             ends: filled(Slot::ROOT, total),
             of_feature: Lists::default(),
+            catalogue: CatalogueMarks::new(model, total.into()),
         };
         slots.place(
             model,
@@ -120,19 +107,44 @@ impl Slots {
 
     /// `None` for a helper's mark.
     pub fn slot_of(&self, mark: Mark) -> Option<Slot> {
-        (mark.index() < self.len()).then_some(Slot(mark.0))
+        (mark.index() < self.len()).then(|| Slot::from(mark.index()))
     }
 
     /// `None` for a helper's mark.
     pub fn feature_of_mark(&self, mark: Mark) -> Option<FeatureId> {
-        self.features.get(Slot(mark.0)).copied()
+        self.features.get(Slot::from(mark.index())).copied()
     }
 
     /// Each attribute's total over the marks.
     pub fn totals(&self, model: &Model, marks: &[Mark]) -> Totals {
-        model
-            .attributes
-            .totals(marks.iter().filter_map(|&mark| self.feature_of_mark(mark)))
+        let mut totals: Totals = filled(0, model.attributes.len());
+        for &mark in marks {
+            for &(attribute, units) in self.amounts(model, mark) {
+                totals[attribute] = totals[attribute].saturating_add(units);
+            }
+        }
+        totals
+    }
+
+    /// The marks that can carry amounts: the slots, and the catalogue's.
+    pub fn marks(&self) -> IdRange<Mark> {
+        Mark::default().up_to(self.catalogue.end())
+    }
+
+    /// What the mark adds to each attribute that it has.
+    #[inline]
+    pub fn amounts<'a>(&'a self, model: &'a Model, mark: Mark) -> &'a [(AttributeId, i64)] {
+        match self.feature_of_mark(mark) {
+            Some(feature) => model.attributes.of(feature),
+            None => self.catalogue.amounts(mark),
+        }
+    }
+
+    pub fn amount(&self, model: &Model, mark: Mark, attribute: AttributeId) -> Option<i64> {
+        self.amounts(model, mark)
+            .iter()
+            .find(|(own, _)| *own == attribute)
+            .map(|&(_, units)| units)
     }
 
     pub fn needs(&self, slot: Slot) -> Option<Slot> {
@@ -201,6 +213,8 @@ impl Slots {
                 word &= word - 1;
             }
         }
-        Configuration::new(model, features)
+        let mut configuration = Configuration::new(model, features);
+        configuration.values = self.catalogue.values_among(model, marks);
+        configuration
     }
 }

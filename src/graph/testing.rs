@@ -3,10 +3,11 @@
 use fastrand::Rng;
 
 use super::dag::{Builder, ChoiceId, Graph, NodeId, Part};
+use super::mark::Mark;
 use super::row::Row;
 use super::sat::{Assignment, Clauses, Lit, Var};
-use super::slots::Mark;
-use crate::model::Id;
+use super::tables::{ColumnId, Relation, Tables};
+use crate::model::{CellId, Id, Lists};
 
 /// Every subset of the first `count` marks.
 pub fn subsets(count: usize) -> impl Iterator<Item = Vec<Mark>> {
@@ -40,6 +41,57 @@ pub fn random_clauses(variables: usize, count: usize, random: &mut Rng) -> Claus
         );
     }
     clauses
+}
+
+/// Relations over columns of `width` variables each. The clauses are added that make exactly one of each column true.
+pub fn random_tables(
+    columns: usize,
+    width: usize,
+    clauses: &mut Clauses,
+    random: &mut Rng,
+) -> Tables {
+    let mut tables = Tables::default();
+    let lits: Vec<Lit> = Var::first(columns * width)
+        .map(|variable| Lit::new(variable, true))
+        .collect();
+    for values in lits.chunks(width) {
+        tables.columns.push(values.iter().copied());
+        clauses.push(values.iter().copied());
+        for (position, &first) in values.iter().enumerate() {
+            for &second in &values[position + 1..] {
+                clauses.push([!first, !second]);
+            }
+        }
+    }
+    for _ in 0..random.usize(1..4) {
+        let arity = random.usize(1..=3);
+        let columns = random.choose_multiple(ColumnId::first(columns), arity);
+        tables
+            .relations
+            .push(random_relation(columns, width, random));
+    }
+    tables
+}
+
+/// Its cells are single values or, in half of the relations, any sets of them.
+fn random_relation(columns: Vec<ColumnId>, width: usize, random: &mut Rng) -> Relation {
+    let has_sets = random.bool();
+    let mut values: Lists<CellId, u32> = Lists::default();
+    for bits in (1..1u32 << width).filter(|bits| has_sets || bits.is_power_of_two()) {
+        values.push((0..width as u32).filter(|value| bits >> value & 1 == 1));
+    }
+    let rows = random.usize(1..=width.pow(columns.len() as u32));
+    let mut cell = || CellId::from(random.usize(..values.len()));
+    let cells = columns
+        .iter()
+        .map(|_| (0..rows).map(|_| cell()).collect())
+        .collect();
+    Relation {
+        cells,
+        values: vec![values; columns.len()],
+        columns,
+    }
+    .without_repeats()
 }
 
 pub fn solutions(variables: usize, clauses: &Clauses) -> Vec<Assignment> {

@@ -16,7 +16,17 @@ pub const GATE_INPUTS: usize = 4;
 /// linear in the formula.
 pub const SHORT_FACTOR: usize = 8;
 
+/// A comparison of values becomes gates if its decision diagram has at most this many nodes for each term. One of two
+/// values needs three or four; a wider one would tie more together than a row costs.
+pub const DIAGRAM_NODES_A_TERM: usize = 8;
+/// Where a table must be clauses, one with up to this many rows is followed combination by combination, which propagates
+/// well. A larger one gets a gate for each row, which stays linear in its size.
+pub const MOST_ROWS_BY_COMBINATION: usize = 256;
+
 // Compiling
+
+/// Rows with lists in their cells can overlap. Up to this many combinations are marked to see if they cover all.
+pub const MOST_MARKED_COMBINATIONS: usize = 1 << 14;
 
 /// Probing gets this many steps for each literal of the clauses, which lets it finish on real models.
 pub const PROBING_STEPS_A_LITERAL: u64 = 200;

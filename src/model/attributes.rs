@@ -6,8 +6,8 @@ use num_integer::Integer;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    AttributeId, Code, Decimal, Error, FeatureId, Id, IdRange, IdVec, Lists, Model, Result, filled,
-    hint, shown,
+    AttributeId, Catalogue, Code, Decimal, Error, FeatureId, Id, IdRange, IdVec, Lists, Model,
+    Result, filled, hint, shown,
 };
 
 /// The largest sum of an attribute's absolute values. Sums and differences of totals then fit an `i64`.
@@ -34,7 +34,8 @@ pub struct Attributes {
 }
 
 impl Attributes {
-    /// Of two values that a feature is `given` for one attribute, the later holds.
+    /// Of two values that a feature is `given` for one attribute, the later holds. The units are fine enough, and the
+    /// sizes large enough, for the amounts of the model's catalogue too.
     pub fn new(
         model: &Model,
         names: IdVec<AttributeId, String>,
@@ -45,7 +46,14 @@ impl Attributes {
         for &(attribute, value) in given.items() {
             scales[attribute] = value.scale().max(scales[attribute]);
         }
+        for rate in model.catalogue.rates() {
+            scales[rate.attribute] = rate.scale().max(scales[rate.attribute]);
+        }
         let mut sizes: IdVec<AttributeId, i128> = filled(0, names.len());
+        for rate in model.catalogue.rates() {
+            sizes[rate.attribute] =
+                sizes[rate.attribute].saturating_add(rate.size(scales[rate.attribute]));
+        }
         let mut values = Lists::default();
         for (own, instances) in given.iter().zip(model.most_instances()) {
             values.push(own.iter().map(|&(attribute, value)| {
@@ -114,12 +122,7 @@ impl Attributes {
         self.sizes[attribute]
     }
 
-    /// Every total is a multiple of this many units, as when all prices end in 0 or 5.
-    pub fn divisor(&self, attribute: AttributeId) -> i64 {
-        self.divisors.get_or_init(|| self.find_divisors())[attribute].max(1)
-    }
-
-    fn find_divisors(&self) -> Totals {
+    fn find_divisors(&self, catalogue: &Catalogue) -> Totals {
         let mut divisors: Totals = filled(0, self.len());
         let mut unsettled = self.len();
         for &(attribute, units) in self.values.items() {
@@ -130,6 +133,10 @@ impl Attributes {
             } else if unsettled == 0 {
                 break;
             }
+        }
+        for rate in catalogue.rates() {
+            let (least, step) = rate.units(self.scales[rate.attribute]);
+            divisors[rate.attribute] = divisors[rate.attribute].gcd(&(least.gcd(&step) as i64));
         }
         divisors
     }
@@ -162,6 +169,17 @@ impl Attributes {
 
     pub fn value_count(&self) -> usize {
         self.values.items().len()
+    }
+}
+
+impl Model {
+    /// Every total of the attribute is a multiple of this many units, as when all prices end in 0 or 5.
+    pub fn divisor(&self, attribute: AttributeId) -> i64 {
+        let attributes = &self.attributes;
+        attributes
+            .divisors
+            .get_or_init(|| attributes.find_divisors(&self.catalogue))[attribute]
+            .max(1)
     }
 }
 

@@ -75,6 +75,21 @@ impl Caps {
         }
     }
 
+    /// Cells of all tables: 16.7 million by default. A cell takes at least two bytes of a file.
+    pub(crate) fn table_cells(&self) -> usize {
+        self.model_bytes.max(1 << 20) / 8
+    }
+
+    /// Adjustments: 100,000 by default.
+    pub(crate) fn adjustments(&self) -> usize {
+        self.features.max(10_000) / 10
+    }
+
+    /// Ranges, and features under an adjustment's `per_unit`: 100,000 by default. Each takes up to 21 marks.
+    pub(crate) fn quantities(&self) -> usize {
+        self.features.max(10_000) / 10
+    }
+
     /// Operators and operands of all constraints, after imports and cardinalities are expanded.
     pub(crate) fn formula_size(&self) -> usize {
         self.model_bytes.max(1 << 20) / 4

@@ -1,6 +1,8 @@
 //! A selection of features, instance by instance.
 
-use super::{FeatureId, Id, IdRange, IdVec, InstanceId, Model, Totals, filled};
+use std::collections::BTreeMap;
+
+use super::{Decimal, FeatureId, Id, IdRange, IdVec, InstanceId, Model, filled};
 
 /// The selected instances, depth first. Siblings stand in the model's order.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -8,6 +10,8 @@ pub struct Configuration {
     features: IdVec<InstanceId, FeatureId>,
     /// One past the last instance below each instance.
     ends: IdVec<InstanceId, InstanceId>,
+    /// The values of features that have a range.
+    pub values: BTreeMap<FeatureId, Decimal>,
 }
 
 impl Configuration {
@@ -22,7 +26,11 @@ impl Configuration {
             }
             open.push((instance, feature.next().up_to(model.feature(feature).end)));
         }
-        Configuration { features, ends }
+        Configuration {
+            features,
+            ends,
+            values: BTreeMap::new(),
+        }
     }
 
     /// The feature of each instance.
@@ -63,7 +71,7 @@ impl Configuration {
             .collect()
     }
 
-    pub fn totals(&self, model: &Model) -> Totals {
-        model.attributes.totals(self.features.iter().copied())
+    pub fn value(&self, feature: FeatureId) -> Option<Decimal> {
+        self.values.get(&feature).copied()
     }
 }

@@ -42,9 +42,11 @@ pub enum Code {
 pub struct Place {
     /// The import or attribute table, when it is not the model's own file.
     pub file: Option<Box<str>>,
-    /// The line, from 1.
+    /// The sheet, when the file is a workbook.
+    pub sheet: Option<Box<str>>,
+    /// The line, or a sheet's row, from 1.
     pub line: Option<u32>,
-    /// The column, from 1. In an attribute table it counts cells.
+    /// The column, from 1. In a table or a sheet it counts cells.
     pub column: Option<u32>,
     /// A JSON pointer (RFC 6901) to the field at fault, such as `/include/2`.
     pub pointer: Option<Box<str>>,
@@ -80,6 +82,7 @@ impl Place {
             line: positioned.line,
             column: positioned.column,
             file: self.file.or(outer.file),
+            sheet: self.sheet.or(outer.sheet),
             pointer: self.pointer.or(outer.pointer),
         }
     }
@@ -90,6 +93,9 @@ impl fmt::Display for Place {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let parts = [
             self.file.as_deref().map(str::to_owned),
+            self.sheet
+                .as_deref()
+                .map(|sheet| format!("sheet {sheet:?}")),
             self.pointer
                 .as_deref()
                 .filter(|pointer| !pointer.is_empty())
@@ -112,6 +118,7 @@ pub struct Error {
     pub(crate) code: Code,
     pub(crate) detail: String,
     pub(crate) place: Place,
+    pub(crate) further: Box<[Error]>,
 }
 
 impl Error {
@@ -130,11 +137,17 @@ impl Error {
         &self.place
     }
 
+    /// This fault, and then the others that were found in the same upload: at most 100 in all.
+    pub fn all(&self) -> impl Iterator<Item = &Error> {
+        std::iter::once(self).chain(&self.further)
+    }
+
     pub(crate) fn new(code: Code, detail: impl Into<String>) -> Error {
         Error {
             code,
             detail: detail.into(),
             place: Place::default(),
+            further: Box::default(),
         }
     }
 
@@ -156,7 +169,12 @@ impl Error {
 
     /// Adds what the error does not yet say about its place.
     pub(crate) fn at(self, place: Place) -> Error {
+        let further = self
+            .further
+            .into_iter()
+            .map(|fault| fault.at(place.clone()));
         Error {
+            further: further.collect(),
             place: self.place.within(place),
             ..self
         }

@@ -12,6 +12,9 @@ pub struct Constraint {
     /// As the author wrote it, in formats that have constraints as text.
     pub text: Option<Box<str>>,
     pub description: Option<Box<str>>,
+    /// What a customer is told when it is broken. It is stored apart, since the first version of the format lacks it.
+    #[serde(skip)]
+    pub message: Option<Box<str>>,
 }
 
 /// An operand, or an operator on the operands before it.
@@ -36,6 +39,8 @@ pub enum Op {
     Subtract,
     Multiply,
     Divide,
+    /// The value of a feature that has a range, which is 0 while it is not selected.
+    Value(FeatureId),
 }
 
 /// An attribute over some of the selected features.
@@ -81,7 +86,7 @@ impl Relation {
 impl Op {
     pub fn operands(&self) -> usize {
         match self {
-            Op::Feature(_) | Op::Number(_) | Op::Total(_) | Op::Average(_) => 0,
+            Op::Feature(_) | Op::Value(_) | Op::Number(_) | Op::Total(_) | Op::Average(_) => 0,
             Op::Not | Op::Negate | Op::Floor | Op::Ceil => 1,
             Op::And(count) | Op::Or(count) => *count as usize,
             _ => 2,
@@ -112,9 +117,8 @@ impl Op {
     /// The feature that this operand names.
     pub fn feature(&self) -> Option<FeatureId> {
         match (self, self.aggregate().map(|aggregate| aggregate.span)) {
-            (&Op::Feature(feature), _) | (_, Some(Span::Subtree(feature) | Span::Own(feature))) => {
-                Some(feature)
-            }
+            (&(Op::Feature(feature) | Op::Value(feature)), _)
+            | (_, Some(Span::Subtree(feature) | Span::Own(feature))) => Some(feature),
             _ => None,
         }
     }
@@ -136,6 +140,7 @@ impl Constraint {
             formula,
             text: None,
             description: None,
+            message: None,
         }
     }
 

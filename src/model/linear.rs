@@ -9,7 +9,7 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, Zero};
 
-use super::{Aggregate, AttributeId, Error, FeatureId, Model, Op, Relation, Result, Span};
+use super::{Aggregate, AttributeId, Error, FeatureId, Model, Op, Relation, Result, Span, shown};
 
 /// Keeps a chain of products from growing a number without end.
 const LONGEST_FACTOR_BITS: u64 = 1024;
@@ -31,11 +31,20 @@ pub struct Case {
     pub form: Option<Form>,
 }
 
-/// `Σ factor × total + constant`
+/// What a configuration gives a number to.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Quantity {
+    /// In the attribute's own units.
+    Total(Aggregate),
+    /// In the range's own units.
+    Value(FeatureId),
+}
+
+/// `Σ factor × quantity + constant`
 #[derive(Clone, Default)]
 pub struct Form {
-    /// Totals count in the attribute's own units. Only a form made of plain numbers has no terms.
-    pub terms: BTreeMap<Aggregate, BigRational>,
+    /// Only a form made of plain numbers has no terms.
+    pub terms: BTreeMap<Quantity, BigRational>,
     pub constant: BigRational,
     /// If set, the terms are divided by the number of selected features that have this attribute.
     pub averaged_over: Option<Aggregate>,
@@ -109,6 +118,7 @@ fn difference(model: &Model, ops: &[Op], given: &[(FeatureId, bool)]) -> Outcome
         let minus_one = -BigRational::one();
         let form = match op {
             Op::Number(number) => Form::constant(number.to_ratio().ok_or_else(too_precise)?),
+            Op::Value(feature) => Form::value(model, *feature)?,
             Op::Total(aggregate) => Form::total(model, **aggregate, given),
             Op::Average(aggregate) => Form {
                 averaged_over: Some(**aggregate),
@@ -160,6 +170,18 @@ fn own_units(model: &Model, owner: FeatureId, attribute: AttributeId) -> BigInt 
     model.attributes.get(owner, attribute).unwrap_or(0).into()
 }
 
+/// The feature, if the quantity is its own attribute and depends on nothing but whether it is selected.
+fn fixed_owner(model: &Model, quantity: Quantity) -> Option<FeatureId> {
+    let Quantity::Total(Aggregate {
+        attribute,
+        span: Span::Own(owner),
+    }) = quantity
+    else {
+        return None;
+    };
+    (!model.is_repeated(owner) && !model.catalogue.varies(owner, attribute)).then_some(owner)
+}
+
 /// An amount that depends on one unrepeated feature alone. With only two values, any function of it is linear.
 struct Step {
     owner: FeatureId,
@@ -177,7 +199,7 @@ impl Step {
             span: Span::Own(self.owner),
         };
         Form {
-            terms: BTreeMap::from([(aggregate, factor)]),
+            terms: BTreeMap::from([(Quantity::Total(aggregate), factor)]),
             constant: self.absent,
             averaged_over: None,
         }
@@ -192,12 +214,27 @@ impl Form {
         }
     }
 
+    fn value(model: &Model, feature: FeatureId) -> Outcome {
+        let Some(range) = model.catalogue.ranges.get(&feature) else {
+            let detail = format!(
+                "{} has no range, so it has no value to compute with",
+                shown(model.name_of(feature))
+            );
+            return Err(Obstacle::Refused(Error::unsupported(detail)));
+        };
+        let unit = BigRational::new(BigInt::one(), BigInt::from(10).pow(range.scale()));
+        Ok(Form {
+            terms: BTreeMap::from([(Quantity::Value(feature), unit)]),
+            ..Form::default()
+        })
+    }
+
     fn total(model: &Model, aggregate: Aggregate, given: &[(FeatureId, bool)]) -> Form {
         let scale = BigInt::from(10).pow(model.attributes.scale(aggregate.attribute));
         let unit = BigRational::new(BigInt::one(), scale);
         let (factor, constant) = match given
             .iter()
-            .find(|(feature, _)| aggregate.span == Span::Own(*feature))
+            .find(|(feature, _)| fixed_owner(model, Quantity::Total(aggregate)) == Some(*feature))
         {
             Some(&(owner, true)) => (
                 BigRational::zero(),
@@ -207,21 +244,29 @@ impl Form {
             None => (unit, BigRational::zero()),
         };
         Form {
-            terms: BTreeMap::from([(aggregate, factor)]),
+            terms: BTreeMap::from([(Quantity::Total(aggregate), factor)]),
             constant,
             averaged_over: None,
         }
     }
 
     /// The terms that are not always 0.
-    fn varying(&self, model: &Model) -> impl Iterator<Item = (&Aggregate, &BigRational)> {
-        self.terms
+    fn varying(&self, model: &Model) -> impl Iterator<Item = (Quantity, &BigRational)> {
+        let is_zero = move |quantity: Quantity| match quantity {
+            Quantity::Total(Aggregate {
+                attribute,
+                span: Span::Own(owner),
+            }) => {
+                own_units(model, owner, attribute).is_zero()
+                    && !model.catalogue.varies(owner, attribute)
+            }
+            _ => false,
+        };
+        let terms = self
+            .terms
             .iter()
-            .filter(move |(aggregate, factor)| match aggregate.span {
-                _ if factor.is_zero() => false,
-                Span::Own(owner) => !own_units(model, owner, aggregate.attribute).is_zero(),
-                _ => true,
-            })
+            .map(|(&quantity, factor)| (quantity, factor));
+        terms.filter(move |&(quantity, factor)| !factor.is_zero() && !is_zero(quantity))
     }
 
     fn is_number(&self, model: &Model) -> bool {
@@ -230,10 +275,7 @@ impl Form {
 
     /// The features that the form depends on, if it has nothing but unrepeated features' own attributes.
     fn owners(&self, model: &Model) -> Option<Vec<FeatureId>> {
-        let owner = |(aggregate, _): (&Aggregate, _)| match aggregate.span {
-            Span::Own(owner) if !model.is_repeated(owner) => Some(owner),
-            _ => None,
-        };
+        let owner = |(quantity, _)| fixed_owner(model, quantity);
         let mut owners = self
             .varying(model)
             .map(owner)
@@ -247,11 +289,16 @@ impl Form {
         let [owner] = self.owners(model)?[..] else {
             return None;
         };
-        let attribute = self.varying(model).next()?.0.attribute;
-        let rise: BigRational = self
-            .varying(model)
-            .map(|(aggregate, factor)| factor * own_units(model, owner, aggregate.attribute))
-            .sum();
+        let mut first = None;
+        let mut rise = BigRational::zero();
+        for (quantity, factor) in self.varying(model) {
+            let Quantity::Total(Aggregate { attribute, .. }) = quantity else {
+                return None;
+            };
+            first.get_or_insert(attribute);
+            rise += factor * own_units(model, owner, attribute);
+        }
+        let attribute = first?;
         Some(Step {
             owner,
             attribute,
@@ -277,7 +324,7 @@ impl Form {
                     .terms
                     .keys()
                     .next()
-                    .map(|&aggregate| (aggregate, BigRational::zero())),
+                    .map(|&quantity| (quantity, BigRational::zero())),
             );
         }
         scaled
@@ -285,9 +332,7 @@ impl Form {
 
     fn plus(mut self, model: &Model, other: Form) -> Outcome {
         let holders = |aggregate: Aggregate| {
-            let has_it = move |&feature: &FeatureId| {
-                model.attributes.get(feature, aggregate.attribute).is_some()
-            };
+            let has_it = move |&feature: &FeatureId| model.holds(feature, aggregate.attribute);
             aggregate.span.features(model).filter(has_it)
         };
         self.averaged_over = match (self.averaged_over, other.averaged_over) {
@@ -303,8 +348,8 @@ impl Form {
             }
         };
         self.constant += other.constant;
-        for (aggregate, factor) in other.terms {
-            *self.terms.entry(aggregate).or_default() += factor;
+        for (quantity, factor) in other.terms {
+            *self.terms.entry(quantity).or_default() += factor;
         }
         Ok(self)
     }
@@ -327,7 +372,8 @@ impl Form {
                 .into_form(model))
             }
             _ => {
-                let reason = "it multiplies two sums, averages or repeated features' attributes";
+                let reason =
+                    "it multiplies two sums, averages, values or repeated features' attributes";
                 Err(split_or_refuse(model, &[&self, &other], reason))
             }
         }
@@ -345,7 +391,8 @@ impl Form {
             };
             self.product(model, inverse.into_form(model))
         } else if !divisor.is_number(model) {
-            let reason = "it divides by a sum, an average or a repeated feature's attribute";
+            let reason =
+                "it divides by a sum, an average, a value or a repeated feature's attribute";
             Err(split_or_refuse(model, &[&divisor], reason))
         } else if !divisor.constant.is_zero() {
             Ok(self.scaled_by(&divisor.constant.recip(), &divisor))
@@ -365,7 +412,7 @@ impl Form {
                 ..self
             });
         }
-        let reason = "it rounds a sum, an average or a repeated feature's attribute";
+        let reason = "it rounds a sum, an average, a value or a repeated feature's attribute";
         let step = self
             .as_step(model)
             .ok_or_else(|| split_or_refuse(model, &[&self], reason))?;

@@ -2,11 +2,13 @@
 
 mod attributes;
 mod caps;
+mod catalogue;
 mod check;
 mod configuration;
 mod decimal;
 mod draft;
 mod error;
+mod faults;
 mod formula;
 mod ids;
 mod linear;
@@ -20,18 +22,23 @@ use indexmap::{IndexMap, IndexSet};
 
 pub use attributes::{Attributes, Totals};
 pub use caps::Caps;
-pub use check::{Violation, violations};
+pub use catalogue::{
+    Adjustment, AdjustmentId, Amounts, Catalogue, CellId, Rate, Table, TableBuilder, TableId,
+    TableKind, ValueRange,
+};
+pub use check::{Applied, Assessment, Violation, assess};
 pub use configuration::Configuration;
 pub use decimal::Decimal;
-pub use draft::Draft;
+pub use draft::{Draft, DraftAdjustment, NamedAmounts};
 pub use error::{Code, Error, Place, Result, Warning};
+pub use faults::Faults;
 pub use formula::{Aggregate, Constraint, Op, Relation, Span};
 pub(crate) use ids::id_type;
 pub use ids::{
     AttributeId, ConstraintId, FeatureId, GroupId, Id, IdRange, IdSlice, IdVec, InstanceId, Packed,
     filled,
 };
-pub use linear::{Comparison, Form, comparisons};
+pub use linear::{Comparison, Form, Quantity, comparisons};
 pub use lists::Lists;
 pub use spell::{quoted, spell, spell_name};
 pub use stop::Stop;
@@ -49,6 +56,7 @@ pub struct Model {
     pub constraints: IdVec<ConstraintId, Constraint>,
     pub attributes: Attributes,
     pub units: IndexMap<String, String>,
+    pub catalogue: Catalogue,
 }
 
 impl Model {
@@ -105,6 +113,7 @@ impl Model {
             constraints: IdVec::new(),
             attributes: Attributes::default(),
             units: IndexMap::new(),
+            catalogue: Catalogue::default(),
         }
     }
 
@@ -130,6 +139,12 @@ impl Model {
         listed(features.iter().map(|&feature| self.name_of(feature)))
     }
 
+    /// Whether the feature has the attribute, once or per unit. Those that do are what an average divides by.
+    pub fn holds(&self, feature: FeatureId, attribute: AttributeId) -> bool {
+        self.attributes.get(feature, attribute).is_some()
+            || self.catalogue.per_unit_of(feature, attribute).is_some()
+    }
+
     /// Whether the feature has this attribute as something other than a number.
     pub fn has_extra(&self, feature: FeatureId, attribute: &str) -> bool {
         self.feature(feature)
@@ -150,6 +165,12 @@ impl Model {
             .groups
             .clone()
             .zip(self.groups_of(feature))
+    }
+
+    pub fn children(&self, feature: FeatureId) -> impl Iterator<Item = FeatureId> + Clone {
+        self.groups_of(feature)
+            .iter()
+            .flat_map(|group| group.members.iter().copied())
     }
 
     /// The group that the feature is a member of. `None` for the root.

@@ -63,7 +63,7 @@ fn punctuation(op: &Op) -> [&'static str; 3] {
         Op::Subtract => " - ",
         Op::Multiply => " * ",
         Op::Divide => " / ",
-        Op::Feature(_) | Op::Number(_) | Op::Total(_) | Op::Average(_) => "",
+        Op::Feature(_) | Op::Value(_) | Op::Number(_) | Op::Total(_) | Op::Average(_) => "",
     };
     ["", between, ""]
 }
@@ -71,7 +71,7 @@ fn punctuation(op: &Op) -> [&'static str; 3] {
 fn operand(model: &Model, op: &Op) -> String {
     let feature = |feature| spell_name(model.name_of(feature));
     match (op, op.aggregate()) {
-        (Op::Feature(name), _) => feature(*name).into_owned(),
+        (Op::Feature(name) | Op::Value(name), _) => feature(*name).into_owned(),
         (Op::Number(number), _) => number.to_string(),
         (_, Some(aggregate)) => {
             let function = if matches!(op, Op::Average(_)) {

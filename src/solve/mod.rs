@@ -30,12 +30,12 @@ mod tuning;
 mod validate;
 
 pub use answer::{Answer, Status};
-pub use explain::Conflict;
+pub use explain::{Conflict, RuleKind};
 pub use lp::to_lp;
 pub use pipeline::solve;
 pub use prepared::{Derived, Prepared};
 pub use propagate::{Propagation, State, propagate};
-pub use request::{Algorithm, Count, Demands, Limit, Objective, Request};
+pub use request::{Algorithm, Count, Demands, Limit, Objective, Request, ValueSpan};
 pub use search::StoppedBy;
 pub use tradeoff::{Sweep, tradeoff};
 pub use validate::{Selection, Verdict, validate};

@@ -6,9 +6,9 @@ use super::explain::{Conflict, clashing_rules, explain, sentence};
 use super::lower::{Query, lower};
 use super::optimise::{Feasibility, Probe};
 use super::request::{Demands, Objective};
-use crate::graph::{Compiled, Focus, Meter, Slots, compile};
+use crate::graph::{Compiled, Focus, Meter, Slots, compile, has_same_graph};
 use crate::mmkp::{Filter, Flattening, Mmkp, flatten};
-use crate::model::{Caps, Code, Display, Error, Model, Result, listed};
+use crate::model::{Caps, Catalogue, Code, Display, Error, Model, Result, listed};
 
 #[derive(Debug)]
 pub struct Prepared {
@@ -24,6 +24,8 @@ pub struct Prepared {
 pub struct Derived {
     pub compiled: Compiled,
     pub mmkps: Vec<Mmkp>,
+    /// The graph from which the unavailable features were cut, if any were. A model based on this one starts from it.
+    uncut: Option<Compiled>,
 }
 
 impl Prepared {
@@ -34,9 +36,23 @@ impl Prepared {
         caps: Caps,
         meter: &Meter,
     ) -> Result<Prepared> {
+        Prepared::based_on(None, model, flattening, caps, meter)
+    }
+
+    /// The same for a model that differs from `base` only in numbers, adjustments and what is unavailable. The base's
+    /// graph serves if no rule or condition depends on what changed.
+    pub fn based_on(
+        base: Option<&Prepared>,
+        model: Model,
+        flattening: Flattening,
+        caps: Caps,
+        meter: &Meter,
+    ) -> Result<Prepared> {
         let slots = Slots::new(&model);
-        let compiled = match compile(&model, &slots, &caps, &Focus::default(), meter)? {
-            Some(compiled) if !is_void_by_rows(&model, &slots, &compiled, meter) => compiled,
+        let base =
+            base.filter(|base| has_same_graph((&base.model, &base.slots), (&model, &slots), &caps));
+        let Graphs { compiled, uncut } = match graphs(base, &model, &slots, &caps, meter)? {
+            Some(graphs) if !is_void_by_rows(&model, &slots, &graphs.compiled, meter) => graphs,
             _ => return Err(void_model(&model, &slots, &caps, meter)),
         };
         let graph = compiled.valid_graph();
@@ -49,7 +65,11 @@ impl Prepared {
             model,
             flattening,
             slots,
-            derived: Derived { compiled, mmkps },
+            derived: Derived {
+                compiled,
+                mmkps,
+                uncut,
+            },
             caps,
         })
     }
@@ -70,6 +90,8 @@ impl Prepared {
         let attributes = self.model.attributes.len();
         let mut size = 2048 + model_size(&self.model) + 16 * self.slots.len();
         size += self.compiled().size(attributes);
+        size += self.slots.catalogue.size();
+        size += self.derived.uncut.as_ref().map_or(0, |uncut| uncut.size(0));
         for mmkp in &self.derived.mmkps {
             size += 4 * mmkp.marks.items().len() + (4 + 8 * attributes) * mmkp.item_count();
         }
@@ -118,6 +140,64 @@ impl Prepared {
     }
 }
 
+struct Graphs {
+    compiled: Compiled,
+    uncut: Option<Compiled>,
+}
+
+/// `base` has the same graph, but for what is unavailable. `None` if there is no valid configuration.
+///
+/// What is in stock changes daily, so it is cut from a whole graph and not compiled in. Only a model that is partly
+/// compiled needs it among its clauses.
+fn graphs(
+    base: Option<&Prepared>,
+    model: &Model,
+    slots: &Slots,
+    caps: &Caps,
+    meter: &Meter,
+) -> Result<Option<Graphs>> {
+    let unavailable = &model.catalogue.unavailable;
+    let whole = match base {
+        Some(base) if base.model.catalogue.unavailable == *unavailable => {
+            let Derived {
+                compiled, uncut, ..
+            } = &base.derived;
+            return Ok(Some(Graphs {
+                compiled: compiled.clone(),
+                uncut: uncut.clone(),
+            }));
+        }
+        Some(base) => {
+            let uncut = base.derived.uncut.as_ref().unwrap_or(base.compiled());
+            let is_cut =
+                base.derived.uncut.is_none() && !base.model.catalogue.unavailable.is_empty();
+            (uncut.remainder.is_none() && !is_cut).then(|| uncut.clone())
+        }
+        None if unavailable.is_empty() => None,
+        None => {
+            let focus = Focus {
+                ignores_availability: true,
+                ..Focus::default()
+            };
+            compile(model, slots, caps, &focus, meter)?.filter(|uncut| uncut.remainder.is_none())
+        }
+    };
+    Ok(match whole {
+        Some(whole) if unavailable.is_empty() => Some(Graphs {
+            compiled: whole,
+            uncut: None,
+        }),
+        Some(whole) => whole.available(model, slots, meter).map(|compiled| Graphs {
+            compiled,
+            uncut: Some(whole),
+        }),
+        None => compile(model, slots, caps, &Focus::default(), meter)?.map(|compiled| Graphs {
+            compiled,
+            uncut: None,
+        }),
+    })
+}
+
 /// Compiling proves only that the clauses can hold. Whether the rows can too takes a search.
 fn is_void_by_rows(model: &Model, slots: &Slots, compiled: &Compiled, meter: &Meter) -> bool {
     let probe = Probe {
@@ -148,7 +228,21 @@ fn model_size(model: &Model) -> usize {
     }
     for constraint in &model.constraints {
         let text = constraint.text.as_deref().unwrap_or_default();
-        size += 100 + 16 * constraint.formula.len() + text.len();
+        let message = constraint.message.as_deref().unwrap_or_default();
+        size += 100 + 16 * constraint.formula.len() + text.len() + message.len();
+    }
+    size + catalogue_size(&model.catalogue)
+}
+
+fn catalogue_size(catalogue: &Catalogue) -> usize {
+    let entries = catalogue.ranges.len() + catalogue.defaults.len() + catalogue.rates().count();
+    let mut size = 100 * entries + 4 * catalogue.unavailable.len();
+    for table in &catalogue.tables {
+        let texts = table.name.iter().chain(&table.message);
+        size += 200 + 4 * table.size() + texts.map(String::len).sum::<usize>();
+    }
+    for adjustment in &catalogue.adjustments {
+        size += 300 + adjustment.name.len() + 32 * adjustment.when.formula.len();
     }
     size
 }

@@ -9,7 +9,7 @@ use crate::formats::{self, Upload};
 use crate::graph::{Mark, Meter, Slots};
 use crate::mmkp::Flattening;
 use crate::model::{
-    AttributeId, Caps, Configuration, Decimal, FeatureId, Model, Stop, Totals, violations,
+    AttributeId, Caps, Configuration, Decimal, FeatureId, Model, Stop, Totals, assess,
 };
 
 /// Keeps the list of all selections short.
@@ -67,7 +67,7 @@ impl Case {
             return None;
         }
         let mut products = selections(&model, &slots);
-        products.retain(|product| violations(&model, &product.configuration).is_empty());
+        products.retain(|product| assess(&model, &product.configuration).violations.is_empty());
         let prepared = Prepared::new(model, Flattening::default(), caps, &Meter::default());
         assert_eq!(prepared.is_err(), products.is_empty(), "{text}");
         Some(Case {
@@ -218,7 +218,7 @@ pub fn selections(model: &Model, slots: &Slots) -> Vec<Product> {
     let product = |marks: Vec<Mark>| {
         let configuration = slots.configuration(model, &marks);
         Product {
-            totals: configuration.totals(model),
+            totals: assess(model, &configuration).totals,
             configuration,
             marks,
         }

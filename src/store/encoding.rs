@@ -13,12 +13,13 @@ use serde::{Deserialize, Serialize};
 use super::error::{Defect, Result, StoreError};
 use crate::mmkp::Flattening;
 use crate::model::{
-    Attributes, Bounds, Constraint, Display, Feature, Group, Model, UnlinkedFeature,
+    Attributes, Bounds, Catalogue, Constraint, ConstraintId, Display, Feature, Group, Model,
+    UnlinkedFeature,
 };
 use crate::solve::Derived;
 
-const MODEL_VERSION: u32 = 1;
-const DERIVED_VERSION: u32 = 1;
+const MODEL_VERSION: u32 = 2;
+const DERIVED_VERSION: u32 = 2;
 const HEADER: usize = 8;
 
 #[derive(Default)]
@@ -45,6 +46,13 @@ struct ModelV1<'a, Names> {
     attributes: Cow<'a, Attributes>,
     units: Cow<'a, IndexMap<String, String>>,
     flattening: Cow<'a, Flattening>,
+}
+
+/// What follows a [`ModelV1`] in version 2.
+#[derive(Default, Serialize, Deserialize)]
+struct AdditionsV2<'a> {
+    messages: Vec<(ConstraintId, Cow<'a, str>)>,
+    catalogue: Cow<'a, Catalogue>,
 }
 
 impl FeatureV1<'_> {
@@ -83,7 +91,18 @@ fn open<T: DeserializeOwned>(version: u32, bytes: &[u8]) -> std::result::Result<
 }
 
 pub fn encode_model(model: &Model, flattening: &Flattening) -> Result<Vec<u8>> {
-    let stored = ModelV1 {
+    let constraints = model.constraints.iter_enumerated();
+    let messages = constraints
+        .filter_map(|(id, constraint)| Some((id, constraint.message.as_deref()?.into())));
+    let additions = AdditionsV2 {
+        messages: messages.collect(),
+        catalogue: Cow::Borrowed(&model.catalogue),
+    };
+    seal(MODEL_VERSION, &(first_part(model, flattening), additions))
+}
+
+fn first_part<'a>(model: &'a Model, flattening: &'a Flattening) -> ModelV1<'a, impl Serialize> {
+    ModelV1 {
         name: Cow::Borrowed(&model.name),
         names: &model.names,
         features: model.features.iter().map(FeatureV1::of).collect(),
@@ -92,26 +111,35 @@ pub fn encode_model(model: &Model, flattening: &Flattening) -> Result<Vec<u8>> {
         attributes: Cow::Borrowed(&model.attributes),
         units: Cow::Borrowed(&model.units),
         flattening: Cow::Borrowed(flattening),
-    };
-    seal(MODEL_VERSION, &stored)
+    }
 }
 
 pub fn decode_model(bytes: &[u8]) -> Result<(Model, Flattening)> {
-    let stored: ModelV1<Vec<Box<str>>> =
-        open(MODEL_VERSION, bytes).map_err(StoreError::Unreadable)?;
+    let opened = match open(MODEL_VERSION, bytes) {
+        Err(Defect::OtherVersion) => open(1, bytes).map(|stored| (stored, AdditionsV2::default())),
+        opened => opened,
+    };
+    let (stored, additions): (ModelV1<Vec<Box<str>>>, AdditionsV2) =
+        opened.map_err(StoreError::Unreadable)?;
     let names = stored.names.into_iter().collect();
     let features = stored
         .features
         .into_iter()
         .map(FeatureV1::unlinked)
         .collect();
-    let model = Model {
+    let mut model = Model {
+        catalogue: additions.catalogue.into_owned(),
         name: stored.name.into_owned(),
         constraints: stored.constraints.into_owned().into(),
         attributes: stored.attributes.into_owned(),
         units: stored.units.into_owned(),
         ..Model::assemble(names, features, stored.groups.into_owned())
     };
+    for (id, message) in additions.messages {
+        if let Some(constraint) = model.constraints.get_mut(id) {
+            constraint.message = Some(message.into());
+        }
+    }
     Ok((model, stored.flattening.into_owned()))
 }
 
@@ -157,7 +185,10 @@ mod tests {
     async fn what_the_first_release_stored_is_written_again_byte_for_byte() {
         for parts in released_parts().await {
             let (model, flattening) = decode_model(&parts.model).unwrap();
-            assert_eq!(encode_model(&model, &flattening).unwrap(), parts.model);
+            assert_eq!(
+                seal(1, &first_part(&model, &flattening)).unwrap(),
+                parts.model
+            );
             // Derived data of an older version is made again, and never read.
             if parts.derived.starts_with(&DERIVED_VERSION.to_le_bytes()) {
                 let derived = decode_derived(&parts).unwrap();

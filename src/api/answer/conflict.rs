@@ -17,6 +17,8 @@ pub struct Conflict<'a> {
     pub exclude: Vec<&'a str>,
     /// The features whose counts take part.
     pub counts: Vec<&'a str>,
+    /// The features whose values take part.
+    pub values: Vec<&'a str>,
     /// The attributes whose limits take part.
     pub limits: Vec<&'a str>,
     /// Dropping any one of those is known to end the conflict.
@@ -27,16 +29,18 @@ pub struct Conflict<'a> {
     pub message: String,
 }
 
-/// A constraint as its author wrote it, or a group in words.
+/// A constraint as its author wrote it, or any other rule in words.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 #[non_exhaustive]
 pub struct Rule<'a> {
     /// Where in the model it comes from.
-    #[cfg_attr(feature = "server", schema(value_type = String, pattern = "^(constraint|group)$"))]
+    #[cfg_attr(feature = "server", schema(value_type = String, pattern = "^(constraint|group|table|unavailable)$"))]
     pub kind: RuleKind,
     /// The rule itself.
     pub text: String,
+    /// What the author wants a customer to be told, if anything.
+    pub message: Option<String>,
     /// The features that it is about.
     pub features: Vec<&'a str>,
 }
@@ -48,8 +52,12 @@ pub struct Rule<'a> {
 pub enum RuleKind {
     /// A constraint across the tree.
     Constraint,
-    /// The tree: a group, a mandatory feature or a cardinality.
+    /// The tree: a group, a mandatory feature, a cardinality or a range.
     Group,
+    /// A table of what fits what.
+    Table,
+    /// A feature that cannot be selected at present.
+    Unavailable,
 }
 
 impl<'a> Conflict<'a> {
@@ -57,11 +65,13 @@ impl<'a> Conflict<'a> {
         let part = conflict.part;
         let limited = part.limits.iter().map(|limit| limit.attribute);
         let rules = conflict.rules.into_iter().map(|rule| Rule {
-            kind: if rule.is_constraint {
-                RuleKind::Constraint
-            } else {
-                RuleKind::Group
+            kind: match rule.kind {
+                solve::RuleKind::Constraint => RuleKind::Constraint,
+                solve::RuleKind::Tree => RuleKind::Group,
+                solve::RuleKind::Table => RuleKind::Table,
+                solve::RuleKind::Unavailable => RuleKind::Unavailable,
             },
+            message: rule.message,
             text: rule.text,
             features: names(model, rule.features),
         });
@@ -69,6 +79,7 @@ impl<'a> Conflict<'a> {
             include: names(model, part.include),
             exclude: names(model, part.exclude),
             counts: names(model, part.counts.iter().map(|count| count.feature)),
+            values: names(model, part.values.iter().map(|span| span.feature)),
             limits: limited
                 .map(|attribute| model.attributes.name(attribute))
                 .collect(),

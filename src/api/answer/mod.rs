@@ -2,6 +2,7 @@
 //!
 //! Their doc comments are also the descriptions in the OpenAPI document, so they hold no links.
 
+mod adjustment;
 mod conflict;
 mod instances;
 mod named;
@@ -9,6 +10,7 @@ mod propagate;
 mod solve;
 mod validate;
 
+pub use adjustment::Adjustment;
 pub use conflict::{Conflict, Rule, RuleKind};
 pub use instances::{Instance, Instances};
 pub use named::{ByName, Selected};

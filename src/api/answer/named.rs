@@ -29,8 +29,16 @@ impl<'a, T> ByName<'a, T> {
 
 impl<'a> ByName<'a, Decimal> {
     pub(crate) fn totals(model: &'a Model, totals: &IdSlice<AttributeId, i64>) -> Self {
+        let all = totals.iter_enumerated();
+        ByName::amounts(model, all.map(|(attribute, &units)| (attribute, units)))
+    }
+
+    pub(super) fn amounts(
+        model: &'a Model,
+        amounts: impl Iterator<Item = (AttributeId, i64)>,
+    ) -> Self {
         let attributes = &model.attributes;
-        ByName::new(totals.iter_enumerated().map(|(attribute, &units)| {
+        ByName::new(amounts.map(|(attribute, units)| {
             let total = attributes.decimal(attribute, units);
             (attributes.name(attribute), total)
         }))
@@ -61,13 +69,17 @@ pub struct Selected<'a> {
     pub names: Vec<&'a str>,
     /// Those that are selected more than once.
     pub counts: ByName<'a, u32>,
+    /// Those that have a range.
+    pub values: ByName<'a, Decimal>,
 }
 
 impl<'a> Selected<'a> {
     pub fn new(model: &'a Model, configuration: &Configuration) -> Selected<'a> {
         let counts = configuration.counts();
         let repeated = counts.iter().filter(|(_, count)| *count > 1);
+        let values = configuration.values.iter();
         Selected {
+            values: ByName::new(values.map(|(&feature, &value)| (model.name_of(feature), value))),
             names: names(model, counts.iter().map(|&(feature, _)| feature)),
             counts: ByName::new(repeated.map(|&(feature, count)| (model.name_of(feature), count))),
         }

@@ -34,11 +34,14 @@ pub struct PropagateAnswer<'a> {
     /// For each attribute, the range of its total over the completions.
     #[cfg_attr(feature = "server", schema(value_type = Option<HashMap<String, Range>>, required))]
     pub ranges: Option<ByName<'a, Range>>,
+    /// For each feature with a range that can still be selected, its values over the completions that select it.
+    #[cfg_attr(feature = "server", schema(value_type = Option<HashMap<String, Range>>, required))]
+    pub values: Option<ByName<'a, Range>>,
     /// The number of completions, in decimal.
     #[cfg_attr(feature = "server", schema(required))]
     pub count: Option<String>,
     /// False only for a model that is partly compiled or has arithmetic constraints, or with `counts`. Then the lists are
-    /// right but may be short, `ranges` may be too wide, and `count` is `null`.
+    /// right but may be short, `ranges` and `values` may be too wide, and `count` is `null`.
     #[cfg_attr(feature = "server", schema(required))]
     pub complete: Option<bool>,
 }
@@ -66,6 +69,7 @@ impl<'a> PropagateAnswer<'a> {
             open: Some(in_states(model, found, &[State::Open, State::OverLimit])),
             over_limit: Some(in_states(model, found, &[State::OverLimit])),
             ranges: Some(ranges(model, found)),
+            values: Some(values(model, found)),
             count: found.count.as_ref().map(ToString::to_string),
             complete: Some(found.count.is_some()),
         }
@@ -80,6 +84,7 @@ impl<'a> PropagateAnswer<'a> {
             open: None,
             over_limit: None,
             ranges: None,
+            values: None,
             count: None,
             complete: None,
         }
@@ -90,6 +95,11 @@ fn in_states<'a>(model: &'a Model, found: &Propagation, states: &[State]) -> Vec
     let all = found.states.iter_enumerated();
     let matching = all.filter(|(_, state)| states.contains(state));
     names(model, matching.map(|(feature, _)| feature))
+}
+
+fn values<'a>(model: &'a Model, found: &Propagation) -> ByName<'a, Range> {
+    let values = found.values.iter();
+    ByName::new(values.map(|(&feature, &(min, max))| (model.name_of(feature), Range { min, max })))
 }
 
 fn ranges<'a>(model: &'a Model, found: &Propagation) -> ByName<'a, Range> {

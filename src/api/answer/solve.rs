@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use serde::Serialize;
 
+use super::adjustment::Adjustment;
 use super::conflict::Conflict;
 use super::instances::Instances;
 use super::named::{ByName, Selected};
@@ -39,6 +40,9 @@ pub struct SolveAnswer<'a> {
     /// Each name once, in the file's order, depth first.
     #[cfg_attr(feature = "server", schema(required))]
     pub selected: Option<Vec<&'a str>>,
+    /// The value of each selected feature that has a range.
+    #[cfg_attr(feature = "server", schema(value_type = Option<HashMap<String, f64>>, required))]
+    pub values: Option<ByName<'a, Decimal>>,
     /// The features selected more than once.
     #[cfg_attr(feature = "server", schema(value_type = Option<HashMap<String, u32>>, required))]
     pub counts: Option<ByName<'a, u32>>,
@@ -48,6 +52,9 @@ pub struct SolveAnswer<'a> {
     /// Every numeric attribute.
     #[cfg_attr(feature = "server", schema(value_type = Option<HashMap<String, f64>>, required))]
     pub totals: Option<ByName<'a, Decimal>>,
+    /// The adjustments that apply, in the model's order.
+    #[cfg_attr(feature = "server", schema(required))]
+    pub adjustments: Option<Vec<Adjustment<'a>>>,
     /// About how many average items of the MMKP used fit within the maximum limits.
     #[cfg_attr(feature = "server", schema(required))]
     pub tightness: Option<f64>,
@@ -153,9 +160,11 @@ impl<'a> SolveAnswer<'a> {
             bound: answer.bound,
             gap: None,
             selected: None,
+            values: None,
             counts: None,
             instances: None,
             totals: None,
+            adjustments: None,
             tightness: answer.tightness,
             conflict: answer
                 .conflict
@@ -167,8 +176,10 @@ impl<'a> SolveAnswer<'a> {
             named.value = Some(found.value);
             named.gap = Some(found.gap);
             named.selected = Some(selected.names);
+            named.values = Some(selected.values);
             named.counts = Some(selected.counts);
             named.totals = Some(ByName::totals(model, &found.totals));
+            named.adjustments = Some(Adjustment::all(model, &found.adjustments));
             named.instances = Some(Instances::new(model, found.configuration));
         }
         named

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::adjustment::Adjustment;
 use super::named::{ByName, names};
 use crate::model::{Decimal, Model};
 use crate::solve::Verdict;
@@ -18,6 +19,8 @@ pub struct ValidateAnswer<'a> {
     /// Every numeric attribute, whether or not the selection is valid.
     #[cfg_attr(feature = "server", schema(value_type = HashMap<String, f64>))]
     pub totals: ByName<'a, Decimal>,
+    /// The adjustments that apply, in the model's order.
+    pub adjustments: Vec<Adjustment<'a>>,
 }
 
 /// One broken rule or limit.
@@ -45,6 +48,7 @@ impl<'a> ValidateAnswer<'a> {
             valid,
             violations: violations.collect(),
             totals: ByName::totals(model, &verdict.totals),
+            adjustments: Adjustment::all(model, &verdict.adjustments),
         }
     }
 }

@@ -10,14 +10,14 @@ use crate::formats::json::{Exact, Kind, by_kind};
 use crate::model::{AttributeId, Decimal, Model, Result, shown};
 use crate::solve::{self, Count};
 
-/// The totals that an attribute may have. Both ends are inclusive, and never rounded.
+/// The totals that an attribute may have, or the values that a feature may have. Both ends are inclusive, and never rounded.
 ///
 /// The ranges `..=114`, `1..` and `1..=2` convert into it, of integers or of [`Decimal`]s.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Limit {
-    /// The least total, if there is one.
+    /// The least, if there is one.
     pub min: Option<Decimal>,
-    /// The greatest total, if there is one.
+    /// The greatest, if there is one.
     pub max: Option<Decimal>,
 }
 
@@ -71,23 +71,36 @@ pub struct LimitEnds {
     max: Option<Exact>,
 }
 
-impl LimitField {
-    pub fn new(limit: Limit) -> LimitField {
-        LimitField::Range(LimitEnds {
+impl LimitEnds {
+    pub fn new(limit: Limit) -> LimitEnds {
+        LimitEnds {
             min: limit.min.map(Exact),
             max: limit.max.map(Exact),
-        })
+        }
+    }
+
+    pub fn limit(self) -> Limit {
+        Limit {
+            min: self.min.map(|min| min.0),
+            max: self.max.map(|max| max.0),
+        }
+    }
+}
+
+impl LimitField {
+    pub fn new(limit: Limit) -> LimitField {
+        LimitField::Range(LimitEnds::new(limit))
     }
 
     fn resolve(self, attribute: AttributeId) -> solve::Limit {
-        let (min, max) = match self {
-            LimitField::Maximum(max) => (None, Some(max)),
-            LimitField::Range(ends) => (ends.min, ends.max),
+        let Limit { min, max } = match self {
+            LimitField::Maximum(Exact(max)) => Limit::from(..=max),
+            LimitField::Range(ends) => ends.limit(),
         };
         solve::Limit {
             attribute,
-            min: min.map(|min| min.0),
-            max: max.map(|max| max.0),
+            min,
+            max,
         }
     }
 }

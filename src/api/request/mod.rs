@@ -15,6 +15,7 @@ mod solve;
 mod solve_fields;
 mod sweep;
 mod validate;
+mod values;
 
 pub use demands::Limit;
 pub use objective::Objective;

@@ -8,6 +8,7 @@ use serde::Deserialize;
 use super::context::Context;
 use super::demands::{Limit, LimitField, Quantity, resolve_counts, resolve_limits};
 use super::names::Names;
+use super::values::{Span, resolve_values};
 use crate::graph::Meter;
 use crate::model::{Caps, Model, Result, Stop};
 use crate::solve::Demands;
@@ -22,6 +23,8 @@ pub struct PropagateFields {
     #[cfg_attr(feature = "server", schema(value_type = Option<Vec<String>>))]
     exclude: Option<Names>,
     counts: Option<IndexMap<String, Quantity>>,
+    /// By feature that has a range. A value that the range lacks is infeasible, and no error.
+    values: Option<IndexMap<String, Span>>,
     /// They affect `over_limit` alone.
     limits: Option<IndexMap<String, LimitField>>,
 }
@@ -29,6 +32,7 @@ pub struct PropagateFields {
 impl PropagateFields {
     fn resolve(&self, model: &Model) -> Result<Demands> {
         Ok(Demands {
+            values: resolve_values(model, &self.values)?,
             include: Names::resolve_optional(&self.include, model, "include")?,
             exclude: Names::resolve_optional(&self.exclude, model, "exclude")?,
             counts: resolve_counts(model, &self.counts)?,
@@ -87,6 +91,15 @@ impl PropagateRequest {
     ) -> PropagateRequest {
         let counts = self.edit().counts.get_or_insert_default();
         counts.insert(feature.into(), Quantity::new(range));
+        self
+    }
+
+    /// Sets the values that a feature with a range may have, in place of any earlier ones. `6..=6` is exactly 6.
+    ///
+    /// While the feature is not selected, its value is 0.
+    pub fn value(mut self, feature: impl Into<String>, span: impl Into<Limit>) -> PropagateRequest {
+        let values = self.edit().values.get_or_insert_default();
+        values.insert(feature.into(), Span::new(span.into()));
         self
     }
 

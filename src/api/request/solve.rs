@@ -8,6 +8,7 @@ use super::demands::{Limit, LimitField, Quantity};
 use super::objective::Objective;
 use super::solve_fields::{Gap, SolveFields, TradeoffFields};
 use super::sweep::{SweepFields, Vary};
+use super::values::Span;
 use crate::api::options::{Algorithm, Filter};
 use crate::graph::Meter;
 use crate::model::{Caps, Model, Result, Stop};
@@ -91,6 +92,15 @@ impl SolveRequest {
     pub fn count(mut self, feature: impl Into<String>, range: RangeInclusive<u32>) -> SolveRequest {
         let counts = self.edit().counts.get_or_insert_default();
         counts.insert(feature.into(), Quantity::new(range));
+        self
+    }
+
+    /// Sets the values that a feature with a range may have, in place of any earlier ones. `6..=6` is exactly 6.
+    ///
+    /// While the feature is not selected, its value is 0.
+    pub fn value(mut self, feature: impl Into<String>, span: impl Into<Limit>) -> SolveRequest {
+        let values = self.edit().values.get_or_insert_default();
+        values.insert(feature.into(), Span::new(span.into()));
         self
     }
 

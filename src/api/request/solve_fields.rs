@@ -10,6 +10,7 @@ use super::demands::{LimitField, Quantity, resolve_counts, resolve_limits};
 use super::names::Names;
 use super::objective::ObjectiveField;
 use super::sweep::{SweepFields, Vary};
+use super::values::{Span, resolve_values};
 use crate::api::options::{Algorithm, Filter};
 use crate::formats::json::{AtLeast, Exact, expected};
 use crate::model::{Caps, Model, Result};
@@ -65,6 +66,8 @@ shared_fields! {
     exclude: Option<Names>,
     /// By feature.
     counts: Option<IndexMap<String, Quantity>>,
+    /// By feature that has a range. A value that the range lacks is infeasible, and no error.
+    values: Option<IndexMap<String, Span>>,
     /// `auto` by default. The others choose among the items of a stored MMKP alone.
     #[cfg_attr(feature = "server", schema(value_type = Option<String>, pattern = "^(auto|m-heu|c-heu|mmkp-exact|portfolio)$"))]
     algorithm: Option<Algorithm>,
@@ -90,6 +93,7 @@ impl SolveFields {
         Ok(solve::Request {
             objective,
             demands: Demands {
+                values: resolve_values(model, &self.values)?,
                 include: Names::resolve_optional(&self.include, model, "include")?,
                 exclude: Names::resolve_optional(&self.exclude, model, "exclude")?,
                 counts: resolve_counts(model, &self.counts)?,

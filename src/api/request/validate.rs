@@ -1,5 +1,7 @@
 //! The request of `validate`.
 
+use std::collections::BTreeMap;
+
 use indexmap::IndexMap;
 use serde::Deserialize;
 
@@ -7,9 +9,10 @@ use super::context::{Context, under};
 use super::demands::{Limit, LimitField, resolve_limits};
 use super::names::Names;
 use super::selection::{InstanceFields, Selection};
-use crate::formats::json::{Raw, Value};
+use super::values::find_ranged;
+use crate::formats::json::{Exact, Raw, Value};
 use crate::graph::Meter;
-use crate::model::{Caps, FeatureId, Model, Result, Stop};
+use crate::model::{Caps, Decimal, FeatureId, Model, Result, Stop};
 use crate::solve;
 
 /// A full selection, in the form of a solve answer.
@@ -21,6 +24,9 @@ pub struct ValidateFields {
     selected: Names,
     /// How many instances a feature has in all; 1 by default. Without `instances`, any arrangement of them will do.
     counts: Option<IndexMap<String, u32>>,
+    /// The value of each selected feature that has a range. One that is left out is a violation.
+    #[cfg_attr(feature = "server", schema(value_type = Option<HashMap<String, f64>>))]
+    values: Option<IndexMap<String, Exact>>,
     #[cfg_attr(feature = "server", schema(value_type = Option<HashMap<String, Vec<InstanceFields>>>))]
     instances: Option<IndexMap<String, Vec<Raw>>>,
     limits: Option<IndexMap<String, LimitField>>,
@@ -32,6 +38,7 @@ pub struct ValidateFields {
 pub struct ValidateRequest {
     selection: Selection,
     counts: IndexMap<String, u32>,
+    values: IndexMap<String, Exact>,
     limits: Option<IndexMap<String, LimitField>>,
     context: Context,
 }
@@ -40,6 +47,7 @@ pub struct ValidateRequest {
 pub(crate) struct Resolved {
     pub selections: Vec<solve::Selection>,
     pub counts: Vec<(FeatureId, u32)>,
+    pub values: BTreeMap<FeatureId, Decimal>,
     pub limits: Vec<solve::Limit>,
 }
 
@@ -49,6 +57,7 @@ impl ValidateRequest {
         ValidateRequest {
             selection,
             counts: IndexMap::new(),
+            values: IndexMap::new(),
             limits: None,
             context: Context::default(),
         }
@@ -77,6 +86,7 @@ impl ValidateRequest {
         Ok(ValidateRequest {
             selection: Selection::read(whole, root)?,
             counts: fields.counts.unwrap_or_default(),
+            values: fields.values.unwrap_or_default(),
             limits: fields.limits,
             context: Context::default(),
         })
@@ -87,6 +97,17 @@ impl ValidateRequest {
     pub fn count(mut self, feature: impl Into<String>, count: u32) -> ValidateRequest {
         self.context.forget_text();
         self.counts.insert(feature.into(), count);
+        self
+    }
+
+    /// Gives the value of a feature that has a range. A selected one with no value is a violation.
+    pub fn value(
+        mut self,
+        feature: impl Into<String>,
+        value: impl Into<Decimal>,
+    ) -> ValidateRequest {
+        self.context.forget_text();
+        self.values.insert(feature.into(), Exact(value.into()));
         self
     }
 
@@ -125,8 +146,13 @@ impl ValidateRequest {
                 .map_err(|error| under(&["counts", name], error))?;
             counts.push((feature, count));
         }
+        let mut values = BTreeMap::new();
+        for (name, &Exact(value)) in &self.values {
+            values.insert(find_ranged(model, name)?, value);
+        }
         Ok(Resolved {
             counts,
+            values,
             limits: resolve_limits(model, &self.limits)?,
             selections: self.selection.resolve(model)?,
         })

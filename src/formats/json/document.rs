@@ -18,7 +18,7 @@ pub(super) struct Entry {
 }
 
 pub struct Document<'a> {
-    text: &'a str,
+    source: Source<'a>,
     pub(super) entries: IdVec<EntryId, Entry>,
     /// For a value that is not what it should be.
     pub(super) code: Code,
@@ -41,7 +41,7 @@ impl<'a> Document<'a> {
             Ok(()) => {
                 let entries = scanner.entries;
                 return Ok(Document {
-                    text,
+                    source: Source::new(text),
                     entries,
                     code,
                 });
@@ -57,11 +57,11 @@ impl<'a> Document<'a> {
 
     pub(super) fn text_of(&self, id: EntryId) -> &'a str {
         let entry = &self.entries[id];
-        &self.text[entry.start as usize..entry.end as usize]
+        &self.source.text[entry.start as usize..entry.end as usize]
     }
 
     pub(super) fn line_and_column(&self, id: EntryId) -> Place {
-        Source::new(self.text).place(self.entries[id].start as usize)
+        self.source.place(self.entries[id].start as usize)
     }
 }
 

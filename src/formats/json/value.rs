@@ -132,6 +132,11 @@ impl<'a> Value<'a> {
         reached
     }
 
+    /// The line and column alone, which are quick to find.
+    pub fn position(self) -> Place {
+        self.document.line_and_column(self.id)
+    }
+
     /// It takes a walk from the root, so it is only for errors.
     pub fn place(self) -> Place {
         let mut pointer = String::new();
@@ -140,9 +145,7 @@ impl<'a> Value<'a> {
             pointer.extend(["/", &token]);
             reached = child;
         }
-        self.document
-            .line_and_column(self.id)
-            .within(Place::pointer(&pointer))
+        self.position().within(Place::pointer(&pointer))
     }
 
     /// The child that is or holds `target`, with its token in a pointer.

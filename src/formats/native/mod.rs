@@ -1,13 +1,20 @@
 //! Our own JSON: its types, and how they go into a draft.
 
+mod additions;
+mod amounts;
 mod flatten;
+mod overlay;
+mod rules;
 #[cfg(feature = "server")]
 mod spec;
+mod tables;
 mod tree;
 mod types;
 
+pub(in crate::formats) use additions::read_additions;
 pub use flatten::FlattenOptions;
+pub(in crate::formats) use overlay::overlay;
 #[cfg(feature = "server")]
 pub use spec::{JsonModel, JsonUpload};
-pub use tree::{overlay, read_constraints, read_tree};
+pub use tree::read_tree;
 pub use types::UploadFields;

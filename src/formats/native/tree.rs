@@ -1,41 +1,140 @@
-//! Puts our JSON into a draft: the tree, the constraints, and attributes laid over a model.
+//! Puts the tree of our JSON into a draft, with all that its features say of themselves.
 
-use super::types::{Cardinality, Feature, Group, GroupKeyword, Maximum};
-use crate::formats::json::{Kind, Value};
-use crate::formats::uvl;
-use crate::model::{Bounds, Draft, Error, FeatureId, GroupKind, Place, Result};
+use super::amounts::{set_attributes, set_per_unit};
+use super::types::{Cardinality, Feature, FeatureRange, Group, GroupKeyword, Maximum};
+use crate::formats::json::{Exact, Kind, Value};
+use crate::model::{
+    Bounds, Decimal, Draft, Faults, FeatureId, GroupId, GroupKind, Result, ValueRange,
+};
 
-pub fn read_tree(root: Value, draft: &mut Draft) -> Result<()> {
-    // The features still to read, each with its group. The next in depth-first order is the last.
-    let mut pending = vec![(root, None)];
-    while let Some((value, member_of)) = pending.pop() {
-        let mut written: Feature = value.read()?;
-        let groups = written.groups.take().unwrap_or_default();
-        let feature = value.blame_at("/name", draft.add_feature(&written.name, member_of))?;
-        describe(feature, written, value, draft)?;
-        let first_child = pending.len();
-        for group in groups {
-            let value = value.open(group);
-            let written: Group = value.read()?;
-            let group = value.blame(draft.add_group(feature, group_kind(&written, value)?))?;
-            for member in written.features {
-                pending.push((value.open(member), Some(group)));
-            }
-        }
-        pending[first_child..].reverse();
+/// Notes the faults that it can read past. It fails if a feature was lost, since each mention of that would be one more.
+pub fn read_tree(root: Value, draft: &mut Draft, faults: &mut Faults) -> Result<()> {
+    let mut reader = TreeReader {
+        draft,
+        faults,
+        pending: vec![(root, None)],
+        is_whole: true,
+    };
+    while let Some((value, member_of)) = reader.pending.pop() {
+        reader.read_feature(value, member_of)?;
     }
-    Ok(())
+    if reader.is_whole {
+        Ok(())
+    } else {
+        std::mem::take(faults).finish()
+    }
 }
 
-fn describe(feature: FeatureId, written: Feature, value: Value, draft: &mut Draft) -> Result<()> {
-    if let Some(attributes) = written.attributes {
-        set_attributes(feature, value.open(attributes), draft)?;
+struct TreeReader<'a, 'b> {
+    draft: &'b mut Draft,
+    faults: &'b mut Faults,
+    /// The features still to read, each with its group. The next in depth-first order is the last.
+    pending: Vec<(Value<'a>, Option<GroupId>)>,
+    is_whole: bool,
+}
+
+impl<'a> TreeReader<'a, '_> {
+    /// Notes a fault that may leave the draft without some feature, or without its range.
+    fn need<T>(&mut self, result: Result<T>) -> Result<Option<T>> {
+        self.is_whole &= result.is_ok();
+        self.faults.note(result)
     }
-    if let Some(Cardinality { min, max }) = written.cardinality {
-        let outcome =
-            draft.set_cardinality(feature, min.unwrap_or(1), max.and_then(Maximum::count));
-        value.blame_at("/cardinality", outcome)?;
+
+    fn read_feature(&mut self, value: Value<'a>, member_of: Option<GroupId>) -> Result<()> {
+        let written: Option<Feature> = self.need(value.read())?;
+        let Some(name) = value.field("name").and_then(|name| name.string().ok()) else {
+            return Ok(());
+        };
+        let added = self.draft.add_feature(&name, member_of);
+        let Some(feature) = self.need(value.blame_at("/name", added))? else {
+            return Ok(());
+        };
+        if let Some(written) = written {
+            self.read_numbers(feature, &written, value)?;
+            describe(feature, written, self.draft);
+        }
+        let first_child = self.pending.len();
+        let groups = value.field("groups").and_then(|groups| groups.items().ok());
+        for group in groups.into_iter().flatten() {
+            self.read_group(feature, group)?;
+        }
+        self.pending[first_child..].reverse();
+        Ok(())
     }
+
+    fn read_group(&mut self, parent: FeatureId, value: Value<'a>) -> Result<()> {
+        let Some(written) = self.need(value.read::<Group>())? else {
+            return Ok(());
+        };
+        let added = group_kind(&written, value)
+            .and_then(|kind| value.blame(self.draft.add_group(parent, kind)));
+        let group = match self.faults.note(added)? {
+            Some(group) => group,
+            // The upload is refused, but the members may have faults of their own.
+            None => self.draft.add_group(parent, GroupKind::Optional)?,
+        };
+        for member in written.features {
+            self.pending.push((value.open(member), Some(group)));
+        }
+        Ok(())
+    }
+
+    fn read_numbers(&mut self, feature: FeatureId, written: &Feature, value: Value) -> Result<()> {
+        if let Some(attributes) = written.attributes {
+            self.faults
+                .note(set_attributes(feature, value.open(attributes), self.draft))?;
+        }
+        if let Some(Cardinality { min, max }) = written.cardinality {
+            let max = max.and_then(Maximum::count);
+            let outcome = self.draft.set_cardinality(feature, min.unwrap_or(1), max);
+            self.faults.note(value.blame_at("/cardinality", outcome))?;
+        }
+        let mut is_range_faulty = false;
+        if let Some(range) = written.range {
+            let outcome = set_range(feature, value.open(range), self.draft);
+            is_range_faulty = self.faults.note(outcome)?.is_none();
+        }
+        if is_range_faulty {
+            // With a stand-in, what uses the feature's value is no further fault.
+            let one = Decimal::new(1, 0);
+            self.draft
+                .set_range(feature, ValueRange::new(one, one, one)?, value.position())?;
+        }
+        if let Some(per_unit) = written.per_unit {
+            self.faults
+                .note(set_per_unit(feature, value.open(per_unit), self.draft))?;
+        }
+        if let Some(default) = written.default.filter(|_| !is_range_faulty) {
+            self.faults
+                .note(set_default(feature, value.open(default), self.draft))?;
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn set_range(feature: FeatureId, value: Value, draft: &mut Draft) -> Result<()> {
+    let FeatureRange { min, max, step } = value.read()?;
+    let step = step.map_or(Decimal::new(1, 0), |Exact(step)| step);
+    let culprit = if step.ceil(Decimal::PLACES) > 0 {
+        ""
+    } else {
+        "/step"
+    };
+    let range = value.blame_at(culprit, ValueRange::new(min.0, max.0, step))?;
+    value.blame(draft.set_range(feature, range, value.position()))
+}
+
+pub(super) fn set_default(feature: FeatureId, value: Value, draft: &mut Draft) -> Result<()> {
+    let number = match value.kind() {
+        Kind::Boolean if value.boolean()? => None,
+        Kind::Boolean => return Ok(()),
+        Kind::Number => Some(value.number()?),
+        _ => return Err(value.expected("true, or a value of the feature's range")),
+    };
+    value.blame(draft.set_default(feature, number))
+}
+
+fn describe(feature: FeatureId, written: Feature, draft: &mut Draft) {
     if written.label.is_some() {
         draft.display(feature).label = written.label;
     }
@@ -48,7 +147,6 @@ fn describe(feature: FeatureId, written: Feature, value: Value, draft: &mut Draf
     if written.hidden == Some(true) {
         draft.display(feature).hidden = true;
     }
-    Ok(())
 }
 
 fn group_kind(group: &Group, value: Value) -> Result<GroupKind> {
@@ -78,50 +176,4 @@ fn group_kind(group: &Group, value: Value) -> Result<GroupKind> {
     } else {
         Ok(kind)
     }
-}
-
-pub fn read_constraints(constraints: Value, draft: &mut Draft) -> Result<()> {
-    for (index, constraint) in constraints.items()?.enumerate() {
-        let place = || Place::pointer(&format!("/constraints/{index}"));
-        let outcome = uvl::read_constraint(&constraint.string()?, draft, &place);
-        constraint.blame(outcome.map_err(with_column_in_words))?;
-    }
-    Ok(())
-}
-
-/// A place within a string is no place in the file.
-fn with_column_in_words(error: Error) -> Error {
-    match error.place.column {
-        Some(column) => Error::new(
-            error.code,
-            format!("at character {column}, {}", error.detail),
-        ),
-        None => error,
-    }
-}
-
-/// Reads `{"Feature": {"cost": 3}}`.
-pub fn overlay(features: Value, draft: &mut Draft) -> Result<()> {
-    for (name, attributes) in features.entries()? {
-        let feature = attributes.blame(draft.find(&name))?;
-        set_attributes(feature, attributes, draft)?;
-    }
-    Ok(())
-}
-
-fn set_attributes(feature: FeatureId, attributes: Value, draft: &mut Draft) -> Result<()> {
-    for (name, value) in attributes.entries()? {
-        if name.is_empty() {
-            return Err(value.error("an attribute's name cannot be empty"));
-        }
-        match value.kind() {
-            Kind::Null => {}
-            Kind::Number => value.blame(draft.set_number(feature, &name, value.number()?))?,
-            _ if value.depth() > draft.caps.depth => {
-                return Err(draft.too_deep("the attribute's value").at(value.place()));
-            }
-            _ => draft.set_extra(feature, &name, value.raw().to_owned()),
-        }
-    }
-    Ok(())
 }

@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Deserializer};
 
-use crate::formats::json::{AtLeast, Kind, Raw, by_kind, expected};
+use crate::formats::json::{AtLeast, Exact, Kind, Raw, by_kind, expected};
 use crate::formats::upload::Settings;
 
 /// The top level of a model, which has a `root`, or of an envelope, which has a `source`.
@@ -24,6 +24,14 @@ pub struct UploadFields {
     /// The text of each imported UVL file, by its path from the model's folder.
     #[cfg_attr(feature = "server", schema(value_type = Option<HashMap<String, String>>))]
     pub imports: Option<IndexMap<String, String>>,
+    /// The id of a stored model whose rules are kept, in place of a `root` or a `source`.
+    pub base: Option<String>,
+    #[cfg_attr(feature = "server", schema(value_type = Option<Vec<ModelTable>>))]
+    pub tables: Option<Raw>,
+    #[cfg_attr(feature = "server", schema(value_type = Option<Vec<ModelRule>>))]
+    pub rules: Option<Raw>,
+    #[cfg_attr(feature = "server", schema(value_type = Option<Vec<ModelAdjustment>>))]
+    pub adjustments: Option<Raw>,
     name: Option<String>,
     /// By attribute, such as `{"cost": "€"}`.
     #[cfg_attr(feature = "server", schema(value_type = Option<HashMap<String, String>>))]
@@ -31,6 +39,20 @@ pub struct UploadFields {
     /// By feature, laid over the model's own.
     #[cfg_attr(feature = "server", schema(value_type = Option<HashMap<String, HashMap<String, Value>>>))]
     pub attributes: Option<Raw>,
+    /// By feature with a range, laid over the model's own.
+    #[cfg_attr(feature = "server", schema(value_type = Option<HashMap<String, HashMap<String, f64>>>))]
+    pub per_unit: Option<Raw>,
+    /// The attribute, such as `sku`, by which `attributes` and `per_unit` name features.
+    key: Option<String>,
+    #[cfg_attr(feature = "server", schema(value_type = Option<String>, pattern = "^(refuse|skip)$"))]
+    unknown_rows: Option<UnknownRows>,
+    /// The features that cannot be selected.
+    unavailable: Option<Vec<String>>,
+    /// The upper end of a UVL number that no constraint bounds.
+    #[cfg_attr(feature = "server", schema(value_type = Option<f64>))]
+    max_value: Option<Exact>,
+    /// Other headers for a catalogue's columns, as `option:Artikel,category:Gruppe`.
+    columns: Option<String>,
     #[cfg_attr(feature = "server", schema(value_type = Option<Flatten>))]
     pub flatten: Option<Raw>,
     /// Drop constraints that cannot be expressed, each with a warning.
@@ -51,8 +73,20 @@ impl UploadFields {
             name: self.name.clone(),
             skip_unsupported: self.skip_unsupported,
             max_instances: self.max_instances.map(saturated),
+            max_value: self.max_value.map(|Exact(most)| most),
+            columns: self.columns.clone(),
+            key: self.key.clone(),
+            skip_unknown_rows: self.unknown_rows.map(|rows| rows == UnknownRows::Skip),
+            unavailable: self.unavailable.clone(),
         }
     }
+}
+
+#[derive(Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum UnknownRows {
+    Refuse,
+    Skip,
 }
 
 /// A feature and its subtree.
@@ -64,15 +98,88 @@ pub struct Feature {
     #[cfg_attr(feature = "server", schema(min_length = 1))]
     pub name: String,
     #[cfg_attr(feature = "server", schema(value_type = Option<Vec<Group>>))]
-    pub groups: Option<Vec<Raw>>,
+    #[serde(rename = "groups")]
+    _groups: Option<Vec<Raw>>,
     /// Numbers are added up. Other values are kept for display.
     #[cfg_attr(feature = "server", schema(value_type = Option<HashMap<String, Value>>))]
     pub attributes: Option<Raw>,
+    #[cfg_attr(feature = "server", schema(value_type = Option<FeatureRange>))]
+    pub range: Option<Raw>,
+    /// Added for each unit of the feature's value. It needs a `range`.
+    #[cfg_attr(feature = "server", schema(value_type = Option<HashMap<String, f64>>))]
+    pub per_unit: Option<Raw>,
+    /// `true`, or a value of the `range`. It binds nothing.
+    #[cfg_attr(feature = "server", schema(value_type = Option<Value>))]
+    pub default: Option<Raw>,
     pub cardinality: Option<Cardinality>,
     pub label: Option<String>,
     pub description: Option<String>,
     pub r#abstract: Option<bool>,
     pub hidden: Option<bool>,
+}
+
+/// The values that a selected feature can take: `min`, and whole steps above it up to `max`.
+#[derive(Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+#[serde(deny_unknown_fields)]
+pub struct FeatureRange {
+    #[cfg_attr(feature = "server", schema(value_type = f64))]
+    pub min: Exact,
+    #[cfg_attr(feature = "server", schema(value_type = f64))]
+    pub max: Exact,
+    /// 1 by default.
+    #[cfg_attr(feature = "server", schema(value_type = Option<f64>))]
+    pub step: Option<Exact>,
+}
+
+/// Which children of some features go together. It has either `allowed` or `forbidden` rows.
+#[derive(Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+#[serde(deny_unknown_fields)]
+pub struct ModelTable {
+    pub name: Option<String>,
+    /// What a customer is told when the table is broken.
+    pub message: Option<String>,
+    /// Features with children.
+    #[cfg_attr(feature = "server", schema(value_type = Vec<String>))]
+    pub columns: Raw,
+    /// Each cell is a child of its column (by name, else by label), a list of them, or `null` for any.
+    #[cfg_attr(feature = "server", schema(value_type = Option<Vec<Vec<Value>>>))]
+    pub allowed: Option<Raw>,
+    #[cfg_attr(feature = "server", schema(value_type = Option<Vec<Vec<Value>>>))]
+    pub forbidden: Option<Raw>,
+}
+
+/// A constraint with a message.
+#[derive(Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+#[serde(deny_unknown_fields)]
+pub struct ModelRule {
+    /// In UVL's syntax.
+    #[cfg_attr(feature = "server", schema(value_type = String))]
+    pub rule: Raw,
+    /// What a customer is told when the rule is broken.
+    pub message: Option<String>,
+}
+
+/// Amounts that are added while a condition holds.
+#[derive(Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
+#[serde(deny_unknown_fields)]
+pub struct ModelAdjustment {
+    /// Unique. By default the text of `when`.
+    pub name: Option<String>,
+    /// In UVL's syntax.
+    #[cfg_attr(feature = "server", schema(value_type = String))]
+    pub when: Raw,
+    #[cfg_attr(feature = "server", schema(value_type = Option<HashMap<String, f64>>))]
+    pub attributes: Option<Raw>,
+    /// By feature: added for each unit of its value, which is 1 for a selected feature with no range.
+    #[cfg_attr(feature = "server", schema(value_type = Option<HashMap<String, HashMap<String, f64>>>))]
+    pub per_unit: Option<Raw>,
+    /// Makes `attributes` this feature's own, while it is selected and `when` holds. No answer lists the adjustment.
+    #[cfg_attr(feature = "server", schema(value_type = Option<String>))]
+    pub owner: Option<Raw>,
 }
 
 /// How many of some features may be selected with their parent.

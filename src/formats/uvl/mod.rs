@@ -20,14 +20,16 @@ use lexer::{Lexer, Token};
 use tree::{FileReader, Graft};
 
 use super::text::Source;
-use crate::model::{Code, Draft, Error, Place, Result};
+use crate::model::{Code, Constraint, Draft, Error, Result};
 
-/// Adds a constraint that is a text of its own, as in our JSON. `place` says where that text stands.
-pub fn read_constraint(text: &str, draft: &mut Draft, place: &dyn Fn() -> Place) -> Result<()> {
+/// Parses a formula that is a text of its own, as in our JSON. An error's line and column count within that text.
+pub fn parse_constraint(text: &str, draft: &mut Draft) -> Result<Constraint> {
     let source = Source::new(text);
     let mut lexer = Lexer::enclosed(&source, 0);
-    formula::read(&mut lexer, "", draft, place)?;
-    lexer.expect(Token::End, "an operator")
+    match formula::parse(&mut lexer, "", draft) {
+        Err(error) if error.code != Code::Unsupported => Err(error),
+        outcome => lexer.expect(Token::End, "an operator").and(outcome),
+    }
 }
 
 /// A reading of the model that ended in an error.

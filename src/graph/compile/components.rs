@@ -3,10 +3,11 @@
 use crate::graph::dag::{Builder, Part};
 use crate::graph::meter::Meter;
 use crate::graph::sat::{ClauseId, Clauses, Lit, Propagator, Var};
+use crate::graph::tables::{ColumnId, RelationId, TablePropagator, Tables};
 use crate::graph::tuning::PROBING_STEPS_A_LITERAL;
 use crate::model::{Id, IdSlice, IdVec, filled};
 
-/// Clauses that share no variable with any others. Their variables are numbered from 0.
+/// Clauses and relations that share no variable with any others. Their variables are numbered from 0.
 #[derive(Clone, Debug, Default)]
 pub struct Component {
     /// Each variable's number in the larger problem.
@@ -14,6 +15,16 @@ pub struct Component {
     pub clauses: Clauses,
     /// Each clause's number in the larger problem.
     pub origins: IdVec<ClauseId, ClauseId>,
+    pub tables: Tables,
+    /// Each relation's number in the larger problem.
+    pub relation_origins: Vec<RelationId>,
+}
+
+impl Component {
+    /// Its literals and cells.
+    pub fn size(&self) -> usize {
+        self.clauses.items().len() + self.tables.cell_count()
+    }
 }
 
 pub struct Division {
@@ -48,6 +59,7 @@ impl Division {
 pub fn divide(
     variables: usize,
     clauses: &Clauses,
+    tables: &Tables,
     probes: bool,
     meter: &Meter,
 ) -> Option<Division> {
@@ -55,7 +67,13 @@ pub fn divide(
     if probes && !propagator.probe(PROBING_STEPS_A_LITERAL * clauses.items().len() as u64) {
         return None;
     }
-    meter.spend(propagator.steps + 20 * (variables + clauses.items().len()) as u64);
+    let mut relations = TablePropagator::new(variables, &tables.columns, &tables.relations);
+    if !relations.propagate(&mut propagator) {
+        return None;
+    }
+    meter.spend(
+        relations.steps + propagator.steps + 20 * (variables + clauses.items().len()) as u64,
+    );
     let mut open = Clauses::default();
     let mut origins = Vec::new();
     for (origin, clause) in clauses.iter_enumerated() {
@@ -66,6 +84,28 @@ pub fn divide(
     }
     let mut links = Links::new(variables);
     open.iter().for_each(|clause| links.join(clause));
+    let live: Vec<RelationId> = tables
+        .relations
+        .keys()
+        .filter(|&id| relations.live_rows(id).is_some())
+        .collect();
+    let open_values = |column: ColumnId| {
+        tables
+            .columns
+            .get(column)
+            .iter()
+            .copied()
+            .filter(|value| propagator.is_open(value.variable()))
+    };
+    let open_lits = |id: RelationId| {
+        Vec::from_iter(
+            tables.relations[id]
+                .columns
+                .iter()
+                .flat_map(|&column| open_values(column)),
+        )
+    };
+    live.iter().for_each(|&id| links.join(&open_lits(id)));
 
     let mut components: Vec<Component> = Vec::new();
     let mut free = Vec::new();
@@ -90,7 +130,23 @@ pub fn divide(
             .clauses
             .push(clause.iter().map(|lit| lit.renumbered(&numbers)));
     }
-    components.sort_by_key(|component| component.clauses.items().len());
+    let mut column_ids: IdVec<ColumnId, Option<ColumnId>> = filled(None, tables.columns.len());
+    for id in live {
+        let component =
+            &mut components[component_of[links.leader(open_lits(id)[0].variable())].unwrap_or(0)];
+        let columns = &mut component.tables.columns;
+        let renumber = |column: ColumnId| {
+            *column_ids[column].get_or_insert_with(|| {
+                columns.push(open_values(column).map(|value| value.renumbered(&numbers)))
+            })
+        };
+        component
+            .tables
+            .relations
+            .push(relations.reduced(id, &propagator, renumber));
+        component.relation_origins.push(id);
+    }
+    components.sort_by_key(Component::size);
     Some(Division {
         fixed: propagator.trail,
         free,

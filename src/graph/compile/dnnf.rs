@@ -1,5 +1,7 @@
 //! Compiles one component to decision-DNNF: decide a variable, propagate, split the rest, and cache each residual.
 
+use std::cmp::Reverse;
+
 use rustc_hash::FxHashMap;
 
 use super::components::Component;
@@ -8,6 +10,7 @@ use super::splitter::{Residual, Split, Splitter};
 use crate::graph::dag::{Builder, NodeId, Part};
 use crate::graph::meter::Meter;
 use crate::graph::sat::{Clauses, Lit, Propagator, Var};
+use crate::graph::tables::{ColumnId, TablePropagator};
 use crate::model::{Id, IdSlice, IdVec, filled};
 
 #[derive(Clone, Copy)]
@@ -42,21 +45,27 @@ pub fn compile_component(
     let Some(propagator) = Propagator::new(count, &clauses) else {
         return Compilation::Unsatisfiable;
     };
+    let columns = component.tables.renumbered_columns(&ranks);
+    let tables = TablePropagator::new(count, &columns, &component.tables.relations).settled();
     let nodes_before = builder.node_count();
     let mut compiler = Compiler {
         payloads: order
             .iter()
             .map(|&variable| &payloads[component.variables[variable]])
             .collect(),
-        splitter: Splitter::new(count, &propagator),
+        splitter: Splitter::new(count, &propagator, &tables),
         free_nodes: filled(None, count),
         cache: FxHashMap::default(),
         propagator,
+        tables,
         builder,
     };
+    let live = |id| Some((id, compiler.tables.live_rows(id)?.clone()));
+    let relations = component.tables.relations.keys().filter_map(live).collect();
     let whole = Residual {
         variables: Var::first(count).collect(),
         shortened: Vec::new(),
+        relations,
     };
     let outcome = compiler.run(whole, end, meter);
     if !matches!(outcome, Compilation::Node(_)) {
@@ -94,6 +103,7 @@ impl Frame {
 
 struct Compiler<'a> {
     propagator: Propagator,
+    tables: TablePropagator<'a>,
     payloads: IdVec<Var, &'a Part>,
     builder: &'a mut Builder,
     splitter: Splitter,
@@ -107,7 +117,9 @@ impl Compiler<'_> {
         let mut frame = self.open(whole);
         let mut outer: Vec<Frame> = Vec::new();
         loop {
-            meter.spend(std::mem::take(&mut self.propagator.steps));
+            meter.spend(
+                std::mem::take(&mut self.propagator.steps) + std::mem::take(&mut self.tables.steps),
+            );
             if meter.steps() > end || meter.is_interrupted() {
                 return Compilation::TooHard;
             }
@@ -126,6 +138,7 @@ impl Compiler<'_> {
                 continue;
             }
             self.propagator.undo(frame.trail_length);
+            self.tables.undo(frame.trail_length);
             if let Some(decision) = frame.untried.pop() {
                 frame.branch = self.decide(&frame.residual, decision);
                 continue;
@@ -142,19 +155,49 @@ impl Compiler<'_> {
 
     fn open(&self, residual: Residual) -> Frame {
         let last = residual.variables.last().copied().unwrap_or_default();
+        let untried = match self.busiest_column(&residual) {
+            Some(column) => self.open_values(column).rev().collect(),
+            None => vec![Lit::new(last, true), Lit::new(last, false)],
+        };
         Frame {
             residual,
             trail_length: self.propagator.trail.len(),
-            untried: vec![Lit::new(last, true), Lit::new(last, false)],
+            untried,
             choices: Vec::new(),
             branch: None,
         }
     }
 
+    fn open_values(&self, column: ColumnId) -> impl DoubleEndedIterator<Item = Lit> {
+        self.tables
+            .columns
+            .get(column)
+            .iter()
+            .copied()
+            .filter(|value| self.propagator.is_open(value.variable()))
+    }
+
+    /// The open column in the most live relations, and of those the one with the fewest values. Deciding it settles most.
+    fn busiest_column(&self, residual: &Residual) -> Option<ColumnId> {
+        let columns = residual
+            .relations
+            .iter()
+            .flat_map(|&(id, _)| &self.tables.relations[id].columns);
+        let mut columns: Vec<ColumnId> = columns.copied().collect();
+        columns.sort_unstable();
+        let rated = columns
+            .chunk_by(|a, b| a == b)
+            .map(|uses| (uses[0], uses.len(), self.open_values(uses[0]).count()));
+        let best = rated
+            .filter(|&(.., values)| values > 0)
+            .min_by_key(|&(_, uses, values)| (Reverse(uses), values));
+        best.map(|(column, ..)| column)
+    }
+
     /// What the decision selects, and what it leaves. `None` after a conflict.
     fn decide(&mut self, residual: &Residual, decision: Lit) -> Option<Branch> {
         let before = self.propagator.trail.len();
-        if !self.propagator.assume(decision) {
+        if !self.propagator.assume(decision) || !self.tables.propagate(&mut self.propagator) {
             return None;
         }
         let mut part = Part::default();
@@ -164,7 +207,9 @@ impl Compiler<'_> {
         {
             part.add(self.payloads[lit.variable()]);
         }
-        let Split { residuals, free } = self.splitter.split(&residual.variables, &self.propagator);
+        let Split { residuals, free } =
+            self.splitter
+                .split(&residual.variables, &self.propagator, &self.tables);
         for variable in free {
             part.nodes.extend(self.free_node(variable));
         }
@@ -188,13 +233,15 @@ impl Compiler<'_> {
 mod tests {
     use super::*;
     use crate::graph::compile::divide;
-    use crate::graph::slots::Mark;
-    use crate::graph::testing::{random_clauses, selections, solutions};
+    use crate::graph::mark::Mark;
+    use crate::graph::sat::Assignment;
+    use crate::graph::tables::{Relation, Tables};
+    use crate::graph::testing::{random_clauses, random_tables, selections, solutions};
 
-    fn compiled_selections(variables: usize, clauses: &Clauses) -> Vec<Vec<Mark>> {
+    fn compiled_selections(variables: usize, clauses: &Clauses, tables: &Tables) -> Vec<Vec<Mark>> {
         let meter = Meter::default();
         let payloads: IdVec<Var, Part> = Mark::first(variables).map(Part::mark).collect();
-        let Some(division) = divide(variables, clauses, true, &meter) else {
+        let Some(division) = divide(variables, clauses, tables, true, &meter) else {
             return Vec::new();
         };
         let mut builder = Builder::default();
@@ -208,22 +255,60 @@ mod tests {
         selections(&builder.finish(&root))
     }
 
+    fn sorted_selections(solutions: &[Assignment]) -> Vec<Vec<Mark>> {
+        let marks = |values: &Assignment| {
+            Mark::first(values.len())
+                .filter(|mark| values.raw[mark.index()])
+                .collect()
+        };
+        let mut selections: Vec<Vec<Mark>> = solutions.iter().map(marks).collect();
+        selections.sort_unstable();
+        selections
+    }
+
     #[test]
     fn each_solution_is_one_path() {
         for seed in 0..200 {
-            let clauses = random_clauses(
-                10,
-                4 + seed as usize % 16,
-                &mut fastrand::Rng::with_seed(seed),
+            let mut random = fastrand::Rng::with_seed(seed);
+            let clauses = random_clauses(10, 4 + seed as usize % 16, &mut random);
+            let expected = sorted_selections(&solutions(10, &clauses));
+            assert_eq!(
+                compiled_selections(10, &clauses, &Tables::default()),
+                expected,
+                "seed {seed}"
             );
-            let marks = |values: &crate::graph::Assignment| {
-                Mark::first(10)
-                    .filter(|mark| values.raw[mark.index()])
-                    .collect()
-            };
-            let mut expected: Vec<Vec<Mark>> = solutions(10, &clauses).iter().map(marks).collect();
-            expected.sort_unstable();
-            assert_eq!(compiled_selections(10, &clauses), expected, "seed {seed}");
         }
+    }
+
+    fn has_matching_row(relation: &Relation, tables: &Tables, values: &Assignment) -> bool {
+        let matches = |row: u32, position: usize| {
+            let column = tables.columns.get(relation.columns[position]);
+            let cell = relation.cell(row, position);
+            cell.iter()
+                .any(|&value| column[value as usize].holds_in(values))
+        };
+        let mut rows = 0..relation.row_count() as u32;
+        rows.any(|row| (0..relation.columns.len()).all(|position| matches(row, position)))
+    }
+
+    #[test]
+    fn each_solution_that_matches_a_row_of_every_relation_is_one_path() {
+        let mut satisfiable = 0;
+        for seed in 0..300 {
+            let mut random = fastrand::Rng::with_seed(seed);
+            let mut clauses = random_clauses(13, seed as usize % 4, &mut random);
+            let tables = random_tables(4, 3, &mut clauses, &mut random);
+            let mut expected = solutions(13, &clauses);
+            expected.retain(|values| {
+                tables
+                    .relations
+                    .iter()
+                    .all(|relation| has_matching_row(relation, &tables, values))
+            });
+            let found = compiled_selections(13, &clauses, &tables);
+            assert_eq!(found, sorted_selections(&expected), "seed {seed}");
+            satisfiable += usize::from(!found.is_empty());
+        }
+        assert!((100..300).contains(&satisfiable));
     }
 }

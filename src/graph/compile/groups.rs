@@ -113,7 +113,7 @@ fn lattice(builder: &mut Builder, members: Vec<Part>, min: usize, max: usize) ->
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::graph::slots::Mark;
+    use crate::graph::mark::Mark;
     use crate::graph::testing::{selections, subsets};
     use crate::model::Id;
 

@@ -6,6 +6,7 @@ mod groups;
 mod order;
 mod splitter;
 mod tree;
+mod values;
 
 pub use components::{Component, Division, divide};
 pub use dnnf::{Compilation, compile_component};

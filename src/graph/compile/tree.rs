@@ -1,10 +1,12 @@
 //! Translates the parts of the tree that no constraint touches, in linear time.
 
 use super::groups::{between, first_few};
+use super::values::any_value;
 use crate::graph::dag::{Builder, Part};
 use crate::graph::encode::{Encoding, Focus};
+use crate::graph::mark::Slot;
 use crate::graph::sat::Var;
-use crate::graph::slots::{Slot, Slots};
+use crate::graph::slots::Slots;
 use crate::model::{Bounds, Group, GroupId, GroupKind, IdVec, Model, filled};
 
 /// For each variable of an encoding, what its being true adds to a configuration.
@@ -42,7 +44,7 @@ pub fn payloads(
         .rev()
         .for_each(|slot| translation.translate(slot));
     let mut payloads = translation.payloads;
-    for (mark, variable) in encoding.marked_switches() {
+    for (mark, variable) in encoding.marked_variables() {
         payloads[variable].marks.push(mark);
     }
     payloads
@@ -58,7 +60,20 @@ impl Translation<'_> {
         if self.encoding.is_touched(slot) || self.slots.is_first_instance(slot) {
             self.add_later_instances(slot, &mut part);
         }
-        for (id, group) in self.model.numbered_groups_of(self.slots.feature(slot)) {
+        let feature = self.slots.feature(slot);
+        if let Some(numeral) = self.slots.catalogue.values.get(&feature)
+            && !self
+                .encoding
+                .catalogue_variables
+                .contains_key(&numeral.base)
+        {
+            part.absorb(any_value(
+                self.builder,
+                numeral,
+                self.model.catalogue.ranges[&feature].last_step(),
+            ));
+        }
+        for (id, group) in self.model.numbered_groups_of(feature) {
             self.add_group(slot, id, group, &mut part);
         }
         match self.encoding.variables[slot].get() {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Graph;
 use super::shape::{ChoiceId, NodeId, Score, Shape};
-use crate::graph::slots::Mark;
+use crate::graph::mark::Mark;
 use crate::model::{Id, IdSlice, IdVec, Packed, filled};
 
 /// Columns whose ranges are found in one sweep, which shares the cost of walking the graph.
@@ -190,7 +190,7 @@ impl<Thing: Id, ThingOf: Fn(Mark) -> Option<Thing>> Unavoidable<'_, Thing, Thing
 
 #[cfg(test)]
 mod tests {
-    use crate::graph::slots::Mark;
+    use crate::graph::mark::Mark;
     use crate::graph::testing::{paths, random_graph};
     use crate::model::Id;
 

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Graph;
 use super::shape::{ChoiceId, NodeId, Shape};
-use crate::graph::slots::Mark;
+use crate::graph::mark::Mark;
 use crate::graph::tuning::{BLOCK_HEIGHT, BLOCK_NODES, LARGEST_COPY};
 use crate::model::{Id, IdVec, Lists};
 

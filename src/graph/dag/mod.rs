@@ -3,9 +3,11 @@
 mod analysis;
 mod builder;
 mod count;
+mod cubes;
 mod listing;
 mod narrow;
 mod shape;
+mod values;
 
 use std::sync::{Arc, OnceLock};
 
@@ -14,7 +16,8 @@ use serde::{Deserialize, Serialize};
 pub use builder::{Builder, Part};
 pub use shape::{BestChoices, ChoiceId, NodeId, Path, Shape};
 
-use super::slots::{Mark, Slots};
+use super::mark::Mark;
+use super::slots::Slots;
 use crate::model::{AttributeId, Id, IdSlice, IdVec, Lists, Model, filled};
 
 /// For each choice, what it adds to some total.
@@ -23,7 +26,7 @@ pub type Column = IdVec<ChoiceId, i64>;
 pub type Allowed = IdVec<ChoiceId, bool>;
 
 /// The root has one choice, whose children are the independent parts of the model.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Debug, Serialize, Deserialize)]
 pub struct Graph {
     pub shape: Arc<Shape>,
     /// What each choice selects. No path has a mark twice.
@@ -31,6 +34,17 @@ pub struct Graph {
     /// Each attribute's column, made on first use.
     #[serde(skip)]
     attributes: OnceLock<IdVec<AttributeId, OnceLock<Column>>>,
+}
+
+/// A copy may serve a model with other numbers, so it starts without the attributes' columns.
+impl Clone for Graph {
+    fn clone(&self) -> Graph {
+        Graph {
+            shape: self.shape.clone(),
+            marks: self.marks.clone(),
+            attributes: OnceLock::new(),
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -60,13 +74,8 @@ impl Graph {
             .get_or_init(|| filled(OnceLock::new(), model.attributes.len()));
         columns[attribute].get_or_init(|| {
             // Choices name slots in no order. Reading the model in order first saves two cache misses for each.
-            let amount = |slot| {
-                model
-                    .attributes
-                    .get(slots.feature(slot), attribute)
-                    .unwrap_or(0)
-            };
-            let amounts: IdVec<Mark, i64> = slots.ids().map(amount).collect();
+            let amount = |mark| slots.amount(model, mark, attribute).unwrap_or(0);
+            let amounts: IdVec<Mark, i64> = slots.marks().map(amount).collect();
             self.column(|mark| amounts.get(mark).copied().unwrap_or(0))
         })
     }

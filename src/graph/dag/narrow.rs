@@ -3,7 +3,7 @@
 use super::Graph;
 use super::builder::{Builder, Part};
 use super::shape::{ChoiceId, NodeId};
-use crate::graph::slots::Mark;
+use crate::graph::mark::Mark;
 use crate::model::{IdSlice, IdVec};
 
 /// A product's paths: all of them, those with none of the wanted marks, and those with some.
@@ -103,7 +103,7 @@ impl Graph {
 
 #[cfg(test)]
 mod tests {
-    use crate::graph::slots::Mark;
+    use crate::graph::mark::Mark;
     use crate::graph::testing::{random_graph, selections};
     use crate::model::Id;
 

@@ -3,7 +3,7 @@
 use super::encoder::Encoder;
 use super::rule::Rule;
 use super::terms::{Term, Terms};
-use crate::graph::slots::Slot;
+use crate::graph::mark::Slot;
 use crate::model::{Comparison, Constraint, Op, Result, comparisons, shown};
 
 impl Encoder<'_> {
@@ -27,6 +27,10 @@ impl Encoder<'_> {
     fn add_constraint(&mut self, rule: Rule, constraint: &Constraint) -> Result<()> {
         let comparisons = comparisons(self.model, &constraint.formula)?;
         for within in self.instances_of(constraint.scope(self.model)) {
+            if self.add_if_table(rule, &constraint.formula, within) {
+                self.check_size()?;
+                continue;
+            }
             let mut terms = Terms::default();
             let holds =
                 self.formula(&mut terms, rule, &constraint.formula, &comparisons, within)?;
@@ -38,7 +42,7 @@ impl Encoder<'_> {
     }
 
     /// The formula's term for the instance `within`. `comparisons` are the formula's own.
-    fn formula(
+    pub fn formula(
         &mut self,
         terms: &mut Terms,
         rule: Rule,

@@ -1,11 +1,15 @@
 //! The state of an encoding under way, and the variables of slots, which are made as they are needed.
 
+use rustc_hash::FxHashMap;
+
 use super::encoding::Encoding;
 use super::rule::{Focus, Rule};
+use crate::graph::mark::Slot;
 use crate::graph::row::Row;
 use crate::graph::sat::Lit;
-use crate::graph::slots::{Slot, Slots};
-use crate::model::{Caps, Error, FeatureId, Model, Packed, Result};
+use crate::graph::slots::Slots;
+use crate::graph::tables::ColumnId;
+use crate::model::{Caps, Error, FeatureId, GroupId, Model, Packed, Result};
 
 /// An inequality that the graph will not hold, with the literal that stands for it in clauses.
 pub struct SwitchedRow {
@@ -21,6 +25,8 @@ pub struct Encoder<'a> {
     pub focus: &'a Focus<'a>,
     pub encoding: Encoding,
     pub switched_rows: Vec<SwitchedRow>,
+    /// By the parent's slot and the group, the columns that relations share.
+    pub columns: FxHashMap<(Slot, GroupId), ColumnId>,
     /// The terms met so far, with each instance's counted anew.
     pub work: usize,
 }

@@ -1,13 +1,17 @@
 //! The result of encoding a model: clauses, rows, and what their variables stand for.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashMap;
 
 use super::cnf::Cnf;
 use super::rule::Rule;
+use crate::graph::mark::{Mark, Slot};
 use crate::graph::row::Row;
 use crate::graph::sat::{Lit, Var};
-use crate::graph::slots::{Mark, Slot};
-use crate::model::{GroupId, IdVec, Packed, filled};
+use crate::graph::slots::Slots;
+use crate::graph::tables::{RelationId, Tables};
+use crate::model::{GroupId, Id, IdVec, Packed, filled};
 
 #[derive(Debug)]
 pub struct Encoding {
@@ -16,18 +20,27 @@ pub struct Encoding {
     pub variables: IdVec<Slot, Packed<Var>>,
     /// By the parent's slot and the group: one variable that stands for all the untouched members.
     pub other_members: FxHashMap<(Slot, GroupId), Var>,
-    /// The variables that turn rows on. Each has a mark, numbered after the slots.
+    /// The variables of a catalogue's marks. A value that no rule touches has none.
+    pub catalogue_variables: BTreeMap<Mark, Var>,
+    /// The variables that turn rows on. Each has a mark, from `first_switch` on.
     pub switches: Vec<Var>,
+    first_switch: Mark,
+    pub tables: Tables,
+    pub relation_rules: IdVec<RelationId, Rule>,
     pub rows: Vec<(Rule, Row)>,
 }
 
 impl Encoding {
-    pub(super) fn empty(slots: usize) -> Encoding {
+    pub(super) fn empty(slots: &Slots) -> Encoding {
         Encoding {
             cnf: Cnf::new(),
-            variables: filled(Packed::none(), slots),
+            variables: filled(Packed::none(), slots.len()),
             other_members: FxHashMap::default(),
+            catalogue_variables: BTreeMap::new(),
             switches: Vec::new(),
+            first_switch: slots.marks().end,
+            tables: Tables::default(),
+            relation_rules: IdVec::new(),
             rows: Vec::new(),
         }
     }
@@ -42,14 +55,36 @@ impl Encoding {
         Lit::new(self.variables[slot].get().unwrap_or_default(), true)
     }
 
-    pub fn marked_switches(&self) -> impl Iterator<Item = (Mark, Var)> {
-        (self.variables.len()..)
-            .map(Mark::from)
-            .zip(self.switches.iter().copied())
+    /// `None` if the mark has no variable.
+    pub fn lit_of_mark(&self, slots: &Slots, mark: Mark) -> Option<Lit> {
+        let variable = match slots.slot_of(mark) {
+            Some(slot) => self.variables[slot].get(),
+            None => self.catalogue_variables.get(&mark).copied(),
+        };
+        Some(Lit::new(variable?, true))
     }
 
-    /// The first mark that is neither a slot nor a switch.
+    /// The marks past the slots that have a variable, each with that variable.
+    pub fn marked_variables(&self) -> impl Iterator<Item = (Mark, Var)> {
+        let switches = self
+            .first_switch
+            .up_to(self.next_mark())
+            .zip(self.switches.iter().copied());
+        self.catalogue_variables
+            .iter()
+            .map(|(&mark, &variable)| (mark, variable))
+            .chain(switches)
+    }
+
+    /// The first mark that the encoding does not use.
     pub fn next_mark(&self) -> Mark {
-        Mark::from(self.variables.len() + self.switches.len())
+        Mark::from(self.first_switch.index() + self.switches.len())
+    }
+
+    pub fn is_same_as(&self, other: &Encoding) -> bool {
+        self.cnf.clauses == other.cnf.clauses
+            && self.rows == other.rows
+            && self.variables == other.variables
+            && self.marked_variables().eq(other.marked_variables())
     }
 }

@@ -3,9 +3,9 @@
 use super::cnf::Cnf;
 use super::encoder::Encoder;
 use super::rule::{Rule, is_huge};
+use crate::graph::mark::Slot;
 use crate::graph::row::Row;
 use crate::graph::sat::Lit;
-use crate::graph::slots::Slot;
 use crate::graph::tuning::GATE_INPUTS;
 use crate::model::{Bounds, FeatureId, Group, GroupId};
 
@@ -95,6 +95,10 @@ impl Encoder<'_> {
         }
         choose(&mut self.encoding.cnf, rule, parent, members, bounds);
     }
+}
+
+pub fn at_most_one(cnf: &mut Cnf, rule: Option<Rule>, members: Vec<Lit>) {
+    choose(cnf, rule, Lit::TRUE, members, Bounds { min: 0, max: 1 });
 }
 
 /// At most one member, at least one, or both, by a balanced tree of gates.

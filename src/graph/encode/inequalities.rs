@@ -1,13 +1,16 @@
-//! Comparisons as clauses where they are short, and otherwise as rows that a variable switches on.
+//! Comparisons as clauses where they are short or compare values, and otherwise as rows that a variable switches on.
 
+use std::cmp::Reverse;
+
+use super::diagram::Diagram;
 use super::encoder::{Encoder, SwitchedRow};
 use super::rule::Rule;
-use super::sides::sides;
+use super::sides::Context;
 use super::terms::{Term, Terms};
+use crate::graph::mark::Slot;
 use crate::graph::row::Row;
 use crate::graph::sat::Lit;
-use crate::graph::slots::{Mark, Slot};
-use crate::graph::tuning::MOST_TERMS_AS_CLAUSES;
+use crate::graph::tuning::{DIAGRAM_NODES_A_TERM, MOST_TERMS_AS_CLAUSES};
 use crate::model::{Comparison, Form, IdVec, Relation, Result, filled};
 
 impl Encoder<'_> {
@@ -42,7 +45,16 @@ impl Encoder<'_> {
         relation: Relation,
         within: Option<Slot>,
     ) -> Result<Term> {
-        let sides = sides(self.model, self.slots, form, within, &mut self.work)?;
+        // A condition's sums leave adjustments out, and so does an average.
+        let counts_adjustments =
+            !matches!(rule, Rule::Adjustment(_)) && form.averaged_over.is_none();
+        let context = Context {
+            model: self.model,
+            slots: self.slots,
+            within,
+            counts_adjustments,
+        };
+        let sides = context.sides(form, &mut self.work)?;
         let rows = match relation {
             Relation::Less => vec![sides.below],
             Relation::AtMost => vec![sides.at_most],
@@ -71,6 +83,9 @@ impl Encoder<'_> {
         if row.least_sum() > row.max {
             return terms.lit(Lit::FALSE);
         }
+        if let Some(gate) = self.as_diagram(&row) {
+            return terms.lit(gate);
+        }
         if row.terms.len() <= MOST_TERMS_AS_CLAUSES {
             return self.as_clauses(terms, &row);
         }
@@ -79,10 +94,31 @@ impl Encoder<'_> {
         terms.lit(switch)
     }
 
-    fn mark(&mut self, mark: Mark) -> Lit {
-        self.slots
-            .slot_of(mark)
-            .map_or(Lit::FALSE, |slot| self.slot(slot))
+    /// A gate for a comparison of values, if it is narrow enough.
+    fn as_diagram(&mut self, row: &Row) -> Option<Lit> {
+        row.terms
+            .iter()
+            .find_map(|&(mark, _)| self.slots.catalogue.numeral_of(mark))?;
+        let mut falling = row.clone();
+        falling
+            .terms
+            .sort_by_key(|&(_, factor)| Reverse(factor.abs()));
+        let weights = falling
+            .terms
+            .iter()
+            .map(|&(_, factor)| factor.abs())
+            .collect();
+        let diagram = Diagram::new(
+            weights,
+            row.max - row.least_sum(),
+            DIAGRAM_NODES_A_TERM * row.terms.len(),
+        )?;
+        let lits: Vec<Lit> = self
+            .weighted_lits(&falling)
+            .into_iter()
+            .map(|(lit, _)| lit)
+            .collect();
+        Some(diagram.gate(&mut self.encoding.cnf, &lits))
     }
 
     /// The literals that each add their weight to the row's least sum.

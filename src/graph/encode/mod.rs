@@ -4,20 +4,24 @@
 
 mod cnf;
 mod constraints;
+mod diagram;
 mod encoder;
 mod encoding;
 mod groups;
 mod inequalities;
 mod rule;
 mod sides;
+mod tables;
 mod terms;
+mod values;
 
 pub use cnf::Cnf;
 pub use encoding::Encoding;
-pub use rule::{Focus, Rule};
+pub use rule::{Focus, Rule, Spelt};
 
 use self::encoder::Encoder;
-use super::slots::{Slot, Slots};
+use super::mark::Slot;
+use super::slots::Slots;
 use crate::model::{Caps, Error, Model, Result};
 
 /// Each row is a dense column in every solve.
@@ -25,7 +29,7 @@ const MOST_ROWS: usize = 512;
 
 impl Encoding {
     pub fn new(model: &Model, slots: &Slots, caps: &Caps, focus: &Focus) -> Result<Encoding> {
-        let encoding = Encoding::empty(slots.len());
+        let encoding = Encoding::empty(slots);
         let mut encoder = Encoder {
             model,
             slots,
@@ -33,13 +37,24 @@ impl Encoding {
             focus,
             encoding,
             switched_rows: Vec::new(),
+            columns: Default::default(),
             work: 0,
         };
         encoder.slot(Slot::ROOT);
         for &slot in focus.features.iter().flat_map(|&feature| slots.of(feature)) {
             encoder.slot(slot);
         }
+        if focus.names_every_rule {
+            slots
+                .catalogue
+                .values
+                .values()
+                .for_each(|numeral| encoder.add_value(numeral));
+        }
+        encoder.add_adjustments()?;
         encoder.add_constraints()?;
+        encoder.add_tables()?;
+        encoder.forbid_unavailable();
         encoder.forbid_impossible_parts();
         encoder.add_rows_for_huge_groups();
         encoder.add_switched_rows();

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::graph::tuning::LARGEST_LATTICE;
-use crate::model::{Bounds, ConstraintId, FeatureId, Group, GroupId, Model};
+use crate::model::{AdjustmentId, Bounds, ConstraintId, FeatureId, Group, GroupId, Model, TableId};
 
 /// A rule of the model that an explanation can name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -14,6 +14,21 @@ pub enum Rule {
     Mandatory(FeatureId),
     /// The feature's own cardinality.
     Instances(FeatureId),
+    Table(TableId),
+    Unavailable(FeatureId),
+    /// The values that the feature can take. Every encoding holds it.
+    Range(FeatureId),
+    /// Defines an adjustment's marks. It rules nothing out, so every encoding holds it.
+    Adjustment(AdjustmentId),
+}
+
+#[derive(Clone, Copy, Default)]
+pub enum Spelt<'a> {
+    #[default]
+    None,
+    /// In order.
+    These(&'a [Rule]),
+    All,
 }
 
 /// How an encoding departs from the plain one of the whole model.
@@ -21,16 +36,29 @@ pub enum Rule {
 pub struct Focus<'a> {
     /// Features that must have variables.
     pub features: &'a [FeatureId],
-    /// Gives each mandatory feature a variable of its own, so that the rule can be named.
+    /// Gives each mandatory feature a variable of its own, so that the rule can be named, and each value its variables.
     pub names_every_rule: bool,
-    /// If set, all other constraints, group bounds and mandatory features are left out. In order.
+    /// If set, all other rules are left out. In order.
     pub only: Option<&'a [Rule]>,
+    /// The tables that become clauses, where the compiler could not finish them as relations.
+    pub spelt: Spelt<'a>,
+    /// Leaves it to the caller to cut the unavailable features from the graph.
+    pub ignores_availability: bool,
 }
 
 impl Focus<'_> {
     pub fn keeps(&self, rule: Rule) -> bool {
         self.only
             .is_none_or(|rules| rules.binary_search(&rule).is_ok())
+    }
+
+    /// Whether a table must be clauses. A SAT solver is what names rules, and it takes nothing else.
+    pub fn spells(&self, rule: Rule) -> bool {
+        match self.spelt {
+            Spelt::These(rules) if rules.binary_search(&rule).is_ok() => true,
+            Spelt::All => true,
+            _ => self.names_every_rule,
+        }
     }
 
     /// The bounds that the graph holds. Those of a huge group are left to a row.

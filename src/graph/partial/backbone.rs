@@ -1,9 +1,10 @@
 //! What holds in every solution of the uncompiled clauses, found with the SAT solver.
 
 use super::uncompiled::Uncompiled;
+use crate::graph::mark::Mark;
 use crate::graph::meter::Meter;
 use crate::graph::sat::{Lit, Propagator, Sat};
-use crate::graph::slots::{Mark, Slots};
+use crate::graph::slots::Slots;
 use crate::graph::tuning::{BACKBONE_DECISIONS, BACKBONE_PROBING_STEPS};
 use crate::model::FeatureId;
 

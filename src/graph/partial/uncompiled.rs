@@ -7,9 +7,11 @@ use crate::graph::compile::{
 };
 use crate::graph::dag::{Builder, Graph, NodeId, Part};
 use crate::graph::encode::{Cnf, Encoding, Rule};
+use crate::graph::mark::{Mark, Slot};
 use crate::graph::meter::Meter;
 use crate::graph::sat::{Assignment, ClauseId, Clauses, Lit, Propagator, Sat, Var};
-use crate::graph::slots::{Mark, Slot, Slots};
+use crate::graph::slots::Slots;
+use crate::graph::tables::Tables;
 use crate::graph::tuning::WIDEST_RESTRICTION;
 use crate::model::{Caps, FeatureId, Id, IdSlice, IdVec, Lists, Packed, filled};
 
@@ -62,7 +64,7 @@ pub enum Built {
 
 impl Uncompiled {
     /// The components with a slot of the `repeated` features stay clauses too, so that the SAT solver can be asked
-    /// for "at least one instance".
+    /// for "at least one instance". No component that stays clauses may have a relation.
     pub fn new(attempt: Attempt, slots: &Slots, repeated: &[FeatureId], caps: &Caps) -> Uncompiled {
         let Attempt {
             encoding,
@@ -136,7 +138,9 @@ impl Uncompiled {
                 .last()
                 .filter(|last| cnf.is_gate(last.variable()));
             self.roles.push(match (cnf.rules[origin], gate) {
-                (Some(Rule::Constraint(_)), _) => Role::Constraint,
+                (Some(Rule::Constraint(_) | Rule::Table(_) | Rule::Adjustment(_)), _) => {
+                    Role::Constraint
+                }
                 (None, Some(_)) if gate == self.clauses.items().last() => Role::Definition,
                 // Once a gate is fixed, what is left of its definition constrains its inputs.
                 (None, Some(_)) => Role::Constraint,
@@ -229,7 +233,14 @@ impl Uncompiled {
         meter: &Meter,
     ) -> Result<Part, Built> {
         let end = meter.steps().saturating_add(steps);
-        let division = divide(self.variable_count(), clauses, false, meter).ok_or(Built::Empty)?;
+        let division = divide(
+            self.variable_count(),
+            clauses,
+            &Tables::default(),
+            false,
+            meter,
+        )
+        .ok_or(Built::Empty)?;
         let mut part = division.part(&self.payloads, builder);
         for component in &division.components {
             match compile_component(component, &self.payloads, builder, end, meter) {

@@ -150,6 +150,7 @@ async fn read_form(bytes: Vec<u8>, boundary: String, mut settings: Settings) -> 
             .ok_or_else(|| bad_form("it has no \"model\" part"))?,
         attributes: form.attributes,
         imports: form.imports,
+        tables: Vec::new(),
         settings,
     })
 }

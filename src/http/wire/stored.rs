@@ -117,6 +117,9 @@ pub struct ItemPage<'a> {
 struct Item<'a> {
     set: usize,
     selected: Vec<&'a str>,
+    /// The value of each of those that has a range.
+    #[schema(value_type = HashMap<String, f64>)]
+    values: ByName<'a, Decimal>,
     #[schema(value_type = HashMap<String, u32>)]
     counts: ByName<'a, u32>,
     #[schema(value_type = HashMap<String, f64>)]
@@ -144,6 +147,7 @@ impl<'a> ItemPage<'a> {
             items.push(Item {
                 set: mmkp.set_of(item).index(),
                 selected: selected.names,
+                values: selected.values,
                 counts: selected.counts,
                 totals: ByName::totals(model, mmkp.totals(item)),
             });

@@ -16,6 +16,19 @@ impl Draft {
         place: impl Fn() -> Place,
     ) -> Result<()> {
         self.poll(self.constraints.len())?;
+        self.count_terms(&constraint, &place)?;
+        if constraint.formula.iter().any(Op::is_numeric) {
+            self.arithmetic.push((self.constraints.next_key(), place()));
+        }
+        self.constraints.push(constraint);
+        Ok(())
+    }
+
+    pub(super) fn count_terms(
+        &mut self,
+        constraint: &Constraint,
+        place: &impl Fn() -> Place,
+    ) -> Result<()> {
         self.formula_size += constraint.formula.len();
         if self.formula_size > self.caps.formula_size() {
             return Err(self.too_many_terms().at(place()));
@@ -23,10 +36,6 @@ impl Draft {
         if constraint.formula.len() > self.caps.depth && constraint.depth() > self.caps.depth {
             return Err(self.too_deep("the constraint").at(place()));
         }
-        if constraint.formula.iter().any(Op::is_numeric) {
-            self.arithmetic.push((self.constraints.next_key(), place()));
-        }
-        self.constraints.push(constraint);
         Ok(())
     }
 
@@ -61,23 +70,32 @@ impl Draft {
                 .collect();
         let texts: HashSet<&str> = text_attributes(model).into_keys().collect();
         for (id, place) in std::mem::take(&mut self.arithmetic) {
-            self.stop.check()?;
             let Some(mut constraint) = constraints[id].take() else {
                 continue;
             };
-            let resolved = constraint.formula.iter_mut().try_for_each(|op| match op {
-                Op::Total(aggregate) | Op::Average(aggregate) => {
-                    self.resolve(model, &texts, aggregate)
-                }
-                _ => Ok(()),
-            });
-            match resolved.and_then(|()| comparisons(model, &constraint.formula)) {
-                Ok(_) => constraints[id] = Some(constraint),
+            match self.settle_formula(model, &texts, &mut constraint.formula) {
+                Ok(()) => constraints[id] = Some(constraint),
                 Err(error) => self.skip(error.at(place))?,
             }
         }
         model.constraints = constraints.into_iter().flatten().collect();
         Ok(())
+    }
+
+    /// Gives the formula's attributes their final numbers, and makes sure that its comparisons are linear.
+    pub(super) fn settle_formula(
+        &self,
+        model: &Model,
+        texts: &HashSet<&str>,
+        formula: &mut [Op],
+    ) -> Result<()> {
+        self.stop.check()?;
+        for op in formula.iter_mut() {
+            if let Op::Total(aggregate) | Op::Average(aggregate) = op {
+                self.resolve(model, texts, aggregate)?;
+            }
+        }
+        comparisons(model, formula).map(|_| ())
     }
 
     /// Gives the aggregate its attribute's final number. `texts` are the attributes that are not numbers somewhere.

@@ -35,6 +35,16 @@ pub fn warn(
             .iter()
             .map(move |&(attribute, _)| (attribute, feature))
     };
+    let per_unit = |feature| {
+        model
+            .catalogue
+            .per_unit
+            .get(&feature)
+            .into_iter()
+            .flatten()
+            .map(move |(&attribute, _)| (attribute, feature))
+    };
+    let held = |feature| held(feature).chain(per_unit(feature));
     let holders = Lists::grouped(model.attributes.len(), model.feature_ids().flat_map(held));
     let mut gaps = Vec::new();
     let mut kept = Vec::new();

@@ -1,12 +1,16 @@
 //! What the readers fill in, and the checks that turn it into a [`Model`].
 
+mod catalogue;
 mod constraints;
 mod gaps;
 mod numbers;
+mod reopen;
 mod warnings;
 
 use indexmap::{IndexMap, IndexSet};
 
+use self::catalogue::DraftCatalogue;
+pub use self::catalogue::{DraftAdjustment, NamedAmounts};
 use self::numbers::Numbers;
 use self::warnings::Warnings;
 use super::{
@@ -37,6 +41,7 @@ pub struct Draft {
     arithmetic: Vec<(ConstraintId, Place)>,
     formula_size: usize,
     numbers: Numbers,
+    catalogue: DraftCatalogue,
     warnings: Warnings,
 }
 
@@ -58,6 +63,7 @@ impl Draft {
             arithmetic: Vec::new(),
             formula_size: 0,
             numbers: Numbers::default(),
+            catalogue: DraftCatalogue::default(),
             warnings: Warnings::default(),
         }
     }
@@ -168,6 +174,19 @@ impl Draft {
         self.features[feature].display.get_or_insert_default()
     }
 
+    /// The feature's children so far, in order.
+    pub fn children(&self, feature: FeatureId) -> impl Iterator<Item = FeatureId> {
+        let depth = self.depths[feature];
+        let after = feature.next().up_to(self.features.next_key());
+        after
+            .take_while(move |&below| self.depths[below] > depth)
+            .filter(move |&below| self.depths[below] == depth + 1)
+    }
+
+    pub fn label_of(&self, feature: FeatureId) -> Option<&str> {
+        self.features[feature].display.as_ref()?.label.as_deref()
+    }
+
     pub fn feature_count(&self) -> usize {
         self.features.len()
     }
@@ -245,8 +264,11 @@ impl Draft {
             std::mem::take(&mut self.groups).into(),
         );
         check_expansion(&model, self.caps.features as u64)?;
+        self.check_ranges(&model)?;
+        model.catalogue = std::mem::take(&mut self.catalogue.said);
         self.settle_numbers(&mut model)?;
         self.settle_constraints(&mut model)?;
+        self.settle_conditions(&mut model)?;
         model.name = self.name;
         model.units = self.units;
         Ok((model, self.warnings.into_list()))

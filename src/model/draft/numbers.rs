@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use indexmap::{IndexMap, IndexSet};
 
+use super::catalogue::renumber;
 use super::{Draft, gaps};
 use crate::model::{
     AttributeId, Attributes, Decimal, Error, FeatureId, Id, IdVec, Lists, Model, Result, filled,
@@ -74,16 +75,25 @@ impl Draft {
             display.extras.shift_remove(name);
         }
         let value = self.rounded(attribute, value);
+        self.keep_number(feature, attribute, value);
+        Ok(())
+    }
+
+    pub(super) fn keep_number(
+        &mut self,
+        feature: FeatureId,
+        attribute: AttributeId,
+        value: Decimal,
+    ) {
         self.numbers.values.push(Given {
             feature,
             attribute,
             value,
         });
-        Ok(())
     }
 
     /// Notes that the attribute has a number somewhere.
-    fn numeric_attribute(&mut self, name: &str) -> Result<AttributeId> {
+    pub(super) fn numeric_attribute(&mut self, name: &str) -> Result<AttributeId> {
         let attribute = self.attribute(name);
         let was_numeric = std::mem::replace(&mut self.numbers.attributes[attribute.index()], true);
         self.numbers.numeric_count += usize::from(!was_numeric);
@@ -96,7 +106,7 @@ impl Draft {
         Ok(attribute)
     }
 
-    fn rounded(&mut self, attribute: AttributeId, value: Decimal) -> Decimal {
+    pub(super) fn rounded(&mut self, attribute: AttributeId, value: Decimal) -> Decimal {
         if value.scale() > Decimal::PLACES {
             self.numbers.rounded.insert(attribute);
         }
@@ -143,6 +153,10 @@ impl Draft {
         values
             .iter()
             .for_each(|given| has_numbers[given.attribute] = true);
+        model
+            .catalogue
+            .rates()
+            .for_each(|rate| has_numbers[rate.attribute] = true);
 
         let numeric = self
             .attribute_names()
@@ -163,6 +177,7 @@ impl Draft {
             .map(|given| (given.feature, (final_ids[given.attribute], given.value)));
         let given = Lists::grouped(model.features.len(), renumbered);
         drop(values);
+        renumber(&mut model.catalogue, &final_ids);
         model.attributes = Attributes::new(model, names, &given)?;
         model.attributes.caseless = self
             .caseless

@@ -43,7 +43,7 @@ fn points(mmkp: &Mmkp, query: &Query) -> IdVec<ItemId, i64> {
     if !query.has_pins() {
         return filled(0, mmkp.item_count());
     }
-    let mut of_mark: IdVec<Mark, i32> = filled(0, query.slots.len());
+    let mut of_mark: IdVec<Mark, i32> = filled(0, query.slots.marks().len());
     for &mark in &query.included {
         of_mark[mark] = 1;
     }

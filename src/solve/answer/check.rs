@@ -1,9 +1,9 @@
 //! The final check: tests the incumbent against the model and the request themselves, not their lowered forms.
 
-use crate::model::{Code, Configuration, Decimal, Error, Model, Result, Totals, violations};
+use crate::model::{Applied, Code, Configuration, Decimal, Error, Model, Result, Totals, assess};
 use crate::solve::optimise::Progress;
 use crate::solve::prepared::Prepared;
-use crate::solve::request::{Count, Demands, Limit, Request};
+use crate::solve::request::{Count, Demands, Limit, Request, ValueSpan};
 use crate::solve::search::relative_gap;
 
 /// A configuration that has passed the final check.
@@ -14,6 +14,7 @@ pub struct Found {
     pub gap: f64,
     pub configuration: Configuration,
     pub totals: Totals,
+    pub adjustments: Vec<Applied>,
 }
 
 /// The incumbent, if there is one. One that fails the check is an error, never an answer.
@@ -27,9 +28,11 @@ pub fn final_check(
     };
     let model = &prepared.model;
     let configuration = prepared.slots.configuration(model, &incumbent.marks);
-    let totals = configuration.totals(model);
-    let is_sound = violations(model, &configuration).is_empty()
+    let assessment = assess(model, &configuration);
+    let totals = assessment.totals;
+    let is_sound = assessment.violations.is_empty()
         && meets_counts(&request.demands, &configuration)
+        && meets_values(&request.demands, &configuration)
         && meets_limits(model, &request.demands, &totals)
         && request.objective.of(&totals) == incumbent.value;
     match progress.bound {
@@ -38,6 +41,7 @@ pub fn final_check(
             gap: gap(incumbent.value, bound),
             configuration,
             totals,
+            adjustments: assessment.adjustments,
         })),
         _ => Err(Error::new(
             Code::Internal,
@@ -60,6 +64,12 @@ fn meets_counts(demands: &Demands, configuration: &Configuration) -> bool {
     demands.include.iter().all(|&wanted| count_of(wanted) > 0)
         && demands.exclude.iter().all(|&banned| count_of(banned) == 0)
         && demands.counts.iter().all(is_met)
+}
+
+fn meets_values(demands: &Demands, configuration: &Configuration) -> bool {
+    let is_met =
+        |span: &ValueSpan| span.contains(configuration.value(span.feature).unwrap_or_default());
+    demands.values.iter().all(is_met)
 }
 
 fn meets_limits(model: &Model, demands: &Demands, totals: &Totals) -> bool {

@@ -6,7 +6,7 @@ use super::shrink::shrink;
 use super::unsatisfiable_core::clashing_rules;
 use crate::model::{Caps, FeatureId};
 use crate::solve::optimise::Probe;
-use crate::solve::request::{Count, Demands, Limit};
+use crate::solve::request::{Count, Demands, Limit, ValueSpan};
 use crate::solve::tuning::explaining::SHRINKING_STEPS;
 
 #[derive(Debug)]
@@ -25,6 +25,7 @@ enum Demand {
     Include(FeatureId),
     Exclude(FeatureId),
     Count(Count),
+    Value(ValueSpan),
     Limit(Limit),
 }
 
@@ -51,6 +52,7 @@ pub fn explain(probe: Probe, caps: &Caps, demands: &Demands) -> Conflict {
 fn one_by_one(demands: &Demands) -> Vec<Demand> {
     let mut list = Vec::new();
     list.extend(demands.limits.iter().copied().map(Demand::Limit));
+    list.extend(demands.values.iter().copied().map(Demand::Value));
     list.extend(demands.counts.iter().copied().map(Demand::Count));
     list.extend(demands.include.iter().copied().map(Demand::Include));
     list.extend(demands.exclude.iter().copied().map(Demand::Exclude));
@@ -64,6 +66,7 @@ fn together(list: &[Demand]) -> Demands {
             Demand::Include(feature) => demands.include.push(feature),
             Demand::Exclude(feature) => demands.exclude.push(feature),
             Demand::Count(count) => demands.counts.push(count),
+            Demand::Value(span) => demands.values.push(span),
             Demand::Limit(limit) => demands.limits.push(limit),
         }
     }

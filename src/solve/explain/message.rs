@@ -43,6 +43,13 @@ fn wording(model: &Model, demands: &Demands) -> String {
         let name = model.listed(&[count.feature]);
         phrases.push(format!("has {} of {name}", range(min, max)));
     }
+    for span in &demands.values {
+        let name = model.listed(&[span.feature]);
+        phrases.push(format!(
+            "has a value of {} for {name}",
+            range(span.min, span.max)
+        ));
+    }
     for limit in &demands.limits {
         let name = shown(model.attributes.name(limit.attribute));
         let range = range(limit.min, limit.max);

@@ -1,15 +1,29 @@
 //! Puts the model's rules into words.
 
 use crate::graph::Rule;
-use crate::model::{Bounds, FeatureId, Group, GroupKind, Model, Violation, shown};
+use crate::model::{
+    Adjustment, Bounds, FeatureId, Group, GroupKind, Model, Table, TableKind, Violation, shown,
+};
 
 const MOST_RULES_IN_A_SENTENCE: usize = 6;
 const MOST_CHARACTERS_OF_A_RULE: usize = 300;
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum RuleKind {
+    Constraint,
+    /// Any rule of the tree, and the values of a range.
+    #[default]
+    Tree,
+    Table,
+    Unavailable,
+}
+
 #[derive(Debug, Default)]
 pub struct RuleText {
-    pub is_constraint: bool,
+    pub kind: RuleKind,
     pub text: String,
+    /// What the author wants a customer to be told.
+    pub message: Option<String>,
     /// The features that it is about. A rule of the tree has the parent first.
     pub features: Vec<FeatureId>,
 }
@@ -19,7 +33,11 @@ impl RuleText {
         let name = |feature| shown(model.name_of(feature));
         match rule {
             Rule::Constraint(constraint) => RuleText {
-                is_constraint: true,
+                kind: RuleKind::Constraint,
+                message: model.constraints[constraint]
+                    .message
+                    .as_deref()
+                    .map(str::to_owned),
                 text: model.constraints[constraint].wording(model),
                 features: model.constraints[constraint].features(),
             },
@@ -34,6 +52,53 @@ impl RuleText {
                 RuleText::of_tree(text, vec![feature])
             }
             Rule::Group(group) => RuleText::of_group(model, &model.groups[group]),
+            Rule::Range(feature) => {
+                let range = model
+                    .catalogue
+                    .ranges
+                    .get(&feature)
+                    .map(ToString::to_string);
+                let text = format!(
+                    "{} takes the values {}",
+                    name(feature),
+                    range.unwrap_or_default()
+                );
+                RuleText::of_tree(text, vec![feature])
+            }
+            Rule::Adjustment(adjustment) => {
+                let Adjustment { name, when, .. } = &model.catalogue.adjustments[adjustment];
+                RuleText {
+                    kind: RuleKind::Constraint,
+                    text: format!("{} applies when {}", shown(name), when.wording(model)),
+                    message: None,
+                    features: when.features(),
+                }
+            }
+            Rule::Table(table) => RuleText::of_table(model, &model.catalogue.tables[table]),
+            Rule::Unavailable(feature) => RuleText {
+                kind: RuleKind::Unavailable,
+                text: format!("{} is unavailable", name(feature)),
+                message: None,
+                features: vec![feature],
+            },
+        }
+    }
+
+    fn of_table(model: &Model, table: &Table) -> RuleText {
+        let subject = match &table.name {
+            Some(name) => format!("the table {}", shown(name)),
+            None => "a table".to_owned(),
+        };
+        let verb = match table.kind {
+            TableKind::Allowed => "allows only",
+            TableKind::Forbidden => "forbids",
+        };
+        let columns = model.listed(table.columns());
+        RuleText {
+            kind: RuleKind::Table,
+            text: format!("{subject} {verb} certain combinations of {columns}"),
+            message: table.message.clone(),
+            features: table.columns().to_vec(),
         }
     }
 
@@ -51,17 +116,27 @@ impl RuleText {
 
     fn of_tree(text: String, features: Vec<FeatureId>) -> RuleText {
         RuleText {
-            is_constraint: false,
+            kind: RuleKind::Tree,
+            message: None,
             text,
             features,
         }
     }
 
+    /// The rule, and after it the author's message.
     fn shortened(&self) -> String {
-        match self.text.char_indices().nth(MOST_CHARACTERS_OF_A_RULE) {
-            Some((end, _)) => format!("{}…", &self.text[..end]),
-            None => self.text.clone(),
+        let text = shortened(&self.text);
+        match &self.message {
+            Some(message) => format!("{text} ({})", shortened(message.trim_end_matches('.'))),
+            None => text,
         }
+    }
+}
+
+fn shortened(text: &str) -> String {
+    match text.char_indices().nth(MOST_CHARACTERS_OF_A_RULE) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
     }
 }
 
@@ -95,6 +170,9 @@ pub fn broken_rule(violation: Violation) -> Option<Rule> {
         Violation::Group { group, .. } => Some(Rule::Group(group)),
         Violation::Instances { feature, .. } => Some(Rule::Instances(feature)),
         Violation::Constraint { constraint } => Some(Rule::Constraint(constraint)),
+        Violation::Value { feature } => Some(Rule::Range(feature)),
+        Violation::Table { table } => Some(Rule::Table(table)),
+        Violation::Unavailable { feature } => Some(Rule::Unavailable(feature)),
         Violation::RootMissing | Violation::Orphan { .. } => None,
     }
 }

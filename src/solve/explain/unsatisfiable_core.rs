@@ -5,9 +5,9 @@
 
 use super::rule_text::{RuleText, broken_rule};
 use super::shrink::shrink;
-use crate::graph::{Encoding, Focus, Lit, Meter, Rule, Sat, Slots, Var, compile};
-use crate::model::{Caps, FeatureId, Model, violations};
-use crate::solve::lower::{Query, lower};
+use crate::graph::{Encoding, Focus, Lit, Mark, Meter, Rule, Sat, Slots, Var, compile};
+use crate::model::{Caps, FeatureId, Model, assess};
+use crate::solve::lower::{Query, StepSpan, lower};
 use crate::solve::optimise::{Feasibility, Probe, Progress};
 use crate::solve::request::{Count, Demands, Objective};
 use crate::solve::tuning::explaining as tuning;
@@ -66,7 +66,10 @@ impl CoreSearch<'_> {
     fn core_of_clauses(&self) -> Option<Vec<Rule>> {
         let objective = Objective::default();
         let Some(query) = lower(self.model, self.slots, &[], &objective, self.demands) else {
-            return Some(self.exceeded_cardinalities());
+            return Some(
+                self.missed_range()
+                    .unwrap_or_else(|| self.exceeded_cardinalities()),
+            );
         };
         let mut solver = self.solver(&query)?;
         let all = solver.rules.clone();
@@ -88,21 +91,39 @@ impl CoreSearch<'_> {
         let focus = Focus {
             features: &features,
             names_every_rule: true,
-            only: None,
+            ..Focus::default()
         };
         let encoding = Encoding::new(self.model, self.slots, self.caps, &focus).ok()?;
         let mut solver = SelectableRules::new(&encoding, self.meter);
+        let lit = |mark: Mark| encoding.lit_of_mark(self.slots, mark);
         for &mark in &query.included {
-            solver.sat.add([encoding.lit(self.slots.slot_of(mark)?)]);
+            solver.sat.add([lit(mark)?]);
         }
         for &mark in &query.excluded {
-            solver.sat.add([!encoding.lit(self.slots.slot_of(mark)?)]);
+            solver.sat.add([!lit(mark)?]);
+        }
+        for demand in &self.demands.values {
+            for cube in StepSpan::new(self.model, self.slots, demand)?.cubes_outside() {
+                let included = cube.included.iter().map(|&mark| Some(!lit(mark)?));
+                let excluded = cube.excluded.iter().map(|&mark| lit(mark));
+                solver
+                    .sat
+                    .add(included.chain(excluded).collect::<Option<Vec<Lit>>>()?);
+            }
         }
         for &feature in &self.demands.include {
             let slots = self.slots.of(feature).iter();
             solver.sat.add(slots.map(|&slot| encoding.lit(slot)));
         }
         Some(solver)
+    }
+
+    /// A range that lacks every value that is demanded of it.
+    fn missed_range(&self) -> Option<Vec<Rule>> {
+        let mut demands = self.demands.values.iter();
+        let missed =
+            demands.find(|demand| StepSpan::new(self.model, self.slots, demand).is_none())?;
+        Some(vec![Rule::Range(missed.feature)])
     }
 
     /// The cardinalities that leave too few instances for a count.
@@ -135,12 +156,29 @@ impl CoreSearch<'_> {
                 return shrunk.kept;
             };
             let configuration = self.slots.configuration(self.model, &solution.marks);
-            let broken = violations(self.model, &configuration);
-            rules.extend(broken.into_iter().filter_map(broken_rule));
+            let broken = assess(self.model, &configuration).violations;
+            let known = rules.len();
+            for rule in broken.into_iter().filter_map(broken_rule) {
+                rules.push(rule);
+                rules.extend(self.groups_under(rule));
+            }
             rules.sort_unstable();
             rules.dedup();
+            if rules.len() == known {
+                break;
+            }
         }
         rules
+    }
+
+    /// The groups in a table's columns. Without them a column could have any number of children, which is costly.
+    fn groups_under(&self, rule: Rule) -> Vec<Rule> {
+        let Rule::Table(table) = rule else {
+            return Vec::new();
+        };
+        let columns = self.model.catalogue.tables[table].columns().iter();
+        let groups = columns.flat_map(|&column| self.model.numbered_groups_of(column));
+        groups.map(|(group, _)| Rule::Group(group)).collect()
     }
 
     /// Searches the model with only these rules. `None` if that finds neither a solution nor a proof that there is none.
@@ -221,7 +259,7 @@ mod tests {
         selections(case.model(), case.slots())
             .iter()
             .any(|selection| {
-                let broken = violations(case.model(), &selection.configuration);
+                let broken = assess(case.model(), &selection.configuration).violations;
                 let mut broken = broken.into_iter().filter_map(broken_rule);
                 case.meets(selection, demands) && !broken.any(|rule| rules.contains(&rule))
             })

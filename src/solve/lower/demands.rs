@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::query::{Ceiling, Query};
+use super::values::StepSpan;
 use crate::graph::{Row, Slots};
 use crate::model::Model;
 use crate::solve::request::{Count, Demands, Limit, Objective, Side};
@@ -10,7 +11,7 @@ use crate::solve::request::{Count, Demands, Limit, Objective, Side};
 /// A demand cannot be met, whatever else is selected.
 struct Unmeetable;
 
-/// `rows` are the model's own. `None` if one limit, or the counts of one feature, can never be met.
+/// `rows` are the model's own. `None` if one limit, one value or the counts of one feature can never be met.
 pub fn lower<'a>(
     model: &'a Model,
     slots: &'a Slots,
@@ -30,6 +31,13 @@ pub fn lower<'a>(
     };
     for count in merged_counts(demands) {
         add_count(&mut query, count).ok()?;
+    }
+    for demand in &demands.values {
+        let span = StepSpan::new(model, slots, demand)?;
+        let pins = span.pins();
+        query.included.extend(pins.included);
+        query.excluded.extend(pins.excluded);
+        query.rows.extend(span.rows().into_iter().map(Cow::Owned));
     }
     for limit in &demands.limits {
         add_limit(&mut query, limit).ok()?;
@@ -100,7 +108,7 @@ fn ceiling(model: &Model, limit: &Limit, side: Side) -> Ceiling {
     Ceiling {
         attribute: limit.attribute,
         side,
-        max: max - max.rem_euclid(model.attributes.divisor(limit.attribute)),
+        max: max - max.rem_euclid(model.divisor(limit.attribute)),
     }
 }
 

@@ -3,6 +3,8 @@
 mod amounts;
 mod demands;
 mod query;
+mod values;
 
 pub use demands::lower;
 pub use query::Query;
+pub use values::StepSpan;

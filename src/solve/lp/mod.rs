@@ -7,7 +7,7 @@ mod tree;
 use super::lower::{Query, lower};
 use super::request::Request;
 use crate::graph::{Encoding, Focus, Row, Rule, Slots, Var};
-use crate::model::{Caps, IdVec, Model, Result, filled};
+use crate::model::{Caps, Id, IdVec, Model, Result, filled};
 use objective::write_objective;
 use program::{Column, Program, Term};
 use tree::write_tree;
@@ -15,18 +15,21 @@ use tree::write_tree;
 /// Some solvers refuse long lines, even comments.
 const NAME_CHARACTERS: usize = 200;
 
-/// Column `x{n}` is slot `n`, and helper variables follow. Groups are plain linear rows, as a modeller would write them.
+/// Column `x{n}` is mark `n`, and helper variables follow. Groups are plain linear rows, as a modeller would write them.
 pub fn to_lp(model: &Model, request: &Request, caps: &Caps) -> Result<String> {
     let slots = Slots::new(model);
-    let constraints: Vec<Rule> = model.constraints.keys().map(Rule::Constraint).collect();
+    let catalogue = &model.catalogue;
+    let mut rules: Vec<Rule> = model.constraints.keys().map(Rule::Constraint).collect();
+    rules.extend(catalogue.tables.keys().map(Rule::Table));
+    rules.extend(catalogue.unavailable.iter().copied().map(Rule::Unavailable));
     let focus = Focus {
-        only: Some(&constraints),
+        only: Some(&rules),
         names_every_rule: true,
-        features: &[],
+        ..Focus::default()
     };
     let encoding = Encoding::new(model, &slots, caps, &focus)?;
 
-    let mut program = Program::new(slots.len() + encoding.switches.len());
+    let mut program = Program::new(encoding.next_mark().index());
     write_names(&mut program, model, &slots);
     write_objective(&mut program, model, &slots, &request.objective);
     write_tree(&mut program, model, &slots);
@@ -43,11 +46,43 @@ pub fn to_lp(model: &Model, request: &Request, caps: &Caps) -> Result<String> {
 fn write_names(program: &mut Program, model: &Model, slots: &Slots) {
     for slot in slots.ids() {
         let column = Column::of(slot.mark());
-        let name = model.name_of(slots.feature(slot));
-        let start: String = name.chars().take(NAME_CHARACTERS).collect();
-        let ellipsis = if start.len() < name.len() { "..." } else { "" };
-        program.comment(format_args!("{column} is {start:?}{ellipsis}"));
+        let name = quoted(model.name_of(slots.feature(slot)));
+        program.comment(format_args!("{column} is {name}"));
     }
+    for (&feature, numeral) in &slots.catalogue.values {
+        let name = quoted(model.name_of(feature));
+        let range = &model.catalogue.ranges[&feature];
+        program.comment(format_args!(
+            "{} adds {} to the value of {name}",
+            Column::of(numeral.base),
+            range.min()
+        ));
+        for (digit, steps) in numeral.weighted_digits() {
+            program.comment(format_args!(
+                "{} adds {steps} times {} to it",
+                Column::of(digit),
+                range.step()
+            ));
+        }
+    }
+    for (adjustment, marks) in model
+        .catalogue
+        .adjustments
+        .iter()
+        .zip(&slots.catalogue.adjustments)
+    {
+        program.comment(format_args!(
+            "{} applies the adjustment {}",
+            Column::of(marks.applies),
+            quoted(&adjustment.name)
+        ));
+    }
+}
+
+fn quoted(name: &str) -> String {
+    let start: String = name.chars().take(NAME_CHARACTERS).collect();
+    let ellipsis = if start.len() < name.len() { "..." } else { "" };
+    format!("{start:?}{ellipsis}")
 }
 
 fn write_clauses(program: &mut Program, encoding: &Encoding) {
@@ -66,10 +101,17 @@ fn write_clauses(program: &mut Program, encoding: &Encoding) {
 fn columns_of_variables(program: &mut Program, encoding: &Encoding) -> IdVec<Var, Column> {
     let mut marked: IdVec<Var, Option<Column>> = filled(None, encoding.cnf.variables);
     let of_slots = encoding.variables.iter().map(|variable| variable.get());
-    let of_switches = encoding.switches.iter().copied().map(Some);
-    for (column, variable) in of_slots.chain(of_switches).enumerate() {
+    for (column, variable) in of_slots.enumerate() {
         if let Some(variable) = variable {
             marked[variable] = Some(Column::from(column));
+        }
+    }
+    for (mark, variable) in encoding.marked_variables() {
+        let column = Column::of(mark);
+        match marked[variable] {
+            // The base of a value shares its feature's variable.
+            Some(first) => program.row([Term::new(1, column), Term::new(-1, first)], "=", 0),
+            None => marked[variable] = Some(column),
         }
     }
     let or_new = |column: Option<Column>| column.unwrap_or_else(|| program.add_binary());
@@ -90,11 +132,11 @@ fn write_query(program: &mut Program, query: &Query) {
     }
     for ceiling in &query.ceilings {
         let mut terms = Vec::new();
-        for slot in slots.ids() {
-            if let Some(units) = model.attributes.get(slots.feature(slot), ceiling.attribute)
+        for mark in slots.marks() {
+            if let Some(units) = slots.amount(model, mark, ceiling.attribute)
                 && units != 0
             {
-                terms.push(Term::new(units, Column::of(slot.mark())));
+                terms.push(Term::new(units, Column::of(mark)));
             }
         }
         let scale = model.attributes.scale(ceiling.attribute);

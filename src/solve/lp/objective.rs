@@ -10,10 +10,10 @@ const OBJECTIVE_DIGITS: i32 = 12;
 
 pub fn write_objective(program: &mut Program, model: &Model, slots: &Slots, objective: &Objective) {
     let mut terms = Vec::new();
-    for slot in slots.ids() {
-        let value = objective.of(&slots.totals(model, &[slot.mark()]));
+    for mark in slots.marks() {
+        let value = objective.of(&slots.totals(model, &[mark]));
         if value != 0 {
-            terms.push(Term::new(objective.decimal(value), Column::of(slot.mark())));
+            terms.push(Term::new(objective.decimal(value), Column::of(mark)));
         }
     }
     let power = scaling_power(&terms);

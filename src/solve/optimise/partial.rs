@@ -325,7 +325,7 @@ fn is_worth_holding(clause: &[Lit], is_covered: &IdVec<Var, bool>) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::violations;
+    use crate::model::assess;
     use crate::solve::Request;
     use crate::solve::testing::Case;
 
@@ -345,7 +345,11 @@ mod tests {
         );
         if let Some(incumbent) = &progress.incumbent {
             let configuration = case.slots().configuration(case.model(), &incumbent.marks);
-            assert_eq!(violations(case.model(), &configuration), [], "{case}");
+            assert_eq!(
+                assess(case.model(), &configuration).violations,
+                [],
+                "{case}"
+            );
             let mut meeting = case.meeting(&request.demands);
             let product = meeting.find(|product| product.configuration == configuration);
             let value = product.map(|product| request.objective.of(&product.totals));

@@ -1,12 +1,13 @@
 //! The configurations that agree with a user's decisions, as a part of the graph.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 
 use num_bigint::BigUint;
 
 use crate::graph::{Allowed, ChoiceId, Graph, Mark, Meter, Row};
-use crate::model::{AttributeId, FeatureId, IdSlice, IdVec};
-use crate::solve::lower::Query;
+use crate::model::{AttributeId, Decimal, FeatureId, IdSlice, IdVec};
+use crate::solve::lower::{Query, StepSpan};
 use crate::solve::optimise::Feasibility;
 use crate::solve::prepared::Prepared;
 use crate::solve::request::{Demands, Limit, Objective, Side};
@@ -34,7 +35,7 @@ impl<'a> Completions<'a> {
         let compiled = prepared.compiled();
         let objective = Objective::default();
         let mut query = prepared.lower(&objective, decisions)?;
-        let graph = absorb_rows(&compiled.graph, &mut query)?;
+        let graph = absorb_rows(&compiled.graph, decisions, &mut query)?;
         let demanded = decisions.as_counts().filter(|count| count.min > 0);
         let mut present: Vec<FeatureId> = demanded.map(|count| count.feature).collect();
         if let Some(clauses) = query.pinned_clauses(compiled, meter) {
@@ -111,6 +112,25 @@ impl<'a> Completions<'a> {
         self.graph.shape.ranges(&columns, &self.allowed).into()
     }
 
+    /// Each range's least and greatest value, over the completions that select its feature.
+    pub fn values(&self, meter: &Meter) -> BTreeMap<FeatureId, (Decimal, Decimal)> {
+        let Prepared { model, slots, .. } = self.prepared;
+        let mut values = BTreeMap::new();
+        for (feature, steps) in self
+            .graph
+            .reachable_steps(&slots.catalogue, &self.allowed, meter)
+        {
+            let range = &model.catalogue.ranges[&feature];
+            // A relaxation can lack the clauses that end a range.
+            let last = range.last_step().min(*steps.end());
+            values.insert(
+                feature,
+                (range.value(last.min(*steps.start())), range.value(last)),
+            );
+        }
+        values
+    }
+
     /// `None` if the paths are not all completions.
     pub fn count(&self, meter: &Meter) -> Option<BigUint> {
         self.is_exact
@@ -129,10 +149,23 @@ impl<'a> Completions<'a> {
     }
 }
 
-/// Moves the rows that ask for at least one of some marks from the query into the graph. `None` if no path is left.
-fn absorb_rows<'a>(graph: &'a Graph, query: &mut Query) -> Option<Cow<'a, Graph>> {
+/// Moves rows from the query into the graph: those of spans of values, and those that ask for at least one of some
+/// marks. `None` if no path is left.
+fn absorb_rows<'a>(
+    graph: &'a Graph,
+    decisions: &Demands,
+    query: &mut Query,
+) -> Option<Cow<'a, Graph>> {
     let largest = LARGEST_GROWTH + GROWTH_FACTOR * graph.shape.size();
     let mut narrowed = Cow::Borrowed(graph);
+    for demand in &decisions.values {
+        let span = StepSpan::new(query.model, query.slots, demand)?;
+        let rows = span.rows();
+        if !rows.is_empty() && narrowed.shape.size() < largest {
+            narrowed = Cow::Owned(narrowed.within(&span.cubes())?);
+            query.rows.retain(|row| !rows.contains(row));
+        }
+    }
     for row in std::mem::take(&mut query.rows) {
         // The model's own rows can have switches, which would be counted as configurations.
         let is_of_request = matches!(row, Cow::Owned(_));

@@ -4,13 +4,15 @@ mod completions;
 #[cfg(test)]
 mod tests;
 
+use std::collections::BTreeMap;
+
 use num_bigint::BigUint;
 
 use super::explain::Conflict;
 use super::prepared::Prepared;
 use super::request::{Demands, Limit, Side};
 use crate::graph::Meter;
-use crate::model::{AttributeId, FeatureId, IdVec};
+use crate::model::{AttributeId, Decimal, FeatureId, IdVec};
 use completions::Completions;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,6 +28,8 @@ pub struct Propagation {
     pub states: IdVec<FeatureId, State>,
     /// Each attribute's least and greatest total.
     pub ranges: IdVec<AttributeId, (i64, i64)>,
+    /// For each feature with a range that can be selected, its least and greatest value when it is.
+    pub values: BTreeMap<FeatureId, (Decimal, Decimal)>,
     /// The number of completions. It is known exactly when all the rest is exact.
     pub count: Option<BigUint>,
 }
@@ -48,6 +52,7 @@ pub fn propagate(
     Ok(Propagation {
         states,
         ranges,
+        values: completions.values(meter),
         count: completions.count(meter),
     })
 }

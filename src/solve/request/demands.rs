@@ -9,6 +9,7 @@ pub struct Demands {
     pub include: Vec<FeatureId>,
     pub exclude: Vec<FeatureId>,
     pub counts: Vec<Count>,
+    pub values: Vec<ValueSpan>,
     pub limits: Vec<Limit>,
 }
 
@@ -18,6 +19,14 @@ pub struct Count {
     pub feature: FeatureId,
     pub min: u32,
     pub max: u32,
+}
+
+/// The values that a feature with a range may have. While it is not selected, its value is 0.
+#[derive(Clone, Copy, Debug)]
+pub struct ValueSpan {
+    pub feature: FeatureId,
+    pub min: Option<Decimal>,
+    pub max: Option<Decimal>,
 }
 
 /// The range of an attribute's total.
@@ -65,6 +74,12 @@ impl Count {
             min: count,
             max: count,
         }
+    }
+}
+
+impl ValueSpan {
+    pub fn contains(&self, value: Decimal) -> bool {
+        self.min.is_none_or(|min| min <= value) && self.max.is_none_or(|max| value <= max)
     }
 }
 

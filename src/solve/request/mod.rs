@@ -5,7 +5,7 @@ mod objective;
 
 use std::time::Duration;
 
-pub use demands::{Count, Demands, Limit, Side};
+pub use demands::{Count, Demands, Limit, Side, ValueSpan};
 pub use objective::Objective;
 
 use crate::mmkp::Filter;

@@ -86,7 +86,7 @@ impl Objective {
         let divisor = self
             .factors
             .iter()
-            .map(|&(attribute, factor)| factor * i128::from(model.attributes.divisor(attribute)))
+            .map(|&(attribute, factor)| factor * i128::from(model.divisor(attribute)))
             .fold(0, |gcd: i128, step| gcd.gcd(&step));
         bound - bound.rem_euclid(divisor.max(1))
     }

@@ -1,7 +1,7 @@
 //! Puts what is wrong with a selection into words.
 
 use super::arrange::Counts;
-use crate::model::{ConstraintId, FeatureId, Model, Totals, Violation, shown};
+use crate::model::{Configuration, ConstraintId, FeatureId, Model, Totals, Violation, shown};
 use crate::solve::explain::{RuleText, broken_rule};
 use crate::solve::request::Limit;
 
@@ -10,15 +10,32 @@ pub struct Fault {
     pub message: String,
     /// The features that it is about.
     pub features: Vec<FeatureId>,
+    /// The message is the author's own, and nothing may be added to it.
+    pub is_authors: bool,
 }
 
 impl Fault {
-    pub fn of_violation(model: &Model, violation: Violation, held: &Counts) -> Fault {
+    pub fn of_violation(
+        model: &Model,
+        violation: Violation,
+        configuration: &Configuration,
+        held: &Counts,
+    ) -> Fault {
         let name = |feature| shown(model.name_of(feature));
         let rule = broken_rule(violation).map(|rule| RuleText::new(model, rule));
         let RuleText {
-            text, mut features, ..
+            text,
+            message,
+            mut features,
+            ..
         } = rule.unwrap_or_default();
+        if let Some(message) = message {
+            return Fault {
+                message,
+                features,
+                is_authors: true,
+            };
+        }
         let message = match violation {
             Violation::RootMissing => {
                 features = vec![FeatureId::ROOT];
@@ -30,6 +47,17 @@ impl Fault {
                 features = vec![feature, parent];
                 let [child, parent] = [feature, parent].map(name);
                 format!("{child} is part of {parent}, and cannot be selected without it.")
+            }
+            Violation::Value { feature } => wrong_value(model, feature, configuration, held),
+            Violation::Unavailable { .. } => format!("{text}, but is selected."),
+            Violation::Table { .. } => {
+                let children = features.iter().flat_map(|&column| model.children(column));
+                let selected: Vec<FeatureId> =
+                    children.filter(|child| held.contains_key(child)).collect();
+                format!(
+                    "The combination of {} does not fit: {text}.",
+                    model.listed(&selected)
+                )
             }
             Violation::MandatoryMissing { .. } => format!("{text}, which is not selected."),
             Violation::Instances { count, .. } => format!("{text}, but the selection has {count}."),
@@ -45,7 +73,11 @@ impl Fault {
                 format!("The rule {text} is broken{circumstances}.{reason}")
             }
         };
-        Fault { message, features }
+        Fault {
+            message,
+            features,
+            is_authors: false,
+        }
     }
 
     /// `None` if the feature has the expected number of instances.
@@ -65,6 +97,7 @@ impl Fault {
                 "The count of {name} is given as {expected}, but the selection has {count}."
             ),
             features: vec![feature],
+            is_authors: false,
         })
     }
 
@@ -84,12 +117,32 @@ impl Fault {
         let unit = unit.map_or_else(String::new, |unit| format!(" {unit}"));
         let name = shown(name);
         let total = model.attributes.decimal(attribute, totals[attribute]);
-        let adds =
-            |&feature: &FeatureId| model.attributes.get(feature, attribute).unwrap_or(0) != 0;
+        let adds = |&feature: &FeatureId| {
+            model.attributes.get(feature, attribute).unwrap_or(0) != 0
+                || model.catalogue.varies(feature, attribute)
+        };
         Some(Fault {
             message: format!("The total {name} is {total}{unit}, {position} of {end}{unit}."),
             features: held.keys().copied().filter(adds).collect(),
+            is_authors: false,
         })
+    }
+}
+
+fn wrong_value(
+    model: &Model,
+    feature: FeatureId,
+    configuration: &Configuration,
+    held: &Counts,
+) -> String {
+    let name = shown(model.name_of(feature));
+    let range = &model.catalogue.ranges[&feature];
+    match configuration.value(feature) {
+        None => format!("{name} is selected, but has no value. It takes {range}."),
+        Some(value) if held.contains_key(&feature) => {
+            format!("{name} cannot be {value}. It takes {range}.")
+        }
+        Some(value) => format!("{name} has the value {value}, but is not selected."),
     }
 }
 

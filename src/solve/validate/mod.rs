@@ -8,10 +8,10 @@ use std::collections::BTreeMap;
 use indexmap::IndexSet;
 
 use super::prepared::Prepared;
-use super::request::{Count, Demands, Limit, Objective};
+use super::request::{Count, Demands, Limit, Objective, ValueSpan};
 use super::tuning::validation::ARRANGING_STEPS;
 use crate::graph::Meter;
-use crate::model::{Configuration, Error, FeatureId, Result, Totals, violations};
+use crate::model::{Applied, Configuration, Decimal, Error, FeatureId, Result, Totals, assess};
 pub use arrange::Selection;
 use arrange::{Counts, arrange};
 use faults::Fault;
@@ -23,6 +23,7 @@ pub struct Verdict {
     /// Each message with the features that it is about.
     pub violations: Vec<(String, Vec<FeatureId>)>,
     pub totals: Totals,
+    pub adjustments: Vec<Applied>,
 }
 
 /// The first selection is the whole. `counts` are the numbers of instances that the caller stated.
@@ -30,6 +31,7 @@ pub fn validate(
     prepared: &Prepared,
     mut selections: Vec<Selection>,
     counts: &[(FeatureId, u32)],
+    values: BTreeMap<FeatureId, Decimal>,
     limits: &[Limit],
     meter: &Meter,
 ) -> Result<Verdict> {
@@ -43,23 +45,24 @@ pub fn validate(
     let is_spelt_out = selections.len() > 1;
     let arrangement = arrange(model, selections, prepared.caps.features)?;
     let mut configuration = arrangement.configuration;
-    let mut broken = violations(model, &configuration);
+    configuration.values = values;
+    let mut assessment = assess(model, &configuration);
     // Counts do not say which instance has what, so the selection is valid if any arrangement is.
     if arrangement.is_guess
-        && !broken.is_empty()
+        && !assessment.violations.is_empty()
         && !is_spelt_out
-        && let Some(valid) = valid_arrangement(prepared, &stated, meter)?
+        && let Some(valid) = valid_arrangement(prepared, &stated, &configuration.values, meter)?
     {
         configuration = valid;
-        broken = violations(model, &configuration);
+        assessment = assess(model, &configuration);
     }
 
-    let totals = configuration.totals(model);
+    let totals = assessment.totals;
     let held = BTreeMap::from_iter(configuration.counts());
     let mut faults = Vec::new();
-    for violation in IndexSet::<_>::from_iter(broken) {
-        let mut fault = Fault::of_violation(model, violation, &held);
-        if arrangement.is_guess {
+    for violation in IndexSet::<_>::from_iter(assessment.violations) {
+        let mut fault = Fault::of_violation(model, violation, &configuration, &held);
+        if arrangement.is_guess && !fault.is_authors {
             fault.message += SHARED_OUT_NOTE;
         }
         faults.push(fault);
@@ -76,6 +79,7 @@ pub fn validate(
     Ok(Verdict {
         violations: violations.collect(),
         totals,
+        adjustments: assessment.adjustments,
     })
 }
 
@@ -89,16 +93,30 @@ fn expected_counts(selected: &Counts, given: &[(FeatureId, u32)], held: &Counts)
     expected
 }
 
-/// A valid configuration with just these counts. `None` if there is proven to be none.
+/// A valid configuration with just these counts and values. `None` if there is proven to be none.
 fn valid_arrangement(
     prepared: &Prepared,
     counts: &Counts,
+    values: &BTreeMap<FeatureId, Decimal>,
     meter: &Meter,
 ) -> Result<Option<Configuration>> {
     let model = &prepared.model;
+    let mut spans = Vec::new();
+    for &feature in model.catalogue.ranges.keys() {
+        let value = values.get(&feature).copied();
+        if value.is_none() && counts.contains_key(&feature) {
+            return Ok(None);
+        }
+        spans.push(ValueSpan {
+            feature,
+            min: value,
+            max: value,
+        });
+    }
     let exactly = |feature| Count::exactly(feature, counts.get(&feature).copied().unwrap_or(0));
     let demands = Demands {
         counts: model.feature_ids().map(exactly).collect(),
+        values: spans,
         ..Demands::default()
     };
     let probe = prepared.probe(meter);
@@ -131,7 +149,14 @@ mod tests {
             let invalid = all.difference(&valid).step_by(20);
             for counts in valid.iter().chain(invalid) {
                 let whole = vec![Selection::default()];
-                let verdict = validate(&case.prepared, whole, counts, &[], &Meter::default());
+                let verdict = validate(
+                    &case.prepared,
+                    whole,
+                    counts,
+                    BTreeMap::new(),
+                    &[],
+                    &Meter::default(),
+                );
                 let is_valid = verdict.unwrap().violations.is_empty();
                 assert_eq!(is_valid, valid.contains(counts), "{counts:?} on {case}");
 
@@ -141,7 +166,8 @@ mod tests {
                     .unwrap()
                     .configuration;
                 assert_eq!(guess.counts(), *counts, "{case}");
-                rearranged += usize::from(is_valid && !violations(case.model(), &guess).is_empty());
+                rearranged +=
+                    usize::from(is_valid && !assess(case.model(), &guess).violations.is_empty());
             }
         }
         assert!(rearranged > 0);

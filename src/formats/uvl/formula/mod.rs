@@ -5,7 +5,7 @@ mod names;
 use names::{Dotted, Resolver, STAND_IN};
 
 use super::lexer::{Lexer, Token};
-use crate::model::{Constraint, Decimal, Draft, Error, Op, Place, Relation, Result, shown};
+use crate::model::{Code, Constraint, Decimal, Draft, Error, Op, Place, Relation, Result, shown};
 
 /// Adds the constraint that starts at the lexer. Its names get `prefix`, and `place` says where it stands.
 pub fn read(
@@ -14,6 +14,15 @@ pub fn read(
     draft: &mut Draft,
     place: &dyn Fn() -> Place,
 ) -> Result<()> {
+    match parse(lexer, prefix, draft) {
+        Ok(constraint) => draft.add_constraint(constraint, place),
+        Err(error) if error.code == Code::Unsupported => draft.skip(error.at(place())),
+        Err(error) => Err(error),
+    }
+}
+
+/// The constraint that starts at the lexer. One that cannot be expressed is read to its end, and is `unsupported`.
+pub fn parse(lexer: &mut Lexer, prefix: &str, draft: &mut Draft) -> Result<Constraint> {
     let start = lexer.start()?;
     let mut parser = Parser {
         lexer,
@@ -30,13 +39,13 @@ pub fn read(
     parser.parse()?;
     let mut constraint = Constraint::new(parser.formula);
     if let Some(reason) = parser.resolver.unsupported {
-        return draft.skip(Error::unsupported(reason).at(place()));
+        return Err(Error::unsupported(reason));
     }
     // In an imported file the text lacks the prefixes that the names have in the model.
     if prefix.is_empty() {
         constraint.text = Some(lexer.source.text[start..lexer.offset].into());
     }
-    draft.add_constraint(constraint, place)
+    Ok(constraint)
 }
 
 /// From the loosest to the tightest. `!A.cost > 3` negates the comparison.
@@ -313,7 +322,7 @@ impl<'a> Parser<'a, '_> {
 
 #[cfg(test)]
 mod tests {
-    use crate::formats::uvl::read_constraint;
+    use crate::formats::uvl::parse_constraint;
     use crate::model::{Caps, Decimal, Draft, GroupKind, Op, Place, Stop};
 
     fn formula(text: &str) -> Vec<Op> {
@@ -326,7 +335,8 @@ mod tests {
                 .set_number(feature, "cost", Decimal::new(1, 0))
                 .unwrap();
         }
-        read_constraint(text, &mut draft, &Place::default).unwrap();
+        let constraint = parse_constraint(text, &mut draft).unwrap();
+        draft.add_constraint(constraint, Place::default).unwrap();
         let (mut model, _) = draft.finish().unwrap();
         model.constraints.pop().unwrap().formula
     }

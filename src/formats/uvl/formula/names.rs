@@ -55,9 +55,13 @@ impl Resolver<'_> {
             return Ok(Op::Total(Aggregate { attribute, span }.into()));
         }
         let written = shown(&name.join("."));
-        if self.lookup(name).is_some() {
-            let reason =
-                format!("a constraint on the value of the feature {written} cannot be expressed");
+        if let Some(feature) = self.lookup(name) {
+            if self.draft.range_of(feature).is_some() {
+                return Ok(Op::Value(feature));
+            }
+            let reason = format!(
+                "a constraint on the value of the feature {written} cannot be expressed, since it has no range"
+            );
             Ok(self.refuse(reason))
         } else if owner.is_empty() && is_quoted {
             Ok(self.refuse_string())

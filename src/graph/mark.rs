@@ -1,0 +1,22 @@
+//! The two kinds of thing that a configuration is made of.
+
+use crate::model::id_type;
+
+id_type! {
+    /// One possible instance of a feature, depth first.
+    pub Slot
+}
+
+id_type! {
+    /// What a choice of the graph selects. The slots come first, then a catalogue's digits and adjustments, and then
+    /// helpers that carry no amount.
+    pub Mark
+}
+
+impl Slot {
+    pub const ROOT: Slot = Slot(0);
+
+    pub fn mark(self) -> Mark {
+        Mark(self.0)
+    }
+}
