@@ -18,6 +18,8 @@ pub struct Constraint {
 }
 
 /// An operand, or an operator on the operands before it.
+///
+/// Variants are stored by their number, so a new one goes at the end.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Op {
     Feature(FeatureId),
@@ -89,22 +91,20 @@ impl Op {
             Op::Feature(_) | Op::Value(_) | Op::Number(_) | Op::Total(_) | Op::Average(_) => 0,
             Op::Not | Op::Negate | Op::Floor | Op::Ceil => 1,
             Op::And(count) | Op::Or(count) => *count as usize,
-            _ => 2,
+            Op::Implies | Op::Iff | Op::Compare(_) => 2,
+            Op::Add | Op::Subtract | Op::Multiply | Op::Divide => 2,
         }
     }
 
     /// Whether the result is a number, as opposed to true or false.
     pub fn is_numeric(&self) -> bool {
-        !matches!(
-            self,
-            Op::Feature(_)
-                | Op::Not
-                | Op::And(_)
-                | Op::Or(_)
-                | Op::Implies
-                | Op::Iff
-                | Op::Compare(_)
-        )
+        match self {
+            Op::Feature(_) | Op::Compare(_) => false,
+            Op::Not | Op::And(_) | Op::Or(_) | Op::Implies | Op::Iff => false,
+            Op::Number(_) | Op::Value(_) | Op::Total(_) | Op::Average(_) => true,
+            Op::Negate | Op::Floor | Op::Ceil => true,
+            Op::Add | Op::Subtract | Op::Multiply | Op::Divide => true,
+        }
     }
 
     pub fn aggregate(&self) -> Option<Aggregate> {
@@ -149,7 +149,8 @@ impl Constraint {
         let named = self.formula.iter().filter_map(Op::feature);
         let mut first = named.clone().min()?;
         let last = named.max()?;
-        // With no other name, `A.cost` for each instance would say nothing. It adds over them, from outside.
+        // In a constraint that names only the repeated feature A, `A.cost` is the sum over A's instances. So the
+        // constraint is judged at A's parent, not in each instance.
         let adds_instances = |op: &Op| {
             matches!(
                 op.aggregate(),

@@ -130,7 +130,11 @@ fn difference(model: &Model, ops: &[Op], given: &[(FeatureId, bool)]) -> Outcome
             Op::Add => left.plus(model, right)?,
             Op::Multiply => left.product(model, right)?,
             Op::Divide => left.quotient(model, right)?,
-            _ => left.plus(model, right.times(&minus_one))?,
+            Op::Subtract | Op::Compare(_) => left.plus(model, right.times(&minus_one))?,
+            // The reader lets no truth value into arithmetic.
+            Op::Feature(_) | Op::Not | Op::And(_) | Op::Or(_) | Op::Implies | Op::Iff => {
+                Form::default()
+            }
         };
         let bits = |number: &BigRational| number.numer().bits() + number.denom().bits();
         if form
@@ -315,7 +319,8 @@ impl Form {
         self
     }
 
-    /// `number` keeps its place among the terms, so that the result does not pass for plain numbers.
+    /// `factor` is what `number` comes to in this case. If no term is left, one of `number`'s is kept with the factor 0,
+    /// so that the result is not taken for a constant that the author wrote.
     fn scaled_by(self, factor: &BigRational, number: &Form) -> Form {
         let mut scaled = self.times(factor);
         if scaled.terms.is_empty() {

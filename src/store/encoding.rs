@@ -1,8 +1,8 @@
 //! The stored bytes of a model and of what is derived from it.
 //!
 //! Each part is its version and a CRC-32, both little-endian `u32`, then postcard. Postcard does not name fields, so any
-//! change to a type that is stored needs a new version. An old model version must keep its reader; old derived data is
-//! simply made again.
+//! change to a type that is stored needs a new version, apart from a variant at the end of an enum. An old model version
+//! must keep its reader; old derived data is simply made again.
 
 use std::borrow::Cow;
 

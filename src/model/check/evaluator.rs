@@ -241,7 +241,17 @@ impl<'a> Evaluator<'a> {
                     truths.truncate(first);
                     truth
                 }
-                _ => {
+                Op::Number(_)
+                | Op::Value(_)
+                | Op::Total(_)
+                | Op::Average(_)
+                | Op::Negate
+                | Op::Floor
+                | Op::Ceil
+                | Op::Add
+                | Op::Subtract
+                | Op::Multiply
+                | Op::Divide => {
                     let operands: Option<Vec<_>> =
                         numbers.drain(numbers.len() - op.operands()..).collect();
                     numbers.push(operands.and_then(|operands| self.compute(op, &operands, within)));

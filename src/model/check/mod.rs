@@ -1,4 +1,4 @@
-//! Tests a configuration against the model itself, in exact arithmetic. It shares nothing with the compiler.
+//! Tests a configuration against the model itself, in exact arithmetic. It uses none of the compiler's code.
 
 mod evaluator;
 mod tables;

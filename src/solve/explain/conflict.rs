@@ -50,12 +50,19 @@ pub fn explain(probe: Probe, caps: &Caps, demands: &Demands) -> Conflict {
 
 /// What comes first is dropped first. Choices that clash by the rules alone are the plainer cause, so limits lead.
 fn one_by_one(demands: &Demands) -> Vec<Demand> {
+    let Demands {
+        include,
+        exclude,
+        counts,
+        values,
+        limits,
+    } = demands;
     let mut list = Vec::new();
-    list.extend(demands.limits.iter().copied().map(Demand::Limit));
-    list.extend(demands.values.iter().copied().map(Demand::Value));
-    list.extend(demands.counts.iter().copied().map(Demand::Count));
-    list.extend(demands.include.iter().copied().map(Demand::Include));
-    list.extend(demands.exclude.iter().copied().map(Demand::Exclude));
+    list.extend(limits.iter().copied().map(Demand::Limit));
+    list.extend(values.iter().copied().map(Demand::Value));
+    list.extend(counts.iter().copied().map(Demand::Count));
+    list.extend(include.iter().copied().map(Demand::Include));
+    list.extend(exclude.iter().copied().map(Demand::Exclude));
     list
 }
 

@@ -30,27 +30,34 @@ pub fn message(probe: Probe, part: &Demands, rules: &[RuleText]) -> String {
 
 /// The demands as the predicate of a sentence, such as `includes "A" and has a total "cost" of at most 5`.
 fn wording(model: &Model, demands: &Demands) -> String {
+    let Demands {
+        include,
+        exclude,
+        counts,
+        values,
+        limits,
+    } = demands;
     let mut phrases = Vec::new();
-    if !demands.include.is_empty() {
-        phrases.push(format!("includes {}", model.listed(&demands.include)));
+    if !include.is_empty() {
+        phrases.push(format!("includes {}", model.listed(include)));
     }
-    if !demands.exclude.is_empty() {
-        phrases.push(format!("excludes {}", model.listed(&demands.exclude)));
+    if !exclude.is_empty() {
+        phrases.push(format!("excludes {}", model.listed(exclude)));
     }
-    for count in &demands.counts {
+    for count in counts {
         let min = (count.min > 0 || count.max == 0).then_some(count.min);
         let max = (count.max < u32::MAX).then_some(count.max);
         let name = model.listed(&[count.feature]);
         phrases.push(format!("has {} of {name}", range(min, max)));
     }
-    for span in &demands.values {
+    for span in values {
         let name = model.listed(&[span.feature]);
         phrases.push(format!(
             "has a value of {} for {name}",
             range(span.min, span.max)
         ));
     }
-    for limit in &demands.limits {
+    for limit in limits {
         let name = shown(model.attributes.name(limit.attribute));
         let range = range(limit.min, limit.max);
         phrases.push(format!("has a total {name} of {range}"));

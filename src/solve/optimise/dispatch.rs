@@ -27,7 +27,7 @@ pub fn optimise(
         Some(remainder) => search_partly_compiled(graph, remainder, query, aim, start, meter),
     };
     if let Some(bound) = &mut progress.bound {
-        *bound = query.objective.reachable(query.model, *bound);
+        *bound = query.objective.round_down(query.model, *bound);
     }
     progress
 }

@@ -82,7 +82,7 @@ impl Objective {
     }
 
     /// The greatest value at or below `bound` that the attributes' divisors allow.
-    pub fn reachable(&self, model: &Model, bound: i128) -> i128 {
+    pub fn round_down(&self, model: &Model, bound: i128) -> i128 {
         let divisor = self
             .factors
             .iter()
@@ -148,7 +148,7 @@ mod tests {
             for product in &case.products {
                 let value = objective.of(&product.totals);
                 for bound in value..value + 7 {
-                    let reachable = objective.reachable(case.model(), bound);
+                    let reachable = objective.round_down(case.model(), bound);
                     assert!((value..=bound).contains(&reachable), "{case}");
                     lowered += usize::from(reachable < bound);
                 }

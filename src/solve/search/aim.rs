@@ -21,7 +21,7 @@ pub enum Effort {
     Steps(u64),
     /// Until the gap is proven or the meter stops it.
     Unlimited,
-    /// The same, where so few paths meet the model's own limits that all could be listed.
+    /// As `Unlimited`, for a model with so few configurations that the search may list them all.
     Listing,
 }
 

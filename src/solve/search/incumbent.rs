@@ -113,7 +113,7 @@ impl<'a> Incumbent<'a> {
     }
 
     /// Whether nothing under this bound is worth looking for. If so, it is recorded as set aside.
-    pub fn prunes(&mut self, bound: f64) -> bool {
+    pub fn try_prune(&mut self, bound: f64) -> bool {
         let is_pruned = bound < self.target();
         if is_pruned {
             self.set_aside = self.set_aside.max(bound);
@@ -197,9 +197,9 @@ mod tests {
         let case = cases(1).next().unwrap();
         let mut incumbent = Incumbent::new(&case.problem, &|_| None, 0.1, Some(105));
         assert_eq!(incumbent.target(), 116.0);
-        assert!(!incumbent.prunes(116.0));
+        assert!(!incumbent.try_prune(116.0));
         assert_eq!(incumbent.proven_bound([].into_iter()), Some(105));
-        assert!(incumbent.prunes(110.5));
+        assert!(incumbent.try_prune(110.5));
         assert_eq!(incumbent.proven_bound([].into_iter()), Some(110));
         incumbent.set_aside_below(116.0);
         assert_eq!(incumbent.proven_bound([].into_iter()), Some(115));

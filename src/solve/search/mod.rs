@@ -102,7 +102,7 @@ impl<'a> BranchAndBound<'a> {
         let pass_steps = root.base.pass_steps();
         let mut next = Some(root);
         while let Some(branch) = next.take().or_else(|| self.open.pop()) {
-            if self.incumbent.prunes(branch.bound) {
+            if self.incumbent.try_prune(branch.bound) {
                 continue;
             }
             if let Some(reason) = self.reason_to_stop(&branch, pass_steps) {
@@ -131,7 +131,7 @@ impl<'a> BranchAndBound<'a> {
             .get_or_insert_with(|| relaxation.multipliers.clone());
         branch.bound = relaxation.bound.min(branch.bound);
         branch.is_root = false;
-        if self.incumbent.prunes(branch.bound) {
+        if self.incumbent.try_prune(branch.bound) {
             return None;
         }
         if !wants_answer || self.meter.is_interrupted() {
@@ -153,7 +153,7 @@ impl<'a> BranchAndBound<'a> {
         self.meter.spend(4 * problem.pass_steps());
         let mut core = Core::new(problem, relaxation, &costs);
         core.search_narrowly(&mut self.incumbent, self.meter);
-        if self.incumbent.prunes(branch.bound) {
+        if self.incumbent.try_prune(branch.bound) {
             return None;
         }
         if self.meter.is_interrupted() {
@@ -169,7 +169,7 @@ impl<'a> BranchAndBound<'a> {
             self.wide_beams
                 .search(&mut core, &mut self.incumbent, self.meter);
         }
-        if self.incumbent.prunes(branch.bound) {
+        if self.incumbent.try_prune(branch.bound) {
             return None;
         }
 
@@ -206,9 +206,10 @@ impl<'a> BranchAndBound<'a> {
         let is_closed =
             exhaust_if_small(problem, relaxation, listed, &mut self.incumbent, self.meter);
         if is_closed {
-            let target = self.incumbent.target();
-            self.incumbent
-                .set_aside_below(target.min(bound.floor() + 1.0));
+            // What the search skipped is worth less than the target, and less than the next whole number above the bound.
+            let above_bound = bound.floor() + 1.0;
+            let skipped_below = self.incumbent.target().min(above_bound);
+            self.incumbent.set_aside_below(skipped_below);
         }
         is_closed
     }

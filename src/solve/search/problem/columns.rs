@@ -2,7 +2,7 @@
 
 use crate::solve::search::algebra::dot;
 
-/// The column of the value. The limit of row `r` has column `r + 1`.
+/// The column of the value. Limit `r` has column `r + 1`. To the search, ceilings and rows are both limits.
 pub const VALUE: usize = 0;
 /// The columns of the limits.
 pub const LIMITS: std::ops::RangeFrom<usize> = 1..;
@@ -12,7 +12,7 @@ const LARGEST_EXACT: f64 = (1u64 << 52) as f64;
 /// Covers the operations that made the amounts, and those that follow a pass.
 const SPARE_TERMS: usize = 300;
 
-/// What all restrictions of one problem have in common.
+/// What a problem and all its subproblems have in common.
 pub struct Columns {
     /// For each limit, the most that its total may be.
     pub maxima: Vec<f64>,

@@ -63,9 +63,9 @@ pub fn relax(
         incumbent.offer(problem, &path, &totals);
         paths.push(path);
 
-        let rounded_bound = best.scores[shape.root()] + columns.priced_maxima(&multipliers);
-        trials.learn(&totals, rounded_bound);
-        let bound = rounded_bound + columns.margin(1.0, &multipliers);
+        let float_bound = best.scores[shape.root()] + columns.priced_maxima(&multipliers);
+        trials.learn(&totals, float_bound);
+        let bound = float_bound + columns.margin(1.0, &multipliers);
         if bound < lowest.bound {
             lowest.bound = bound;
             lowest.multipliers = multipliers;
