@@ -17,6 +17,7 @@ mod table;
 mod text;
 mod upload;
 mod uvl;
+mod workbook;
 mod xml;
 
 pub use export::{to_json, to_uvl};

@@ -117,6 +117,14 @@ impl Amount {
         amount.with_point.or(amount.with_comma).map(|_| amount)
     }
 
+    /// For a number that a program wrote, whose point can only be the decimal mark.
+    pub fn with_decimal_point(self) -> Amount {
+        Amount {
+            with_comma: self.with_point,
+            ..self
+        }
+    }
+
     /// The mark, if only one makes sense of the text.
     pub fn mark(&self) -> Option<DecimalMark> {
         match (self.with_point, self.with_comma) {

@@ -4,7 +4,7 @@
 
 use super::header::{Declared, Header};
 use super::names::loose;
-use super::sheet::{Row, Separator};
+use super::sheet::{CellKind, Row, Separator};
 use crate::formats::json;
 use crate::formats::numbers::{
     Amount, DecimalMark, are_same, is_currency, is_dash, may_be_multiplier, names_codes, set_unit,
@@ -128,11 +128,16 @@ impl<'a> Column<'a> {
     }
 
     /// In a column of per cent, `12%` is 12.
-    fn amount(&self, text: &str) -> Option<Amount> {
+    fn amount(&self, Example { row, text }: Example) -> Option<Amount> {
         let bare = self
             .header_unit
             .and_then(|unit| Amount::without_unit(text.strip_suffix(unit)?));
-        bare.or_else(|| Amount::read(text))
+        let amount = bare.or_else(|| Amount::read(text))?;
+        match row.kind(self.index) {
+            CellKind::Text => Some(amount),
+            CellKind::Number => Some(amount.with_decimal_point()),
+            _ => None,
+        }
     }
 
     fn unit(&self) -> Option<&str> {
@@ -146,8 +151,12 @@ impl<'a> Column<'a> {
         let Some(text) = self.text_in(row) else {
             return;
         };
+        // A cell with no value says nothing about the column, so a column of such cells is refused.
+        if row.value(self.index).is_err() {
+            return;
+        }
         let example = Example { row, text };
-        let Some(amount) = self.amount(text) else {
+        let Some(amount) = self.amount(example) else {
             self.survey.words += 1;
             self.survey.first_word.get_or_insert(example);
             return;
@@ -265,10 +274,11 @@ impl<'a> Column<'a> {
             );
             return Ok(());
         }
-        if let Some(Example { row, text }) = self.survey.ambiguous {
-            match self.number(text, convention, draft) {
-                Ok(value) => self.explain_reading(text, value, convention, draft),
-                Err(error) if self.insists_on_numbers() => return Err(row.blame(self.index, error)),
+        if let Some(example) = self.survey.ambiguous {
+            match self.number(example, convention, draft) {
+                Ok(value) => self.explain_reading(example, value, convention, draft),
+                // Each such cell is refused when it is set.
+                Err(_) if self.insists_on_numbers() => {}
                 Err(error) => {
                     draft.warn(
                         "not_a_number",
@@ -312,17 +322,17 @@ impl<'a> Column<'a> {
     /// Warns that a cell such as `1.000` was read as `value`, unless the column itself leaves no doubt.
     fn explain_reading(
         &self,
-        text: &str,
+        example: Example,
         value: Decimal,
         convention: Convention,
         draft: &mut Draft,
     ) {
         let reading = format!(
             "{} under {} was read as {value}",
-            shown(text),
+            shown(example.text),
             shown(&self.name)
         );
-        let Some(Err(readings)) = self.amount(text).map(|amount| amount.value(None)) else {
+        let Some(Err(readings)) = self.amount(example).map(|amount| amount.value(None)) else {
             return;
         };
         let other = if readings[0] == value {
@@ -352,7 +362,8 @@ impl<'a> Column<'a> {
         );
     }
 
-    fn number(&self, text: &str, convention: Convention, draft: &Draft) -> Result<Decimal> {
+    fn number(&self, example: Example, convention: Convention, draft: &Draft) -> Result<Decimal> {
+        let text = example.text;
         let invalid = |problem: &str| {
             Error::invalid_model(format!(
                 "{} under {} {problem}",
@@ -361,8 +372,13 @@ impl<'a> Column<'a> {
             ))
         };
         let amount = self
-            .amount(text)
-            .ok_or_else(|| invalid("is not a number; leave the cell empty if there is none"))?;
+            .amount(example)
+            .ok_or_else(|| match example.row.kind(self.index) {
+                CellKind::Date => {
+                    invalid("is a date or a time; format the cell as a number, and type it again")
+                }
+                _ => invalid("is not a number; leave the cell empty if there is none"),
+            })?;
         if let Some(problem) = self.wrong_unit(&amount, draft) {
             return Err(invalid(&problem));
         }
@@ -409,14 +425,37 @@ impl<'a> Column<'a> {
         differs.then(|| format!("is not in {}, as the model's numbers are", shown(unit)))
     }
 
-    /// Gives the feature what the row's cell holds.
+    /// The row's number, once the survey is over. `None` if the cell is empty, or the column holds text.
+    pub fn number_in(&self, row: Row<'a>, draft: &Draft) -> Result<Option<Decimal>> {
+        let (Some(text), Some(convention)) = (self.text_in(row), self.convention) else {
+            return Ok(None);
+        };
+        row.value(self.index)?;
+        let number = self.number(Example { row, text }, convention, draft);
+        number
+            .map(Some)
+            .map_err(|error| row.blame(self.index, error))
+    }
+
+    /// Gives the feature what the row's cell holds. A number is per unit if the feature has a range.
     pub fn set(&self, feature: FeatureId, row: Row<'a>, draft: &mut Draft) -> Result<()> {
+        if let Some(number) = self.number_in(row, draft)? {
+            let set = match draft.range_of(feature) {
+                Some(_) => draft.set_per_unit(feature, &self.name, number),
+                None => draft.set_number(feature, &self.name, number),
+            };
+            return set.map_err(|error| row.blame(self.index, error));
+        }
+        if let Err(error) = row.value(self.index) {
+            let message = format!(
+                "under {}, a cell was left out: {}",
+                shown(&self.name),
+                error.detail
+            );
+            draft.warn("no_value", message);
+            return Ok(());
+        }
         match (self.text_in(row), self.convention) {
-            (Some(text), Some(convention)) => {
-                let value = self.number(text, convention, draft);
-                let set = value.and_then(|value| draft.set_number(feature, &self.name, value));
-                return set.map_err(|error| row.blame(self.index, error));
-            }
             (Some(text), None) if self.name.eq_ignore_ascii_case("label") => {
                 draft.display(feature).label = Some(text.to_owned());
             }
@@ -424,7 +463,7 @@ impl<'a> Column<'a> {
                 draft.display(feature).description = Some(text.to_owned());
             }
             (Some(text), None) => draft.set_extra(feature, &self.name, json::quoted(text)),
-            (None, Some(_)) => draft.note_empty_cell(feature, &self.name),
+            (_, Some(_)) => draft.note_empty_cell(feature, &self.name),
             (None, None) => {}
         }
         Ok(())

@@ -41,7 +41,7 @@ pub fn split(
         Separator::Character(character) => {
             split_csv(source.text, character, most_cells, &mut add_row)?
         }
-        Separator::Spaces => {
+        Separator::Spaces | Separator::Cells => {
             let header = marked_header(source);
             let is_remark = |line: &str| {
                 is_marked(line) && header.is_none_or(|header| !std::ptr::eq(header, line))

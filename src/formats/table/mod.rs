@@ -1,11 +1,11 @@
 //! Reads an attribute table as spreadsheets and research tools save it: one row a feature, one column an attribute.
 
-mod column;
-mod delimited;
-mod header;
+pub mod column;
+pub mod delimited;
+pub mod header;
 mod layout;
-mod names;
-mod sheet;
+pub mod names;
+pub mod sheet;
 
 use std::collections::HashSet;
 

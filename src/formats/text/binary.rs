@@ -1,6 +1,9 @@
 //! Names the files that are sent by mistake and are not text.
 
 pub const GZIP: &[u8] = b"\x1f\x8b";
+const ZIP: &[u8] = b"PK\x03\x04";
+const OLD_OFFICE: &[u8] = b"\xd0\xcf\x11\xe0";
+const BINARY_WORKBOOK: &[u8] = b"xl/workbook.bin";
 /// How files that are not text begin.
 const SIGNATURES: [(&[u8], &str); 14] = [
     (b"\x89PNG", "a PNG picture"),
@@ -13,8 +16,8 @@ const SIGNATURES: [(&[u8], &str); 14] = [
     (b"%PDF-", "a PDF document"),
     (b"{\\rtf", "an RTF document; save it as plain text"),
     (
-        b"\xd0\xcf\x11\xe0",
-        "an old Excel (.xls) or Word file; save a sheet as CSV",
+        OLD_OFFICE,
+        "an old Excel (.xls) or Word file; save a workbook as .xlsx, or a sheet as CSV",
     ),
     (b"7z\xbc\xaf", "a 7z archive; unpack it and send the files"),
     (b"\xfd7zXZ", "an xz archive; only gzip is read"),
@@ -24,8 +27,10 @@ const SIGNATURES: [(&[u8], &str); 14] = [
 
 /// What the file is, if it begins as a known kind does.
 pub fn known_kind(bytes: &[u8]) -> Option<&'static str> {
-    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06") {
+    if bytes.starts_with(ZIP) || bytes.starts_with(b"PK\x05\x06") {
         Some(zip_kind(bytes))
+    } else if is_encrypted(bytes) {
+        Some("an Office file that is encrypted; save it without a password")
     } else if bytes.starts_with(GZIP) {
         Some("gzip inside gzip; compress it once")
     } else if bytes.get(257..262) == Some(b"ustar") && bytes[..257].contains(&0) {
@@ -38,14 +43,53 @@ pub fn known_kind(bytes: &[u8]) -> Option<&'static str> {
     }
 }
 
+fn holds(bytes: &[u8], part: &[u8]) -> bool {
+    bytes.windows(part.len()).any(|window| window == part)
+}
+
+fn is_encrypted(bytes: &[u8]) -> bool {
+    let stream: Vec<u8> = "EncryptedPackage"
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect();
+    bytes.starts_with(OLD_OFFICE) && holds(bytes, &stream)
+}
+
+/// The names of a zip archive's parts, from their own headers, which an archive that is cut short still has.
+fn part_names(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let headers = bytes
+        .windows(30)
+        .enumerate()
+        .filter(|(_, header)| header.starts_with(ZIP));
+    headers.filter_map(|(at, header)| {
+        let length = u16::from_le_bytes([header[26], header[27]]);
+        bytes[at + header.len()..].get(..usize::from(length))
+    })
+}
+
+fn has_part(bytes: &[u8], prefix: &[u8]) -> bool {
+    part_names(bytes).any(|name| name.starts_with(prefix))
+}
+
+/// Whether the file is an Excel workbook (.xlsx or .xlsm), sound or not.
+pub fn is_workbook(bytes: &[u8]) -> bool {
+    let is_other = |name: &[u8]| {
+        name == BINARY_WORKBOOK || name.starts_with(b"word/") || name.ends_with(b".xlsx")
+    };
+    bytes.starts_with(ZIP) && has_part(bytes, b"xl/") && !part_names(bytes).any(is_other)
+}
+
 fn zip_kind(bytes: &[u8]) -> &'static str {
-    let head = &bytes[..bytes.len().min(1 << 16)];
-    let holds = |part: &[u8]| head.windows(part.len()).any(|window| window == part);
-    if holds(b"xl/") {
-        "an Excel workbook (.xlsx); save the sheet as CSV"
-    } else if holds(b"opendocument.spreadsheet") {
-        "an OpenDocument spreadsheet (.ods); save the sheet as CSV"
-    } else if holds(b"word/") {
+    if is_workbook(bytes) {
+        "an Excel workbook (.xlsx), which is read only as a catalogue or an attribute table, and not inside gzip"
+    } else if has_part(bytes, BINARY_WORKBOOK) {
+        "a binary Excel workbook (.xlsb); save it as .xlsx"
+    } else if holds(
+        &bytes[..bytes.len().min(1 << 16)],
+        b"opendocument.spreadsheet",
+    ) {
+        "an OpenDocument spreadsheet (.ods); save it as .xlsx, or a sheet as CSV"
+    } else if has_part(bytes, b"word/") {
         "a Word document (.docx); save it as plain text"
     } else {
         "a zip archive; unpack it and send the files"

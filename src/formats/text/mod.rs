@@ -4,6 +4,7 @@ mod binary;
 mod encoding;
 mod source;
 
+pub use binary::is_workbook;
 pub use encoding::decode;
 #[cfg(feature = "server")]
 pub use encoding::gunzip;

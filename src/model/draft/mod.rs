@@ -68,7 +68,7 @@ impl Draft {
         }
     }
 
-    fn poll(&self, count: usize) -> Result<()> {
+    pub fn poll(&self, count: usize) -> Result<()> {
         if count.is_multiple_of(1024) {
             self.stop.check()
         } else {
