@@ -17,13 +17,20 @@ use crate::solve::{self, Prepared};
 #[derive(Clone)]
 pub struct CompiledModel {
     pub(crate) prepared: Arc<Prepared>,
+    /// The format that it was read from.
+    pub(crate) format: &'static str,
     warnings: Arc<Vec<Warning>>,
 }
 
 impl CompiledModel {
-    pub(crate) fn new(prepared: Arc<Prepared>, warnings: Vec<Warning>) -> CompiledModel {
+    pub(crate) fn new(
+        prepared: Arc<Prepared>,
+        format: &'static str,
+        warnings: Vec<Warning>,
+    ) -> CompiledModel {
         CompiledModel {
             prepared,
+            format,
             warnings: warnings.into(),
         }
     }

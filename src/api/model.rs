@@ -5,7 +5,7 @@ use std::fmt;
 use super::compiled::CompiledModel;
 use super::options::filter_named;
 use super::request::SolveRequest;
-use crate::formats::{self, Loaded};
+use crate::formats::{self, Base, Fetch, FlattenOptions, Loaded, Opened};
 use crate::graph::Meter;
 use crate::mmkp::Flattening;
 use crate::model::{self, AttributeId, Caps, Place, Result, Stop, Warning};
@@ -20,11 +20,24 @@ const PARTLY_COMPILED: &str = "the model is only partly compiled, so solves take
 pub struct Model {
     pub(crate) loaded: Loaded,
     caps: Caps,
+    /// The model whose rules it keeps.
+    base: Option<CompiledModel>,
 }
 
 impl Model {
-    pub(crate) fn new(loaded: Loaded, caps: Caps) -> Model {
-        Model { loaded, caps }
+    pub(crate) fn read(
+        opened: Opened,
+        base: Option<CompiledModel>,
+        fetch: Fetch,
+        stop: &Stop,
+    ) -> Result<Model> {
+        let caps = opened.caps();
+        let rules = base.as_ref().map(|base| Base {
+            model: &base.prepared.model,
+            format: base.format,
+        });
+        let loaded = formats::read(opened, rules, fetch, stop)?;
+        Ok(Model { loaded, caps, base })
     }
 
     /// For a model that was built in memory.
@@ -32,13 +45,17 @@ impl Model {
         let loaded = Loaded {
             model,
             format: "json",
-            flatten: Default::default(),
+            flatten: None,
             warnings: Vec::new(),
         };
-        Model::new(loaded, Caps::DEFAULT)
+        Model {
+            loaded,
+            caps: Caps::DEFAULT,
+            base: None,
+        }
     }
 
-    /// The format that it was read from, such as `uvl` or `featureide`.
+    /// The format that it was read from, such as `uvl` or `featureide`. With a base, it is the base's.
     pub fn format(&self) -> &'static str {
         self.loaded.format
     }
@@ -84,19 +101,27 @@ impl Model {
     ///
     /// As for `compile`, and [`Code::Stopped`](crate::Code::Stopped).
     pub fn compile_until(self, stop: Stop) -> Result<CompiledModel> {
-        let flattening = self.flattening()?;
+        let base = self.base.as_ref().map(|base| &*base.prepared);
+        let flattening = match (&self.loaded.flatten, base) {
+            (Some(given), _) => self.flattening(given)?,
+            (None, Some(base)) => self.flattening_of(base),
+            (None, None) => self.flattening(&FlattenOptions::default())?,
+        };
         let mut warnings = self.loaded.warnings;
         let meter = Meter::new(stop);
-        let prepared = Prepared::new(self.loaded.model, flattening, self.caps, &meter)?;
+        let prepared = Prepared::based_on(base, self.loaded.model, flattening, self.caps, &meter)?;
         if prepared.compiled().remainder.is_some() {
             warnings.push(Warning::new("partly_compiled", PARTLY_COMPILED));
         }
-        Ok(CompiledModel::new(prepared.into(), warnings))
+        Ok(CompiledModel::new(
+            prepared.into(),
+            self.loaded.format,
+            warnings,
+        ))
     }
 
     /// The `flatten` field, with its names resolved and its defaults filled in.
-    fn flattening(&self) -> Result<Flattening> {
-        let given = &self.loaded.flatten;
+    fn flattening(&self, given: &FlattenOptions) -> Result<Flattening> {
         let usual = Flattening::default();
         let mut filters = Vec::new();
         for (name, place) in &given.filters {
@@ -117,6 +142,23 @@ impl Model {
             value: value.transpose()?,
             seed: given.seed.unwrap_or(usual.seed),
         })
+    }
+
+    /// The base's. Its attributes are found again by name, since a new one shifts their numbers.
+    fn flattening_of(&self, base: &Prepared) -> Flattening {
+        let own = |&attribute: &AttributeId| {
+            let name = base.model.attributes.name(attribute);
+            self.loaded.model.attributes.find(name).ok()
+        };
+        let all_own = |attributes: &Vec<AttributeId>| attributes.iter().filter_map(own).collect();
+        let inherited = &base.flattening;
+        Flattening {
+            k: inherited.k.min(self.caps.k),
+            filters: inherited.filters.clone(),
+            value: inherited.value.as_ref().and_then(own),
+            resources: inherited.resources.as_ref().map(all_own),
+            seed: inherited.seed,
+        }
     }
 
     fn attribute(&self, (name, place): &(String, Place)) -> Result<AttributeId> {

@@ -15,6 +15,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use crate::http::{self, Log, Settings};
+use crate::model::Error;
 use output::{complain, complaint};
 
 const EXIT_CODES: &str =
@@ -54,13 +55,23 @@ pub fn run() -> ExitCode {
         .command
         .unwrap_or(Command::Serve(arguments.settings));
     let code = command.run().unwrap_or_else(|error| {
-        complain("error", &error.to_string());
+        complain_of(&*error);
         match command {
             Command::Serve(_) | Command::Health(_) => NO_ANSWER,
             Command::Solve(_) | Command::Convert(_) | Command::Generate(_) => BAD_INPUT,
         }
     });
     ExitCode::from(code)
+}
+
+/// A refused model has a line for each of its faults.
+fn complain_of(error: &(dyn std::error::Error + 'static)) {
+    match error.downcast_ref::<Error>() {
+        Some(refusal) => refusal
+            .all()
+            .for_each(|fault| complain("error", &fault.to_string())),
+        None => complain("error", &error.to_string()),
+    }
 }
 
 impl Command {

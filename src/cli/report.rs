@@ -1,8 +1,10 @@
-//! An answer as text for a terminal: the tree, then the totals against the limits.
+//! An answer as text for a terminal: the tree, the adjustments, then the totals against the limits.
+
+use std::collections::HashMap;
 
 use super::output::printable;
 use crate::api::CompiledModel;
-use crate::api::answer::{ByName, Instances, SolveAnswer, Status};
+use crate::api::answer::{Adjustment, ByName, Instances, SolveAnswer, Status};
 use crate::api::request::Limit;
 use crate::model::Decimal;
 
@@ -11,8 +13,11 @@ const WIDEST_COLUMN: usize = 60;
 
 pub fn report(model: &CompiledModel, limits: &ByName<Limit>, answer: &SolveAnswer) -> String {
     let mut sections = Vec::new();
-    if let Some(instances) = &answer.instances {
-        sections.push(tree(instances));
+    if let (Some(instances), Some(values)) = (&answer.instances, &answer.values) {
+        sections.push(tree(instances, values));
+    }
+    if let Some(applied @ [_, ..]) = answer.adjustments.as_deref() {
+        sections.push(applied.iter().map(adjustment_line).collect());
     }
     if let Some(totals) = &answer.totals {
         sections.push(table(model, totals, limits));
@@ -37,7 +42,19 @@ fn verdict(answer: &SolveAnswer) -> String {
     }
 }
 
-fn tree(instances: &Instances) -> String {
+/// Such as `Pro bundle: price -100, watts +5`.
+fn adjustment_line(adjustment: &Adjustment) -> String {
+    let mut line = adjustment.name.to_owned();
+    for (position, (attribute, &amount)) in adjustment.totals.iter().enumerate() {
+        let separator = if position == 0 { ':' } else { ',' };
+        let sign = if amount > Decimal::default() { "+" } else { "" };
+        line += &format!("{separator} {attribute} {sign}{amount}");
+    }
+    printable(&line) + "\n"
+}
+
+fn tree(instances: &Instances, values: &ByName<Decimal>) -> String {
+    let values: HashMap<&str, &Decimal> = values.iter().collect();
     let instances: Vec<_> = instances.iter().collect();
     let mut lines = Vec::new();
     // The lines are made from the bottom up. For each depth, this says whether a later sibling is waiting there.
@@ -53,7 +70,11 @@ fn tree(instances: &Instances) -> String {
                 (false, false) => "   ",
             };
         }
-        lines.push(line + &printable(instance.feature) + "\n");
+        line += &printable(instance.feature);
+        if let Some(value) = values.get(instance.feature) {
+            line += &format!(" = {value}");
+        }
+        lines.push(line + "\n");
         has_sibling_below[instance.depth] = true;
     }
     lines.reverse();

@@ -17,7 +17,7 @@ use crate::model::{Caps, Decimal, Error, Place, Result, shown};
 #[command(next_help_heading = "Request")]
 pub struct RequestFlags {
     /// A whole request as JSON, in place of the flags below
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["maximize", "minimize", "limit", "include", "exclude", "count"])]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["maximize", "minimize", "limit", "include", "exclude", "count", "value"])]
     request: Option<PathBuf>,
     /// An attribute, or ATTRIBUTE=WEIGHT given once for each
     #[arg(long, value_name = "ATTRIBUTE", conflicts_with = "minimize")]
@@ -37,6 +37,9 @@ pub struct RequestFlags {
     /// Camera=2 is an exact number of instances, and Camera=1..3 a range
     #[arg(long, value_name = "FEATURE=RANGE")]
     count: Vec<String>,
+    /// Disks=6 is the exact value of a feature with a range, and Disks=2..8 a span. Unselected counts as 0
+    #[arg(long, value_name = "FEATURE=RANGE")]
+    value: Vec<String>,
     /// auto, m-heu, c-heu, mmkp-exact or portfolio [default: auto]
     #[arg(long, conflicts_with = "request")]
     algorithm: Option<String>,
@@ -78,6 +81,9 @@ impl RequestFlags {
         }
         for (feature, amount) in amounts(&self.count)? {
             request = request.count(feature, amount.count()?);
+        }
+        for (feature, amount) in amounts(&self.value)? {
+            request = request.value(feature, amount.span());
         }
         request = self.include.iter().fold(request, SolveRequest::include);
         request = self.exclude.iter().fold(request, SolveRequest::exclude);
@@ -123,7 +129,7 @@ fn objective(flags: &[String]) -> Result<Objective> {
     Ok(Objective::weighted(weights))
 }
 
-/// What `--limit` or `--count` says of one name.
+/// What `--limit`, `--count` or `--value` says of one name.
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Amount {
     Number(Decimal),
@@ -171,6 +177,14 @@ impl Amount {
     fn limit(self) -> Limit {
         match self {
             Amount::Number(max) => Limit::from(..=max),
+            Amount::Range(range) => range,
+        }
+    }
+
+    /// A number is exact.
+    fn span(self) -> Limit {
+        match self {
+            Amount::Number(value) => Limit::from(value..=value),
             Amount::Range(range) => range,
         }
     }

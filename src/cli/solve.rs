@@ -6,7 +6,8 @@ use super::model_files::ModelFiles;
 use super::output::{warn, write};
 use super::report::report;
 use super::request_flags::RequestFlags;
-use crate::http::{Problem, wire};
+use crate::api::CompiledModel;
+use crate::http::{Failure, Problem, wire};
 use crate::model::Result;
 
 #[derive(Args)]
@@ -22,19 +23,22 @@ pub struct Arguments {
 
 /// Returns whether a configuration was found.
 pub fn run(arguments: &Arguments) -> Result<bool> {
-    let outcome = answer(arguments);
-    if arguments.json
-        && let Err(error) = &outcome
-    {
-        let problem = wire::to_json(&Problem::new(error.clone()))?;
-        // If this fails too, the first fault is the one to report.
-        _ = write(None, &(problem + "\n"));
-    }
-    outcome
+    let compiled = arguments.files.compile();
+    let model = compiled
+        .inspect_err(|error| print_problem(arguments, Failure::from(error.clone()).of_upload()))?;
+    answer(arguments, &model).inspect_err(|error| print_problem(arguments, error.clone().into()))
 }
 
-fn answer(arguments: &Arguments) -> Result<bool> {
-    let model = arguments.files.compile()?;
+/// If this fails too, the first fault is the one to report.
+fn print_problem(arguments: &Arguments, failure: Failure) {
+    if arguments.json
+        && let Ok(problem) = wire::to_json(&Problem::new(failure))
+    {
+        _ = write(None, &(problem + "\n"));
+    }
+}
+
+fn answer(arguments: &Arguments, model: &CompiledModel) -> Result<bool> {
     warn(model.warnings());
     let flags = &arguments.request;
     let request = flags.request(&arguments.files.caps())?;
@@ -43,7 +47,7 @@ fn answer(arguments: &Arguments) -> Result<bool> {
         write(None, &(wire::to_json(&answer)? + "\n"))?;
     } else {
         warn(&answer.warnings);
-        write(None, &report(&model, &model.limits_of(&request)?, &answer))?;
+        write(None, &report(model, &model.limits_of(&request)?, &answer))?;
     }
     Ok(answer.selected.is_some())
 }

@@ -21,9 +21,10 @@ mod workbook;
 mod xml;
 
 pub use export::{to_json, to_uvl};
+pub use native::FlattenOptions;
 #[cfg(feature = "server")]
 pub use native::{JsonModel, JsonUpload};
-pub use reader::{Loaded, read};
+pub use reader::{Base, BaseName, Loaded, Opened, format_named, read};
 #[cfg(feature = "server")]
 pub use text::{decode, gunzip};
-pub use upload::{File, Settings, Upload};
+pub use upload::{Fetch, File, Settings, Upload};

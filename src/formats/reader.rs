@@ -1,34 +1,62 @@
 //! Takes an upload through its stages, and hands each text to the reader of its format.
 
-use super::json::{self, Value};
+mod based;
+mod opened;
+
+pub use self::based::Base;
+use self::opened::JsonFile;
+pub use self::opened::{BaseName, Opened};
+use super::json::{self, Document, Value};
 use super::native::{self, FlattenOptions, UploadFields};
 use super::text::{Source, decode};
-use super::upload::{Fetch, File, Settings, Upload};
+use super::upload::{Fetch, File, Settings};
 use super::uvl::{self, Imports};
 use super::xml::{self, featureide, sxfm};
 use super::{dimacs, khan, mistaken, numbers, table};
-use crate::model::{Caps, Draft, Error, Faults, Model, Place, Result, Stop, Warning};
+use crate::model::{Draft, Error, Faults, Model, Place, Result, Stop, Warning};
 
 pub struct Loaded {
     pub model: Model,
     pub format: &'static str,
-    pub flatten: FlattenOptions,
+    pub flatten: Option<FlattenOptions>,
     pub warnings: Vec<Warning>,
 }
 
-pub fn read(upload: Upload, caps: Caps, fetch: Fetch, stop: &Stop) -> Result<Loaded> {
+pub fn read(opened: Opened, base: Option<Base>, fetch: Fetch, stop: &Stop) -> Result<Loaded> {
+    let draft = match (base, opened.base_name()) {
+        (Some(base), _) => {
+            based::check_parts(&opened.upload)?;
+            Draft::reopen(base.model, opened.caps, stop.clone())?
+        }
+        (None, Some(name)) => {
+            let detail = "\"base\" names a stored model, and only the service has those";
+            return Err(Error::invalid_request(detail).at(name.place.clone()));
+        }
+        (None, None) => Draft::new(opened.caps, stop.clone()),
+    };
+    let upload = opened.upload;
     let mut reader = Reader {
-        draft: Draft::new(caps, stop.clone()),
+        draft,
         settings: upload.settings,
         imports: Imports::new(&upload.model.name, upload.imports, fetch),
-        flatten: FlattenOptions::default(),
-        room: caps.model_bytes,
+        flatten: None,
+        room: opened.room,
         is_in_envelope: false,
     };
-    let format = reader.read_model(upload.model.bytes)?;
+    let inherited = base.map(|base| Format::named(base.format));
+    let format = match (opened.json, inherited) {
+        (Some(json), _) => reader.read_scanned(json, inherited)?,
+        (None, Some(format)) => reader
+            .read_new_table(upload.model, format)
+            .map(|()| format)?,
+        (None, None) => reader.read_model(upload.model.bytes)?,
+    };
+    let mut faults = Faults::default();
     if let Some(table) = upload.attributes {
-        reader.read_table(table, format)?;
+        faults.note(reader.read_table(table, format))?;
     }
+    faults.note(reader.read_unavailable())?;
+    faults.finish()?;
     let Reader {
         mut draft,
         settings,
@@ -46,6 +74,11 @@ pub fn read(upload: Upload, caps: Caps, fetch: Fetch, stop: &Stop) -> Result<Loa
     })
 }
 
+/// The format of this name, for a name that was stored.
+pub fn format_named(name: &str) -> &'static str {
+    Format::named(name).name()
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Format {
     Json,
@@ -57,6 +90,21 @@ enum Format {
 }
 
 impl Format {
+    const ALL: [Format; 6] = [
+        Format::Json,
+        Format::Uvl,
+        Format::FeatureIde,
+        Format::Sxfm,
+        Format::Dimacs,
+        Format::Khan,
+    ];
+
+    /// Any model can be written in our JSON, so that stands in for a name that is not known.
+    fn named(name: &str) -> Format {
+        let known = Format::ALL.into_iter().find(|format| format.name() == name);
+        known.unwrap_or(Format::Json)
+    }
+
     /// A format is recognised from how the text begins.
     fn of(source: &Source) -> Result<Format> {
         Ok(match source.text.trim_start().chars().next() {
@@ -86,7 +134,7 @@ struct Reader<'a> {
     draft: Draft,
     settings: Settings,
     imports: Imports<'a>,
-    flatten: FlattenOptions,
+    flatten: Option<FlattenOptions>,
     /// The bytes that further files may still take.
     room: usize,
     is_in_envelope: bool,
@@ -103,6 +151,32 @@ impl Reader<'_> {
         Ok(format)
     }
 
+    /// `inherited` is the format of the base, if there is one.
+    fn read_scanned(&mut self, json: JsonFile, inherited: Option<Format>) -> Result<Format> {
+        if let Some(message) = json.doubt {
+            self.draft.warn("encoding", message);
+        }
+        let document = Document::with_outline(&json.text, json.outline);
+        if let Some(format) = inherited {
+            self.read_new_json(document.root())?;
+            return Ok(format);
+        }
+        let outcome = self.read_json(document.root());
+        let format = outcome.map_err(|error| self.explain(error, &json.text))?;
+        self.imports.warn(&mut self.draft);
+        Ok(format)
+    }
+
+    /// The list that was given beside the model.
+    fn read_unavailable(&mut self) -> Result<()> {
+        let Some(names) = &self.settings.unavailable else {
+            return Ok(());
+        };
+        let blame =
+            |_, error: Error| Error::new(error.code, format!("in unavailable, {}", error.detail));
+        set_unavailable(names, blame, &mut self.draft)
+    }
+
     fn read_table(&mut self, File { name, bytes }: File, format: Format) -> Result<()> {
         let file = if name.is_empty() { "attributes" } else { &name };
         let in_file = |error: Error| error.at(Place::in_file(file));
@@ -113,15 +187,18 @@ impl Reader<'_> {
         table::read(&text, format == Format::Dimacs, &mut self.draft).map_err(in_file)
     }
 
-    /// A text that yields not one feature may be no model at all.
     fn read_text(&mut self, text: &str) -> Result<Format> {
         let text = text.trim_start_matches('\u{feff}');
-        match self.read_by_format(text) {
-            Err(error) if self.draft.feature_count() == 0 && error.place.file.is_none() => {
-                Err(mistaken::explain(error, text, &self.draft.caps))
-            }
-            outcome => outcome,
+        let outcome = self.read_by_format(text);
+        outcome.map_err(|error| self.explain(error, text))
+    }
+
+    /// A text that yields not one feature may be no model at all.
+    fn explain(&self, error: Error, text: &str) -> Error {
+        if self.draft.feature_count() == 0 && error.place.file.is_none() {
+            return mistaken::explain(error, text, &self.draft.caps);
         }
+        error
     }
 
     fn read_by_format(&mut self, text: &str) -> Result<Format> {
@@ -130,7 +207,10 @@ impl Reader<'_> {
         let format = Format::of(&source)?;
         let draft = &mut self.draft;
         match format {
-            Format::Json => return self.read_json(text),
+            Format::Json => {
+                let document = json::parse_upload(text, &draft.caps)?;
+                return self.read_json(document.root());
+            }
             Format::Uvl => uvl::read(text, &mut self.imports, &mut self.room, draft)?,
             Format::FeatureIde => featureide::read(&source, draft)?,
             Format::Sxfm => sxfm::read(&source, draft)?,
@@ -146,11 +226,11 @@ impl Reader<'_> {
     }
 
     /// A model in our JSON, or an envelope around another file's text. An envelope has that file's format.
-    fn read_json(&mut self, text: &str) -> Result<Format> {
-        let document = json::parse_upload(text, &self.draft.caps)?;
-        let top = document.root();
-        let mut fields: UploadFields = top.read()?;
-        self.settings.fill_from(fields.settings());
+    fn read_json(&mut self, top: Value) -> Result<Format> {
+        let mut fields = self.read_fields(top)?;
+        if let Some(base) = top.field("base") {
+            return Err(base.error("an envelope's source cannot have a \"base\""));
+        }
         self.apply_settings();
         let mut faults = Faults::default();
         let format = match (fields.root, fields.source) {
@@ -175,21 +255,45 @@ impl Reader<'_> {
                 self.read_enveloped(&top.open(source).string()?)?
             }
             _ => {
-                let detail = "give either \"root\", the tree of features, or \"source\", a model file's text";
+                let detail = "give either \"root\", the tree of features, or \"source\", a model file's text, \
+                              or \"base\", a stored model's id";
                 return Err(top.error(detail));
             }
         };
+        self.read_additions(top, &fields, faults)?;
+        Ok(format)
+    }
+
+    /// Takes from the top level the settings that are still open.
+    fn read_fields(&mut self, top: Value) -> Result<UploadFields> {
+        let fields: UploadFields = top.read()?;
+        self.settings.fill_from(fields.settings());
+        Ok(fields)
+    }
+
+    /// `faults` are those of the model itself.
+    fn read_additions(
+        &mut self,
+        top: Value,
+        fields: &UploadFields,
+        mut faults: Faults,
+    ) -> Result<()> {
         faults.note(native::read_additions(
             top,
-            &fields,
+            fields,
             &self.settings,
             &mut self.draft,
         ))?;
+        if let (None, Some(names)) = (&self.settings.unavailable, &fields.unavailable) {
+            let blame =
+                |index, error: Error| error.at(top.at(&format!("/unavailable/{index}")).place());
+            faults.note(set_unavailable(names, blame, &mut self.draft))?;
+        }
         faults.finish()?;
         if let Some(flatten) = fields.flatten {
-            self.flatten = FlattenOptions::read(top.open(flatten), &self.draft.caps)?;
+            self.flatten = Some(FlattenOptions::read(top.open(flatten), &self.draft.caps)?);
         }
-        Ok(format)
+        Ok(())
     }
 
     fn read_enveloped(&mut self, text: &str) -> Result<Format> {
@@ -200,6 +304,22 @@ impl Reader<'_> {
                 None => error.at(Place::pointer("/source")),
             })
     }
+}
+
+/// Replaces any earlier list. `blame` places the error about the name at some index.
+fn set_unavailable(
+    names: &[String],
+    blame: impl Fn(usize, Error) -> Error,
+    draft: &mut Draft,
+) -> Result<()> {
+    let mut faults = Faults::default();
+    let mut features = Vec::new();
+    for (index, name) in names.iter().enumerate() {
+        let found = draft.find(name).map_err(|error| blame(index, error));
+        features.extend(faults.note(found)?);
+    }
+    draft.set_unavailable(features);
+    faults.finish()
 }
 
 fn refuse_stray(top: Value, field: &str, partner: &str) -> Result<()> {

@@ -32,6 +32,8 @@ pub struct Settings {
     pub max_value: Option<Decimal>,
     /// Other headers for a catalogue's columns, as `option:Artikel,category:Gruppe`.
     pub columns: Option<String>,
+    /// The id of the stored model whose rules are kept. The caller looks it up.
+    pub base: Option<String>,
     /// The attribute by which the rows of new numbers are matched to features, in place of the name.
     pub key: Option<String>,
     /// Whether a row that matches no feature is skipped with a warning, and not refused.
@@ -42,12 +44,13 @@ pub struct Settings {
 
 impl Settings {
     /// Takes from `fallback` what these leave open.
-    pub(super) fn fill_from(&mut self, fallback: Settings) {
+    pub fn fill_from(&mut self, fallback: Settings) {
         self.name = self.name.take().or(fallback.name);
         self.skip_unsupported = self.skip_unsupported.or(fallback.skip_unsupported);
         self.max_instances = self.max_instances.or(fallback.max_instances);
         self.max_value = self.max_value.or(fallback.max_value);
         self.columns = self.columns.take().or(fallback.columns);
+        self.base = self.base.take().or(fallback.base);
         self.key = self.key.take().or(fallback.key);
         self.skip_unknown_rows = self.skip_unknown_rows.or(fallback.skip_unknown_rows);
         self.unavailable = self.unavailable.take().or(fallback.unavailable);

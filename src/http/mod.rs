@@ -15,7 +15,7 @@ pub mod wire;
 mod workers;
 
 pub use observe::Log;
-pub use problem::Problem;
+pub use problem::{Failure, Problem};
 pub use server::serve;
 pub use settings::{CapSettings, Settings};
 

@@ -70,12 +70,12 @@ fn decode(parts: Parts, caps: Caps) -> Result<Decoded> {
 }
 
 impl Service {
-    /// From memory, or else from the database. Its warnings are only in its stored summary.
+    /// From memory, or else from the database. Its format and its warnings are only in its stored summary.
     pub(super) async fn model(&self, id: Uuid) -> Result<CompiledModel> {
         self.metrics.cache_lookups.inc();
         let load = async { Box::pin(self.load(id)).await };
         match self.cache.get(id, load).await? {
-            Some(prepared) => Ok(CompiledModel::new(prepared, Vec::new())),
+            Some(prepared) => Ok(CompiledModel::new(prepared, "json", Vec::new())),
             None => Err(not_found(&id.to_string())),
         }
     }

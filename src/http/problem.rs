@@ -92,6 +92,8 @@ pub struct Failure {
     pub code: ProblemCode,
     detail: String,
     place: Place,
+    /// Every fault of a refused upload, the first included. Empty for any other failure.
+    faults: Box<[Fault]>,
 }
 
 impl Failure {
@@ -100,7 +102,21 @@ impl Failure {
             code,
             detail: detail.into(),
             place: Place::default(),
+            faults: Box::default(),
         }
+    }
+
+    pub fn at(self, place: Place) -> Failure {
+        Failure { place, ..self }
+    }
+
+    /// Makes sure that a refusal lists its faults, even if it has only one. A failure of the service has none.
+    pub fn of_upload(mut self) -> Failure {
+        let (status, _) = self.code.status_and_title();
+        if status < 500 && self.faults.is_empty() {
+            self.faults = [Fault::new(self.code, &self.detail, &self.place)].into();
+        }
+        self
     }
 
     pub fn panicked() -> Failure {
@@ -113,10 +129,16 @@ impl Failure {
 
 impl From<Error> for Failure {
     fn from(error: Error) -> Failure {
+        let mut faults = Box::default();
+        if !error.further.is_empty() {
+            let fault = |one: &Error| Fault::new(one.code.into(), &one.detail, &one.place);
+            faults = error.all().map(fault).collect();
+        }
         Failure {
             code: error.code.into(),
             detail: error.detail,
             place: error.place,
+            faults,
         }
     }
 }
@@ -144,7 +166,7 @@ impl IntoResponse for Failure {
         let content_type = [(header::CONTENT_TYPE, "application/problem+json")];
         let body = serde_json::to_vec(&problem).unwrap_or_default();
         let mut response = (status, content_type, body).into_response();
-        if let Some((name, value)) = problem.code.advice() {
+        if let Some((name, value)) = problem.first.code.advice() {
             response
                 .headers_mut()
                 .insert(name, HeaderValue::from_static(value));
@@ -159,6 +181,17 @@ pub struct Problem {
     /// The HTTP status.
     status: u16,
     title: &'static str,
+    #[serde(flatten)]
+    first: Fault,
+    /// Only for a refused upload: its first 100 faults, from the one that the other fields describe.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schema(required = false)]
+    errors: Vec<Fault>,
+}
+
+/// One fault, with as much of its place as is known.
+#[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
+struct Fault {
     /// Names the thing at fault and, for a near miss, the likely name.
     detail: String,
     /// One of `malformed_request`, `unauthorized`, `forbidden`, `not_found`, `method_not_allowed`, `request_timeout`,
@@ -166,13 +199,16 @@ pub struct Problem {
     /// `unknown_feature`, `unknown_attribute`, `internal`, `overloaded` and `storage_unavailable`.
     #[schema(value_type = String)]
     code: ProblemCode,
-    /// The import or attribute table at fault, when it is not the model's own file.
+    /// The import or table at fault, when it is not the model's own file.
     #[serde(skip_serializing_if = "Option::is_none")]
     file: Option<String>,
-    /// From 1. For an envelope's `source`, it counts in that text.
+    /// The sheet at fault, when the file is a workbook.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    sheet: Option<String>,
+    /// From 1. In a sheet it is the row. For an envelope's `source`, it counts in that text.
     #[serde(skip_serializing_if = "Option::is_none")]
     line: Option<u32>,
-    /// From 1. In an attribute table it counts cells.
+    /// From 1. In a table or a sheet it counts cells.
     #[serde(skip_serializing_if = "Option::is_none")]
     column: Option<u32>,
     /// A JSON pointer to the field at fault.
@@ -180,24 +216,28 @@ pub struct Problem {
     pointer: Option<String>,
 }
 
-impl Problem {
-    /// Takes an error of the engine too, which is all that the command line has.
-    pub fn new(failure: impl Into<Failure>) -> Problem {
-        let Failure {
+impl Fault {
+    fn new(code: ProblemCode, detail: &str, place: &Place) -> Fault {
+        Fault {
+            detail: format!("{place}{detail}"),
             code,
-            detail,
-            place,
-        } = failure.into();
-        let (status, title) = code.status_and_title();
+            file: place.file.as_deref().map(String::from),
+            sheet: place.sheet.as_deref().map(String::from),
+            line: place.line,
+            column: place.column,
+            pointer: place.pointer.as_deref().map(String::from),
+        }
+    }
+}
+
+impl Problem {
+    pub fn new(failure: Failure) -> Problem {
+        let (status, title) = failure.code.status_and_title();
         Problem {
             status,
             title,
-            detail: format!("{place}{detail}"),
-            code,
-            file: place.file.map(String::from),
-            line: place.line,
-            column: place.column,
-            pointer: place.pointer.map(String::from),
+            first: Fault::new(failure.code, &failure.detail, &failure.place),
+            errors: failure.faults.into(),
         }
     }
 }

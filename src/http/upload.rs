@@ -1,31 +1,57 @@
-//! `POST /models`: a file, an envelope or a form becomes a stored model.
+//! `POST /models`: a file, an envelope, a form or new numbers for a base become a stored model.
 
 use axum::extract::{Request, State};
 use axum::http::{HeaderMap, StatusCode, Uri, header};
 use axum::response::{IntoResponse, Response};
 use uuid::Uuid;
 
-use super::Shared;
 use super::body::Kind;
-use super::problem::Result;
-use super::wire::{self, FormUpload, Parameters, SETTINGS, Summary, json_response};
-use crate::api::{CompiledModel, Source};
-use crate::formats::{JsonUpload, Settings};
-use crate::model::Stop;
+use super::problem::{Failure, ProblemCode, Result};
+use super::wire::{self, FormUpload, Parameters, SETTINGS, Summary, UNAVAILABLE, json_response};
+use super::{Service, Shared};
+use crate::api::{CompiledModel, Model};
+use crate::formats::{BaseName, JsonUpload, Opened, Settings, format_named};
+use crate::model::{Stop, shown};
 use crate::store::{Parts, Record, encode_derived, encode_model};
 
 /// Upload a model
 ///
 /// The format is recognised from the content, whatever the `Content-Type` says: our JSON, a JSON envelope around another
-/// file, UVL, FeatureIDE XML, SXFM, DIMACS or an MMKP instance. Any of them may be compressed with gzip.
+/// file, UVL, FeatureIDE XML, SXFM, DIMACS, an MMKP instance, or a catalogue as CSV or `.xlsx`. Any of them may be
+/// compressed with gzip.
+///
+/// With `base`, the new model has that model's rules, which are not compiled again. The body then holds only new numbers:
+/// JSON, or a table of attributes.
 #[utoipa::path(post, path = "/models", tag = "models", operation_id = "upload",
     params(
         ("name" = Option<String>, Query, max_length = 1000, description = "The model's name"),
         ("skip_unsupported" = Option<bool>, Query, description = "Drop constraints that cannot be expressed, each with a warning"),
-        ("max_instances" = Option<u32>, Query, minimum = 1, description = "What `*` means in a feature's cardinality")),
+        ("max_instances" = Option<u32>, Query, minimum = 1, description = "What `*` means in a feature's cardinality"),
+        ("max_value" = Option<f64>, Query, description = "The upper end of a UVL number that no constraint bounds"),
+        ("columns" = Option<String>, Query, description = "Other headers for a catalogue's columns, as `option:Artikel,category:Gruppe`"),
+        ("base" = Option<String>, Query, format = "uuid", description = "The stored model whose rules are kept"),
+        ("key" = Option<String>, Query, description = "Match the rows of new numbers by this attribute, such as `sku`, and not by name"),
+        ("unknown_rows" = Option<String>, Query, pattern = "^(refuse|skip)$", description = "What to do with a row that matches no feature: `refuse` (default), or `skip` with a warning"),
+        ("unavailable" = Option<Vec<String>>, Query, description = "The features that cannot be selected, in place of the base's list. An empty value clears that")),
     request_body(content((JsonUpload = "application/json"), (String = "text/plain"), (FormUpload = "multipart/form-data"))),
     responses((status = 201, description = "Stored and synced", body = Summary, headers(("Location" = String, description = "The model's path")))))]
 pub async fn create(State(service): Shared, request: Request) -> Result<Response> {
+    store(&service, request).await.map_err(Failure::of_upload)
+}
+
+/// A model that is ready to be stored.
+struct Made {
+    record: Record,
+    compiled: CompiledModel,
+}
+
+/// How far a worker gets without the database.
+enum Progress {
+    Made(Made),
+    NeedsBase(Box<Opened>, BaseName),
+}
+
+async fn store(service: &Service, request: Request) -> Result<Response> {
     let uri = request.uri().clone();
     let boundary = form_boundary(request.headers());
     let mut received = service.bodies.receive(request, Kind::Upload).await?;
@@ -33,11 +59,24 @@ pub async fn create(State(service): Shared, request: Request) -> Result<Response
     let caps = service.caps;
     let work = service.workers.compile(move |stop| {
         let upload = wire::read_upload(received.take()?, boundary, settings)?;
-        let (record, compiled) = prepare(Source::from_upload(upload).caps(caps), stop)?;
-        Ok((record, compiled, received))
+        let opened = Opened::new(upload, caps)?;
+        let progress = match opened.base_name().cloned() {
+            Some(name) => Progress::NeedsBase(opened.into(), name),
+            None => Progress::Made(make(opened, None, stop)?),
+        };
+        Ok((progress, received))
     });
     // The body's memory stays claimed until the record is written, which bounds the records that wait for the database.
-    let (record, compiled, _received) = work.await?;
+    let (progress, _received) = work.await?;
+    let Made { record, compiled } = match progress {
+        Progress::Made(made) => made,
+        // Loading the base may need a worker, so none waits for it.
+        Progress::NeedsBase(opened, name) => {
+            let base = load_base(service, name).await?;
+            let work = move |stop| make(*opened, Some(base), stop);
+            service.workers.compile(work).await?
+        }
+    };
     service.database.insert(&record).await?;
     service.cache.insert(record.id, compiled.prepared).await;
     let location = [(header::LOCATION, format!("/models/{}", record.id))];
@@ -51,29 +90,43 @@ fn form_boundary(headers: &HeaderMap) -> Option<String> {
 
 fn settings_in(uri: &Uri) -> Result<Settings> {
     let mut settings = Settings::default();
-    for (name, value) in Parameters::new(uri, &SETTINGS)?.iter() {
+    for (name, value) in Parameters::with_lists(uri, &SETTINGS, &[UNAVAILABLE])?.iter() {
         wire::set_setting(&mut settings, name, value)?;
     }
     Ok(settings)
 }
 
+async fn load_base(service: &Service, name: BaseName) -> Result<(Uuid, CompiledModel)> {
+    let unknown = || {
+        let detail = format!(
+            "there is no model with the id {} to be the base",
+            shown(&name.id)
+        );
+        Failure::new(ProblemCode::NotFound, detail).at(name.place.clone())
+    };
+    let id = name.id.parse().map_err(|_| unknown())?;
+    let summary = service.database.summary(id).await?.ok_or_else(unknown)?;
+    let mut base = service.model(id).await?;
+    base.format = format_named(wire::format_in(&summary).unwrap_or_default());
+    Ok((id, base))
+}
+
 /// Reads and compiles the model, and makes the record that stores it.
-fn prepare(source: Source, stop: Stop) -> Result<(Record, CompiledModel)> {
+fn make(opened: Opened, base: Option<(Uuid, CompiledModel)>, stop: Stop) -> Result<Made> {
     let id = Uuid::now_v7();
     let created_at = format!("{:.3}", jiff::Timestamp::now());
-    let model = source.until(stop.clone()).read()?;
-    let format = model.format();
-    let compiled = model.compile_until(stop)?;
+    let (base_id, base) = base.unzip();
+    let compiled = Model::read(opened, base, &|_| None, &stop)?.compile_until(stop)?;
     let prepared = &compiled.prepared;
     let encoded = encode_model(&prepared.model, &prepared.flattening)?;
     let record = Record {
         id,
         name: prepared.model.name.clone(),
-        summary: wire::to_json(&Summary::new(id, &created_at, format, &compiled))?,
+        summary: wire::to_json(&Summary::new(id, &created_at, base_id, &compiled))?,
         parts: Parts {
             derived: encode_derived(&encoded, &prepared.derived)?,
             model: encoded,
         },
     };
-    Ok((record, compiled))
+    Ok(Made { record, compiled })
 }

@@ -229,7 +229,8 @@ pub fn selections(model: &Model, slots: &Slots) -> Vec<Product> {
 pub fn read(uvl: &str) -> Model {
     let mut upload = Upload::default();
     upload.model.bytes = uvl.into();
-    let loaded = formats::read(upload, Caps::DEFAULT, &|_| None, &Stop::default());
+    let opened = formats::Opened::new(upload, Caps::DEFAULT).unwrap();
+    let loaded = formats::read(opened, None, &|_| None, &Stop::default());
     loaded.unwrap().model
 }
 

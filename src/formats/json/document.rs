@@ -24,6 +24,12 @@ pub struct Document<'a> {
     pub(super) code: Code,
 }
 
+/// A document without its text, so that both can be owned and moved.
+pub struct Outline {
+    entries: IdVec<EntryId, Entry>,
+    code: Code,
+}
+
 impl<'a> Document<'a> {
     /// `codes` are for text that is not JSON, and for values that turn out wrong.
     pub fn parse(text: &'a str, deepest: usize, codes: (Code, Code)) -> Result<Document<'a>> {
@@ -53,6 +59,22 @@ impl<'a> Document<'a> {
             Err(Refusal::Excess { detail, offset }) => (Error::limit_exceeded(detail), offset),
         };
         Err(error.at(Source::new(text).place(offset)))
+    }
+
+    pub fn into_outline(self) -> Outline {
+        Outline {
+            entries: self.entries,
+            code: self.code,
+        }
+    }
+
+    /// `text` must be the one that the outline was made from.
+    pub fn with_outline(text: &'a str, outline: Outline) -> Document<'a> {
+        Document {
+            source: Source::new(text),
+            entries: outline.entries,
+            code: outline.code,
+        }
     }
 
     pub(super) fn text_of(&self, id: EntryId) -> &'a str {

@@ -17,7 +17,7 @@ mod document;
 mod fields;
 mod value;
 
-pub use document::{Document, parse_upload};
+pub use document::{Document, Outline, parse_upload};
 pub(crate) use fields::by_kind;
 pub use fields::{AtLeast, ByKind, Exact, Raw, expected, read_by_kind};
 pub use value::{Kind, Value};

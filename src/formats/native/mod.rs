@@ -17,4 +17,4 @@ pub(in crate::formats) use overlay::overlay;
 #[cfg(feature = "server")]
 pub use spec::{JsonModel, JsonUpload};
 pub use tree::read_tree;
-pub use types::UploadFields;
+pub use types::{NUMBER_FIELDS, RULE_FIELDS, UploadFields};

@@ -1,14 +1,14 @@
-//! A model and an envelope as two schemas, each with its share of [`UploadFields`].
+//! A model, an envelope and new numbers as three schemas, each with its share of [`UploadFields`].
 
 use utoipa::openapi::schema::{OneOf, Schema};
 use utoipa::openapi::{Ref, RefOr};
 use utoipa::{PartialSchema, ToSchema};
 
-use super::types::UploadFields;
+use super::types::{RULE_FIELDS, UploadFields};
 
 type NamedSchemas = Vec<(String, RefOr<Schema>)>;
 
-/// Stands in the spec for either of the two.
+/// Stands in the spec for any of the three.
 pub enum JsonUpload {}
 
 impl PartialSchema for JsonUpload {
@@ -16,8 +16,9 @@ impl PartialSchema for JsonUpload {
         OneOf::builder()
             .item(Ref::from_schema_name(JsonModel::name()))
             .item(Ref::from_schema_name(Envelope::name()))
+            .item(Ref::from_schema_name(NewNumbers::name()))
             .description(Some(
-                "A model in our JSON, or another file's text in an envelope.",
+                "A model in our JSON, another file's text in an envelope, or new numbers for a stored model.",
             ))
             .into()
     }
@@ -27,6 +28,7 @@ impl ToSchema for JsonUpload {
     fn schemas(schemas: &mut NamedSchemas) {
         schemas.push((JsonModel::name().into(), JsonModel::schema()));
         schemas.push((Envelope::name().into(), Envelope::schema()));
+        schemas.push((NewNumbers::name().into(), NewNumbers::schema()));
         UploadFields::schemas(schemas);
     }
 }
@@ -35,7 +37,7 @@ pub enum JsonModel {}
 
 impl PartialSchema for JsonModel {
     fn schema() -> RefOr<Schema> {
-        fields_without(["source", "imports"], "A model in our JSON.")
+        fields_without(&["source", "imports", "base"], "A model in our JSON.")
     }
 }
 
@@ -50,7 +52,7 @@ enum Envelope {}
 impl PartialSchema for Envelope {
     fn schema() -> RefOr<Schema> {
         fields_without(
-            ["root", "constraints"],
+            &["root", "constraints", "base"],
             "A model file of any format, with settings.",
         )
     }
@@ -58,7 +60,21 @@ impl PartialSchema for Envelope {
 
 impl ToSchema for Envelope {}
 
-fn fields_without(others: [&str; 2], description: &str) -> RefOr<Schema> {
+enum NewNumbers {}
+
+impl PartialSchema for NewNumbers {
+    fn schema() -> RefOr<Schema> {
+        fields_without(
+            &RULE_FIELDS,
+            "Laid over a stored model. Its `name`, `units`, `flatten` and `unavailable` hold unless they are given, and \
+             an adjustment replaces the one of its name.",
+        )
+    }
+}
+
+impl ToSchema for NewNumbers {}
+
+fn fields_without(others: &[&str], description: &str) -> RefOr<Schema> {
     let is_own = |field: &str| field != "$schema" && !others.contains(&field);
     let mut schema = UploadFields::schema();
     if let RefOr::T(Schema::Object(object)) = &mut schema {

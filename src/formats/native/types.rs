@@ -9,7 +9,34 @@ use serde::{Deserialize, Deserializer};
 use crate::formats::json::{AtLeast, Exact, Kind, Raw, by_kind, expected};
 use crate::formats::upload::Settings;
 
-/// The top level of a model, which has a `root`, or of an envelope, which has a `source`.
+/// The fields that go with a base.
+pub const NUMBER_FIELDS: [&str; 10] = [
+    "base",
+    "name",
+    "units",
+    "flatten",
+    "attributes",
+    "per_unit",
+    "adjustments",
+    "key",
+    "unknown_rows",
+    "unavailable",
+];
+/// The fields that give rules, or say how to read them.
+pub const RULE_FIELDS: [&str; 10] = [
+    "root",
+    "source",
+    "imports",
+    "constraints",
+    "rules",
+    "tables",
+    "skip_unsupported",
+    "max_instances",
+    "max_value",
+    "columns",
+];
+
+/// The top level of a model, which has a `root`, of an envelope, which has a `source`, or of new numbers for a `base`.
 #[derive(Deserialize)]
 #[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 pub struct UploadFields {
@@ -25,6 +52,7 @@ pub struct UploadFields {
     #[cfg_attr(feature = "server", schema(value_type = Option<HashMap<String, String>>))]
     pub imports: Option<IndexMap<String, String>>,
     /// The id of a stored model whose rules are kept, in place of a `root` or a `source`.
+    #[cfg_attr(feature = "server", schema(value_type = String, format = "uuid"))]
     pub base: Option<String>,
     #[cfg_attr(feature = "server", schema(value_type = Option<Vec<ModelTable>>))]
     pub tables: Option<Raw>,
@@ -47,7 +75,7 @@ pub struct UploadFields {
     #[cfg_attr(feature = "server", schema(value_type = Option<String>, pattern = "^(refuse|skip)$"))]
     unknown_rows: Option<UnknownRows>,
     /// The features that cannot be selected.
-    unavailable: Option<Vec<String>>,
+    pub unavailable: Option<Vec<String>>,
     /// The upper end of a UVL number that no constraint bounds.
     #[cfg_attr(feature = "server", schema(value_type = Option<f64>))]
     max_value: Option<Exact>,
@@ -77,7 +105,9 @@ impl UploadFields {
             columns: self.columns.clone(),
             key: self.key.clone(),
             skip_unknown_rows: self.unknown_rows.map(|rows| rows == UnknownRows::Skip),
-            unavailable: self.unavailable.clone(),
+            base: self.base.clone(),
+            // Its names are looked up while their places are at hand.
+            unavailable: None,
         }
     }
 }

@@ -2,12 +2,14 @@
 
 mod binary;
 mod encoding;
+mod peek;
 mod source;
 
 pub use binary::is_workbook;
 pub use encoding::decode;
 #[cfg(feature = "server")]
 pub use encoding::gunzip;
+pub use peek::begins_as_object;
 pub use source::Source;
 
 /// A count in plain digits. One too large for a `u32` is past every limit anyway.

@@ -8,14 +8,27 @@ use utoipa::openapi::{RefOr, Schema};
 use utoipa::{PartialSchema, ToSchema};
 
 use crate::formats::{File, Settings, Upload};
-use crate::model::{Error, Result, hint, shown};
+use crate::model::{Decimal, Error, Result, hint, shown};
 
 /// Each may be a query parameter or a part of a form.
-pub const SETTINGS: [&str; 3] = ["name", "skip_unsupported", "max_instances"];
+pub const SETTINGS: [&str; 9] = [
+    "name",
+    "skip_unsupported",
+    "max_instances",
+    "max_value",
+    "columns",
+    "base",
+    "key",
+    "unknown_rows",
+    UNAVAILABLE,
+];
+/// The one setting that may be given more than once.
+pub const UNAVAILABLE: &str = "unavailable";
 
 const MODEL: &str = "model";
 const ATTRIBUTES: &str = "attributes";
 const IMPORT: &str = "import";
+const TABLE: &str = "table";
 
 /// The files of a form.
 #[derive(Default)]
@@ -23,6 +36,7 @@ pub struct FormUpload {
     model: Option<File>,
     attributes: Option<File>,
     imports: Vec<File>,
+    tables: Vec<File>,
 }
 
 impl ToSchema for FormUpload {}
@@ -31,19 +45,23 @@ impl PartialSchema for FormUpload {
     fn schema() -> RefOr<Schema> {
         let schema = json!({
             "type": "object",
-            "description": "A model file with the files that go with it.",
-            "required": [MODEL],
+            "description": "A model file with the files that go with it. With `base` it needs no `model`. Each query parameter may be a part too.",
             "properties": {
                 MODEL: {"type": "string", "format": "binary"},
                 ATTRIBUTES: {
                     "type": "string",
                     "format": "binary",
-                    "description": "A table as CSV, or JSON in the form of the `attributes` field.",
+                    "description": "A table as CSV or a workbook, or JSON in the form of the `attributes` field.",
                 },
                 IMPORT: {
                     "type": "array",
                     "items": {"type": "string", "format": "binary"},
                     "description": "UVL files that the model imports, each named by its path.",
+                },
+                TABLE: {
+                    "type": "array",
+                    "items": {"type": "string", "format": "binary"},
+                    "description": "Further sheets of a catalogue: tables of what fits, rules or adjustments.",
                 },
             },
         });
@@ -57,12 +75,16 @@ impl FormUpload {
             MODEL if self.model.is_none() => self.model = Some(file),
             ATTRIBUTES if self.attributes.is_none() => self.attributes = Some(file),
             IMPORT => self.imports.push(file),
+            TABLE => self.tables.push(file),
             MODEL | ATTRIBUTES => return Err(bad_form(format!("it has two \"{part}\" parts"))),
             _ => {
+                let known = [MODEL, ATTRIBUTES, IMPORT, TABLE]
+                    .into_iter()
+                    .chain(SETTINGS);
                 return Err(Error::invalid_model(format!(
-                    "a form has the parts {MODEL}, {ATTRIBUTES} and {IMPORT}, not {}{}",
+                    "a form has the parts {MODEL}, {ATTRIBUTES}, {IMPORT} and {TABLE}, not {}{}",
                     shown(part),
-                    hint(part, [MODEL, ATTRIBUTES, IMPORT])
+                    hint(part, known)
                 )));
             }
         }
@@ -100,12 +122,37 @@ pub fn set_setting(settings: &mut Settings, name: &str, value: &str) -> Result<(
             let skips = value.to_lowercase().parse();
             settings.skip_unsupported = Some(skips.map_err(|_| wrong("true or false"))?);
         }
-        _ => match value.parse() {
+        "max_instances" => match value.parse() {
             Ok(most) if most > 0 => settings.max_instances = Some(most),
             _ => return Err(wrong("a whole number of 1 or more")),
         },
+        "max_value" => {
+            let most = Decimal::parse(value.trim());
+            settings.max_value = Some(most.ok_or_else(|| wrong("a number"))?);
+        }
+        "columns" => settings.columns = Some(value.to_owned()),
+        "base" => settings.base = Some(value.trim().to_owned()),
+        "key" => settings.key = Some(value.to_owned()),
+        "unknown_rows" => match value.to_lowercase().as_str() {
+            "refuse" => settings.skip_unknown_rows = Some(false),
+            "skip" => settings.skip_unknown_rows = Some(true),
+            _ => return Err(wrong("refuse or skip")),
+        },
+        _ => settings
+            .unavailable
+            .get_or_insert_default()
+            .extend(names_in(value)),
     }
     Ok(())
+}
+
+/// A JSON list of names, or else one name to a line. A name may hold a comma, so that separates nothing.
+fn names_in(text: &str) -> Vec<String> {
+    let text = text.trim_start_matches('\u{feff}');
+    serde_json::from_str(text).unwrap_or_else(|_| {
+        let lines = text.lines().filter(|line| !line.is_empty());
+        lines.map(str::to_owned).collect()
+    })
 }
 
 /// The boundary of a form that was sent under another content type.
@@ -124,10 +171,11 @@ fn bad_form(cause: impl std::fmt::Display) -> Error {
     Error::invalid_model(format!("the form cannot be read: {cause}"))
 }
 
-async fn read_form(bytes: Vec<u8>, boundary: String, mut settings: Settings) -> Result<Upload> {
+async fn read_form(bytes: Vec<u8>, boundary: String, query: Settings) -> Result<Upload> {
     let body = futures_util::stream::iter([Ok::<_, Infallible>(bytes)]);
     let mut parts = multer::Multipart::new(body, boundary);
     let mut form = FormUpload::default();
+    let mut settings = Settings::default();
     while let Some(field) = parts.next_field().await.map_err(bad_form)? {
         let part = field.name().unwrap_or("").to_owned();
         let file = File {
@@ -144,13 +192,15 @@ async fn read_form(bytes: Vec<u8>, boundary: String, mut settings: Settings) -> 
             form.add(&part, file)?;
         }
     }
+    settings.fill_from(query);
+    if form.model.is_none() && settings.base.is_none() {
+        return Err(bad_form("it has no \"model\" part, and no \"base\""));
+    }
     Ok(Upload {
-        model: form
-            .model
-            .ok_or_else(|| bad_form("it has no \"model\" part"))?,
+        model: form.model.unwrap_or_default(),
         attributes: form.attributes,
         imports: form.imports,
-        tables: Vec::new(),
+        tables: form.tables,
         settings,
     })
 }

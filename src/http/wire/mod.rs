@@ -11,9 +11,9 @@ use axum::http::{HeaderValue, header};
 use axum::response::Response;
 use serde::Serialize;
 
-pub use form::{FormUpload, SETTINGS, read_upload, set_setting};
+pub use form::{FormUpload, SETTINGS, UNAVAILABLE, read_upload, set_setting};
 pub use parameters::Parameters;
-pub use stored::{ItemPage, ModelPage, Summary};
+pub use stored::{ItemPage, ModelPage, Summary, format_in};
 
 use crate::model::{Code, Error, Result};
 

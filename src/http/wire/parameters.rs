@@ -10,6 +10,11 @@ pub struct Parameters(Vec<(String, String)>);
 impl Parameters {
     /// One that is not `known` is an error, since a misspelt one would otherwise be ignored.
     pub fn new(uri: &Uri, known: &[&str]) -> Result<Parameters> {
+        Parameters::with_lists(uri, known, &[])
+    }
+
+    /// Those of the `known` that are `lists` may be given more than once.
+    pub fn with_lists(uri: &Uri, known: &[&str], lists: &[&str]) -> Result<Parameters> {
         let Query(pairs) = Query::<Vec<(String, String)>>::try_from_uri(uri)
             .map_err(|error| Error::invalid_request(error.body_text()))?;
         for (at, (name, _)) in pairs.iter().enumerate() {
@@ -19,7 +24,9 @@ impl Parameters {
                     shown(name),
                     hint(name, known.iter().copied())
                 )));
-            } else if pairs[..at].iter().any(|(earlier, _)| earlier == name) {
+            } else if !lists.contains(&name.as_str())
+                && pairs[..at].iter().any(|(earlier, _)| earlier == name)
+            {
                 return Err(Error::invalid_request(format!(
                     "the parameter {name} is given twice"
                 )));

@@ -1,7 +1,7 @@
 //! What is told about stored models: summaries, and the pages of models and of items.
 
 use indexmap::IndexMap;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 use utoipa::ToSchema;
 use uuid::Uuid;
@@ -10,7 +10,7 @@ use super::unwritable;
 use crate::api::CompiledModel;
 use crate::api::answer::{ByName, Selected};
 use crate::mmkp::{ItemId, Mmkp};
-use crate::model::{Decimal, Id, Result, Warning};
+use crate::model::{Catalogue, Decimal, Id, Result, Warning};
 
 /// A page of items ends early once it has this many names.
 const MOST_NAMES_IN_A_PAGE: usize = 500_000;
@@ -23,12 +23,19 @@ pub struct Summary<'a> {
     /// Names may repeat.
     #[schema(required)]
     name: Option<&'a str>,
-    /// `json`, `uvl`, `featureide`, `sxfm`, `dimacs` or `mmkp`.
+    /// `json`, `uvl`, `featureide`, `sxfm`, `dimacs`, `mmkp`, `csv` or `xlsx`. With a base, it is the base's.
     format: &'a str,
+    /// The model that new numbers were laid over, if any. It may since have been deleted.
+    #[schema(value_type = Option<String>, format = "uuid")]
+    base: Option<Uuid>,
     #[schema(format = DateTime)]
     created_at: &'a str,
     features: usize,
+    /// Rules with a message are among them.
     constraints: usize,
+    /// Absent if the first release stored the model.
+    #[schema(required = false)]
+    catalogue: CatalogueSummary,
     /// The numeric attributes, in alphabetical order.
     attributes: &'a [String],
     #[schema(value_type = HashMap<String, String>)]
@@ -37,6 +44,37 @@ pub struct Summary<'a> {
     /// Some constraints were too entangled to compile. Solves then take longer, and `propagate` is not `complete`.
     partly_compiled: bool,
     warnings: &'a [Warning],
+}
+
+/// How many of each a model has. For a plain feature model, all are 0.
+#[derive(Serialize, ToSchema)]
+struct CatalogueSummary {
+    tables: usize,
+    ranges: usize,
+    adjustments: usize,
+    unavailable: usize,
+}
+
+impl CatalogueSummary {
+    fn new(catalogue: &Catalogue) -> CatalogueSummary {
+        let adjustments = catalogue.adjustments.iter();
+        CatalogueSummary {
+            tables: catalogue.tables.len(),
+            ranges: catalogue.ranges.len(),
+            adjustments: adjustments.filter(|one| one.owner.is_none()).count(),
+            unavailable: catalogue.unavailable.len(),
+        }
+    }
+}
+
+/// The `format` of a stored summary, which is the only place that keeps it.
+pub fn format_in(summary: &str) -> Option<&str> {
+    #[derive(Deserialize)]
+    struct Stored<'a> {
+        format: &'a str,
+    }
+    let stored: Stored = serde_json::from_str(summary).ok()?;
+    Some(stored.format)
 }
 
 /// One stored MMKP.
@@ -51,7 +89,7 @@ impl<'a> Summary<'a> {
     pub fn new(
         id: Uuid,
         created_at: &'a str,
-        format: &'a str,
+        base: Option<Uuid>,
         compiled: &'a CompiledModel,
     ) -> Summary<'a> {
         let prepared = &*compiled.prepared;
@@ -60,10 +98,12 @@ impl<'a> Summary<'a> {
         Summary {
             id,
             name: model.name.as_deref(),
-            format,
+            format: compiled.format,
+            base,
             created_at,
             features: model.features.len(),
             constraints: model.constraints.len(),
+            catalogue: CatalogueSummary::new(&model.catalogue),
             attributes: &model.attributes.names.raw,
             units: &model.units,
             mmkps: mmkps
