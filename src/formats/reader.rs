@@ -179,12 +179,16 @@ impl Reader<'_> {
 
     fn read_table(&mut self, File { name, bytes }: File, format: Format) -> Result<()> {
         let file = if name.is_empty() { "attributes" } else { &name };
-        let in_file = |error: Error| error.at(Place::in_file(file));
-        let (text, doubt) = decode(bytes, &mut self.room).map_err(in_file)?;
-        if let Some(message) = doubt {
-            self.draft.warn("encoding", format!("the table: {message}"));
-        }
-        table::read(&text, format == Format::Dimacs, &mut self.draft).map_err(in_file)
+        let has_variables = format == Format::Dimacs;
+        let settings = &self.settings;
+        table::read(
+            bytes,
+            has_variables,
+            settings,
+            &mut self.room,
+            &mut self.draft,
+        )
+        .map_err(|error| error.at(Place::in_file(file)))
     }
 
     fn read_text(&mut self, text: &str) -> Result<Format> {

@@ -2,13 +2,13 @@
 
 use super::{Code, Error, Result};
 
-/// A refusal lists at most this many.
-const MOST_FAULTS: usize = 100;
-
 #[derive(Default)]
 pub struct Faults(Vec<Error>);
 
 impl Faults {
+    /// A refusal lists at most this many.
+    pub const MOST: usize = 100;
+
     /// The value, or `None` after a fault that reading can go on from. Any other ends it, with all faults so far.
     pub fn note<T>(&mut self, result: Result<T>) -> Result<Option<T>> {
         let mut error = match result {
@@ -24,7 +24,7 @@ impl Faults {
         self.0.extend(further);
         let is_past_a_limit =
             |fault: &Error| matches!(fault.code, Code::TooLarge | Code::LimitExceeded);
-        if self.0.len() >= MOST_FAULTS || self.0[noted..].iter().any(is_past_a_limit) {
+        if self.0.len() >= Faults::MOST || self.0[noted..].iter().any(is_past_a_limit) {
             std::mem::take(self).finish()?;
         }
         Ok(None)
@@ -32,7 +32,7 @@ impl Faults {
 
     /// The first fault, which carries the others.
     pub fn finish(self) -> Result<()> {
-        let mut faults = self.0.into_iter().take(MOST_FAULTS);
+        let mut faults = self.0.into_iter().take(Faults::MOST);
         match faults.next() {
             Some(first) => Err(Error {
                 further: faults.collect(),

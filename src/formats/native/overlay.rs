@@ -3,6 +3,7 @@
 use super::amounts::{set_attributes, set_per_unit};
 use super::types::UploadFields;
 use crate::formats::json::Value;
+use crate::formats::table::Matcher;
 use crate::formats::upload::Settings;
 use crate::model::{Draft, Faults, FeatureId, Result};
 
@@ -11,31 +12,40 @@ type Setter = fn(FeatureId, Value, &mut Draft) -> Result<()>;
 pub(in crate::formats) fn read_overlays(
     top: Value,
     fields: &UploadFields,
-    _settings: &Settings,
+    settings: &Settings,
     draft: &mut Draft,
 ) -> Result<()> {
     let mut faults = Faults::default();
     if let Some(rows) = fields.attributes {
-        faults.note(lay_over(top.open(rows), set_attributes, draft))?;
+        faults.note(lay_over(top.open(rows), set_attributes, settings, draft))?;
     }
     if let Some(rows) = fields.per_unit {
-        faults.note(lay_over(top.open(rows), set_per_unit, draft))?;
+        faults.note(lay_over(top.open(rows), set_per_unit, settings, draft))?;
     }
     faults.finish()
 }
 
 /// An attribute table in JSON.
-pub(in crate::formats) fn overlay(rows: Value, draft: &mut Draft) -> Result<()> {
-    lay_over(rows, set_attributes, draft)
+pub(in crate::formats) fn overlay(
+    rows: Value,
+    settings: &Settings,
+    draft: &mut Draft,
+) -> Result<()> {
+    lay_over(rows, set_attributes, settings, draft)
 }
 
 /// Reads `{"Feature": {"cost": 3}}`.
-fn lay_over(rows: Value, set: Setter, draft: &mut Draft) -> Result<()> {
+fn lay_over(rows: Value, set: Setter, settings: &Settings, draft: &mut Draft) -> Result<()> {
     let mut faults = Faults::default();
+    let mut matcher = Matcher::new(settings, draft)?;
     for (name, amounts) in rows.entries()? {
-        if let Some(feature) = faults.note(amounts.blame(draft.find(&name)))? {
-            faults.note(set(feature, amounts, draft))?;
-        }
+        let features = faults.note(amounts.blame(matcher.take(&name, draft)))?;
+        faults.note(
+            features
+                .into_iter()
+                .flatten()
+                .try_for_each(|feature| set(feature, amounts, draft)),
+        )?;
     }
     faults.finish()
 }

@@ -55,7 +55,7 @@ impl Reader<'_> {
     pub(super) fn read_new_json(&mut self, top: Value) -> Result<()> {
         let mut known = NUMBER_FIELDS.iter().chain(&RULE_FIELDS);
         if !known.any(|field| top.field(field).is_some()) {
-            return native::overlay(top, &mut self.draft);
+            return native::overlay(top, &self.settings, &mut self.draft);
         }
         let fields = self.read_fields(top)?;
         let mut faults = Faults::default();

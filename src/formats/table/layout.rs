@@ -7,9 +7,10 @@ use std::collections::{BTreeMap, HashSet};
 
 use super::column::known_attribute;
 use super::header::Header;
-use super::names::{Key, Names};
+use super::matcher::Matcher;
+use super::names::{Key, loose};
 use super::sheet::{Row, Sheet};
-use crate::formats::numbers::{Amount, words};
+use crate::formats::numbers::{Amount, names_codes, words};
 use crate::model::{Draft, FeatureId};
 
 /// Headers of the column of names, the plainest first. The first four are believed even if no name below is known.
@@ -72,8 +73,9 @@ pub fn heads_variables(cell: &str) -> bool {
 }
 
 impl<'a> SampledRow<'a> {
-    fn new(row: Row<'a>, names: &Names, draft: &Draft) -> SampledRow<'a> {
-        let named = |(column, _)| Some((column, names.lookup(Key::Name, row.raw(column), draft)?));
+    fn new(row: Row<'a>, matcher: &Matcher, draft: &Draft) -> SampledRow<'a> {
+        let named =
+            |(column, _)| Some((column, matcher.lookup_cell(Key::Name, row, column, draft)?));
         let features: BTreeMap<usize, FeatureId> = row.filled().filter_map(named).collect();
         let is_words = row
             .filled()
@@ -118,17 +120,20 @@ impl Layout {
     /// `has_variables` says that the model came from DIMACS, so that a number can stand for a name.
     pub fn find(
         sheet: &Sheet,
-        names: &Names,
+        matcher: &Matcher,
         has_variables: bool,
         draft: &Draft,
     ) -> Option<Layout> {
         let sample = sheet.rows_from(0).take(SAMPLE_ROWS);
         let rows: Vec<SampledRow> = sample
-            .map(|row| SampledRow::new(row, names, draft))
+            .map(|row| SampledRow::new(row, matcher, draft))
             .collect();
+        if let Some(attribute) = matcher.key_attribute() {
+            return by_key(&rows, attribute, draft);
+        }
         let by_name = by_name(&rows, draft);
         if has_variables && by_name.as_ref().is_none_or(|layout| layout.known_rows == 0) {
-            return by_variable(&rows, names, draft).or(by_name);
+            return by_variable(&rows, matcher, draft).or(by_name);
         }
         by_name
     }
@@ -174,8 +179,37 @@ fn by_name(rows: &[SampledRow], draft: &Draft) -> Option<Layout> {
     })
 }
 
+/// The keys stand under their attribute's name. Prices can look like keys, so any other header must say "code".
+fn by_key(rows: &[SampledRow], attribute: &str, draft: &Draft) -> Option<Layout> {
+    let folded = loose(attribute).to_lowercase();
+    let is_attribute = |name: &str| loose(name).to_lowercase() == folded;
+    let heads_keys = |cell: &str| {
+        is_attribute(cell) || is_attribute(Header::read(cell.trim_start_matches('#')).name)
+    };
+    let headed = rows.iter().find_map(|sampled| {
+        let (column, _) = sampled.row.filled().find(|(_, cell)| heads_keys(cell))?;
+        (sampled.values_beside(column) > 0).then_some((sampled.row.index(), column))
+    });
+    let Some((header_row, name_column)) = headed else {
+        return by_name(rows, draft).filter(|layout| {
+            let header = rows[layout.header_row].row.cell(layout.name_column);
+            rank(header).is_some() || names_codes(header)
+        });
+    };
+    let known = rows[header_row + 1..]
+        .iter()
+        .filter(|sampled| sampled.features.contains_key(&name_column));
+    Some(Layout {
+        header_row,
+        name_column,
+        key: Key::Name,
+        rival_column: None,
+        known_rows: known.count(),
+    })
+}
+
 /// Any column of small numbers could pass for variables, so its header must say that it holds them.
-fn by_variable(rows: &[SampledRow], names: &Names, draft: &Draft) -> Option<Layout> {
+fn by_variable(rows: &[SampledRow], matcher: &Matcher, draft: &Draft) -> Option<Layout> {
     let header_row = rows
         .iter()
         .position(|sampled| !sampled.is_words && !sampled.row.cell(0).starts_with('#'));
@@ -184,7 +218,7 @@ fn by_variable(rows: &[SampledRow], names: &Names, draft: &Draft) -> Option<Layo
     let header = rows[header_row].row;
     let (name_column, _) = header.filled().find(|(_, cell)| heads_variables(cell))?;
     let is_known = |sampled: &&SampledRow| {
-        names
+        matcher
             .lookup(Key::Variable, sampled.row.cell(name_column), draft)
             .is_some()
     };

@@ -1,6 +1,6 @@
 //! A draft's numeric attributes: collected as they are read, and settled once every file is in.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use indexmap::{IndexMap, IndexSet};
 
@@ -125,6 +125,22 @@ impl Draft {
         since_added
             .find(|given| given.feature == feature && given.attribute == attribute)
             .map(|given| given.value)
+    }
+
+    /// The number that each feature has for the attribute so far.
+    pub fn numbers_of(&self, name: &str) -> BTreeMap<FeatureId, Decimal> {
+        let attribute = self
+            .numbers
+            .attributes
+            .get_index_of(name)
+            .map(AttributeId::from);
+        let mut numbers = BTreeMap::new();
+        for given in &self.numbers.values {
+            if Some(given.attribute) == attribute && !self.has_extra(given.feature, name) {
+                numbers.insert(given.feature, given.value);
+            }
+        }
+        numbers
     }
 
     /// A table has a row for the feature, but nothing in it for this attribute.
