@@ -1,6 +1,7 @@
 //! Drives the real binary: over HTTP, on real databases, and on the command line.
 
 mod access;
+mod catalogue_json;
 mod command_line;
 mod configuring;
 mod formats;

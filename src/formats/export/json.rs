@@ -2,9 +2,10 @@
 
 use std::fmt::Write;
 
+use super::catalogue::{self, has_content, list};
 use super::walk::{Event, flags, numbers, texts, units, walk};
 use crate::formats::json::quoted;
-use crate::model::{Bounds, FeatureId, Group, GroupKind, Model, spell};
+use crate::model::{Bounds, Constraint, FeatureId, Group, GroupKind, Model, spell};
 
 pub fn to_json(model: &Model) -> String {
     let mut json = String::from("{");
@@ -16,12 +17,19 @@ pub fn to_json(model: &Model) -> String {
     }
     json += r#""root":"#;
     write_tree(&mut json, model);
-    let constraints: Vec<String> = model
+    let spelling = |constraint: &Constraint| spell(model, &constraint.formula);
+    let plain = model
         .constraints
         .iter()
-        .map(|constraint| quoted(&spell(model, &constraint.formula)))
-        .collect();
-    json + ",\n\"constraints\":[" + &constraints.join(",\n") + "]}\n"
+        .filter(|constraint| constraint.message.is_none());
+    let constraints = list(plain.map(|constraint| quoted(&spelling(constraint))), ",\n");
+    _ = write!(json, ",\n\"constraints\":{constraints}");
+    let rules = ("rules", catalogue::rules(model, spelling));
+    let fields = [rules].into_iter().chain(catalogue::lists(model));
+    for (key, value) in fields.filter(has_content) {
+        _ = write!(json, ",\n\"{key}\":{value}");
+    }
+    json + "}\n"
 }
 
 fn write_tree(json: &mut String, model: &Model) {
@@ -64,6 +72,19 @@ fn open_feature(json: &mut String, model: &Model, feature: FeatureId) {
     _ = write!(json, "\n{{\"name\":{}", quoted(model.name_of(feature)));
     if let Some(Bounds { min, max }) = own.cardinality {
         _ = write!(json, r#","cardinality":{{"min":{min},"max":{max}}}"#);
+    }
+    if let Some(range) = model.catalogue.ranges.get(&feature) {
+        _ = write!(json, r#","range":{}"#, catalogue::range(range));
+    }
+    if let Some(amounts) = model.catalogue.per_unit.get(&feature) {
+        _ = write!(
+            json,
+            r#","per_unit":{}"#,
+            catalogue::amounts(model, amounts)
+        );
+    }
+    if let Some(&value) = model.catalogue.defaults.get(&feature) {
+        _ = write!(json, r#","default":{}"#, catalogue::default(value));
     }
     let mut attributes: Vec<String> = numbers(model, feature)
         .map(|(name, value)| format!("{}:{value}", quoted(name)))

@@ -1,5 +1,6 @@
 //! Writes a model as our JSON or as UVL. Either uploads again to the same meaning.
 
+mod catalogue;
 mod json;
 mod uvl;
 mod walk;

@@ -3,11 +3,15 @@
 use std::borrow::Cow;
 use std::fmt::Write;
 
+use super::catalogue::{self, has_content, object};
 use super::walk::{Event, flags, numbers, texts, units, walk};
 use crate::formats::json::{Document, Kind, Value};
 use crate::formats::numbers::WRAPPER_FIELDS;
-use crate::formats::uvl::{SPECIAL_ATTRIBUTES, UNITS};
-use crate::model::{Bounds, Code, FeatureId, GroupKind, Model, quoted, spell, spell_name};
+use crate::formats::uvl::{CATALOGUE_OPENER, SPECIAL_ATTRIBUTES, UNITS};
+use crate::model::{
+    Aggregate, Bounds, Code, Constraint, Decimal, FeatureId, GroupKind, Model, Op, Relation, Span,
+    quoted, spell, spell_name,
+};
 
 pub fn to_uvl(model: &Model) -> String {
     let mut uvl = String::new();
@@ -35,9 +39,78 @@ pub fn to_uvl(model: &Model) -> String {
         uvl += "\nconstraints\n";
     }
     for constraint in &model.constraints {
-        _ = writeln!(uvl, "\t{}", spell(model, &constraint.formula));
+        _ = writeln!(uvl, "\t{}", spelling(model, constraint));
     }
+    uvl.extend(catalogue_comment(model));
     uvl
+}
+
+/// In UVL, `X.a == 5` defines an attribute that `X` lacks. `X.a + 0 == 5` only compares.
+fn spelling(model: &Model, constraint: &Constraint) -> String {
+    let formula = &constraint.formula;
+    let is_missing = |op: &Op| match op {
+        Op::Total(aggregate)
+            if let Aggregate {
+                attribute,
+                span: Span::Own(owner),
+            } = **aggregate =>
+        {
+            model.attributes.get(owner, attribute).is_none()
+        }
+        _ => false,
+    };
+    let mut is_equated = vec![false; formula.len()];
+    // The positions at which the operands so far end.
+    let mut ends: Vec<usize> = Vec::new();
+    for (position, op) in formula.iter().enumerate() {
+        for end in ends.drain(ends.len() - op.operands()..) {
+            is_equated[end] = *op == Op::Compare(Relation::Equal);
+        }
+        ends.push(position);
+    }
+    let mut guarded = Vec::with_capacity(formula.len());
+    for (op, is_equated) in formula.iter().zip(is_equated) {
+        guarded.push(op.clone());
+        if is_equated && is_missing(op) {
+            guarded.extend([Op::Number(Decimal::default().into()), Op::Add]);
+        }
+    }
+    spell(model, &guarded)
+}
+
+/// All that UVL cannot say, if there is any.
+fn catalogue_comment(model: &Model) -> Option<String> {
+    let name = |feature: &FeatureId| model.name_of(*feature);
+    let own = &model.catalogue;
+    let ranges = own
+        .ranges
+        .iter()
+        .map(|(feature, range)| (name(feature), catalogue::range(range)));
+    let per_unit = own
+        .per_unit
+        .iter()
+        .map(|(feature, amounts)| (name(feature), catalogue::amounts(model, amounts)));
+    let defaults = own
+        .defaults
+        .iter()
+        .map(|(feature, &value)| (name(feature), catalogue::default(value)));
+    let mut fields = vec![
+        ("ranges", object(ranges, ",\n")),
+        ("per_unit", object(per_unit, ",\n")),
+        ("defaults", object(defaults, ",\n")),
+        (
+            "messages",
+            catalogue::rules(model, |constraint| spelling(model, constraint)),
+        ),
+    ];
+    fields.extend(catalogue::lists(model));
+    fields.retain(has_content);
+    if fields.is_empty() {
+        return None;
+    }
+    // These two signs can only be in a string, where the slash has an escape.
+    let json = object(fields, ",\n").replace("*/", r"*\/");
+    Some(format!("\n{CATALOGUE_OPENER}\n{json}\n*/\n"))
 }
 
 fn interval(Bounds { min, max }: Bounds) -> String {
@@ -49,7 +122,12 @@ fn interval(Bounds { min, max }: Bounds) -> String {
 }
 
 fn feature_line(model: &Model, feature: FeatureId) -> String {
-    let mut line = spell_name(model.name_of(feature)).into_owned();
+    let type_name = match model.catalogue.ranges.get(&feature) {
+        Some(range) if range.scale() == 0 => "Integer ",
+        Some(_) => "Real ",
+        None => "",
+    };
+    let mut line = format!("{type_name}{}", spell_name(model.name_of(feature)));
     if let Some(bounds) = model.feature(feature).cardinality {
         _ = write!(line, " cardinality {}", interval(bounds));
     }

@@ -2,6 +2,7 @@
 
 mod additions;
 mod amounts;
+mod embedded;
 mod flatten;
 mod overlay;
 mod rules;
@@ -12,6 +13,7 @@ mod tree;
 mod types;
 
 pub(in crate::formats) use additions::read_additions;
+pub(in crate::formats) use embedded::{Messages, read_embedded};
 pub use flatten::FlattenOptions;
 pub(in crate::formats) use overlay::overlay;
 #[cfg(feature = "server")]

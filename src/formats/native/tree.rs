@@ -42,8 +42,11 @@ impl<'a> TreeReader<'a, '_> {
 
     fn read_feature(&mut self, value: Value<'a>, member_of: Option<GroupId>) -> Result<()> {
         let written: Option<Feature> = self.need(value.read())?;
-        let Some(name) = value.field("name").and_then(|name| name.string().ok()) else {
-            return Ok(());
+        // After a fault in its fields, a feature that has a name is still searched for more.
+        let name = match (&written, value.field("name").map(Value::string)) {
+            (Some(written), _) => written.name.as_str().into(),
+            (None, Some(Ok(name))) => name,
+            (None, _) => return Ok(()),
         };
         let added = self.draft.add_feature(&name, member_of);
         let Some(feature) = self.need(value.blame_at("/name", added))? else {

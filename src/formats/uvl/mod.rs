@@ -1,6 +1,7 @@
 //! Reads UVL: a file's head, the files that it imports, its tree and its constraints.
 
 mod attributes;
+mod catalogue_comment;
 mod escapes;
 mod formula;
 mod head;
@@ -13,6 +14,7 @@ mod values;
 use std::collections::HashMap;
 
 pub use attributes::{SPECIAL_ATTRIBUTES, UNITS};
+pub use catalogue_comment::CATALOGUE_OPENER;
 use escapes::Escapes;
 use head::file_place;
 pub use imports::Imports;

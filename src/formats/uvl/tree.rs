@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use super::head::{file_place, read_head};
 use super::indentation::{Indent, Node, OpenLines};
 use super::lexer::{Lexer, Token};
-use super::{attributes, formula};
+use super::{attributes, catalogue_comment, formula};
 use crate::formats::text::{Source, parse_count};
 use crate::model::{Bounds, Draft, Error, FeatureId, GroupId, GroupKind, Result, hint, shown};
 
@@ -82,7 +82,10 @@ impl<'a> FileReader<'a> {
         if !self.has_root {
             return Err(self.lexer.unexpected("the root feature"));
         }
+        let is_imported = self.grafted_root.is_some();
+        let messages = catalogue_comment::read(self.lexer.source, is_imported, draft)?;
         self.read_constraints(draft)?;
+        messages.attach(draft);
         Ok(None)
     }
 

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use super::Draft;
 use super::numbers::text_attributes;
 use crate::model::{
-    Adjustment, AdjustmentId, Amounts, AttributeId, Catalogue, Constraint, Decimal, Error,
+    Adjustment, AdjustmentId, Amounts, AttributeId, Catalogue, Constraint, Decimal, Error, Faults,
     FeatureId, IdSlice, IdVec, Model, Op, Place, Result, Table, TableBuilder, TableKind,
     ValueRange, shown,
 };
@@ -272,14 +272,16 @@ impl Draft {
         let conditional: HashSet<AttributeId> =
             owned.flat_map(Adjustment::named_attributes).collect();
         let mut formulas = Vec::new();
+        let mut faults = Faults::default();
         for (adjustment, place) in adjustments.iter().zip(&self.catalogue.adjustment_places) {
             let mut formula = adjustment.when.formula.clone();
             let settled = self.settle_formula(model, &texts, &mut formula);
-            settled
-                .and_then(|()| check_owner(model, adjustment, &formula, &conditional))
-                .map_err(|error| error.at(place.clone()))?;
+            let checked =
+                settled.and_then(|()| check_owner(model, adjustment, &formula, &conditional));
+            faults.note(checked.map_err(|error| error.at(place.clone())))?;
             formulas.push(formula);
         }
+        faults.finish()?;
         for (adjustment, formula) in model.catalogue.adjustments.iter_mut().zip(formulas) {
             adjustment.when.formula = formula;
         }

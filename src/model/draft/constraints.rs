@@ -5,8 +5,8 @@ use std::collections::HashSet;
 use super::Draft;
 use super::numbers::text_attributes;
 use crate::model::{
-    Aggregate, Code, Constraint, ConstraintId, Error, IdVec, Model, Op, Place, Result, Span,
-    comparisons, shown,
+    Aggregate, Code, Constraint, ConstraintId, Error, Faults, IdVec, Model, Op, Place, Result,
+    Span, comparisons, shown,
 };
 
 impl Draft {
@@ -22,6 +22,11 @@ impl Draft {
         }
         self.constraints.push(constraint);
         Ok(())
+    }
+
+    /// For giving them messages. Their formulas must stay as they are.
+    pub fn constraints_mut(&mut self) -> impl Iterator<Item = &mut Constraint> {
+        self.constraints.iter_mut()
     }
 
     pub(super) fn count_terms(
@@ -69,15 +74,17 @@ impl Draft {
                 .map(Some)
                 .collect();
         let texts: HashSet<&str> = text_attributes(model).into_keys().collect();
+        let mut faults = Faults::default();
         for (id, place) in std::mem::take(&mut self.arithmetic) {
             let Some(mut constraint) = constraints[id].take() else {
                 continue;
             };
             match self.settle_formula(model, &texts, &mut constraint.formula) {
                 Ok(()) => constraints[id] = Some(constraint),
-                Err(error) => self.skip(error.at(place))?,
+                Err(error) => _ = faults.note(self.skip(error.at(place)))?,
             }
         }
+        faults.finish()?;
         model.constraints = constraints.into_iter().flatten().collect();
         Ok(())
     }
