@@ -2,6 +2,7 @@
 
 mod access;
 mod catalogue_json;
+mod catalogue_properties;
 mod command_line;
 mod configuring;
 mod formats;
@@ -15,6 +16,7 @@ mod numbers;
 mod oracle;
 mod overload;
 mod products;
+mod promises;
 mod properties;
 mod routes;
 mod solving;

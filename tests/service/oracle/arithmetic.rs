@@ -20,6 +20,11 @@ impl Fraction {
         (below != 0).then(|| Fraction(above * below.signum(), below.abs()))
     }
 
+    /// Rounded down.
+    pub fn tenths(self) -> i64 {
+        (10 * self.0).div_euclid(self.1) as i64
+    }
+
     pub fn is(self, relation: &str, other: Fraction) -> bool {
         let difference = self.0 * other.1 - other.0 * self.1;
         match relation {

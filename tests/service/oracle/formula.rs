@@ -8,6 +8,8 @@ pub enum Formula {
     Name(usize),
     Not(Box<Formula>),
     Binary(&'static str, Box<Formula>, Box<Formula>),
+    /// Joined by `&` or by `|`, with no brackets between them.
+    Run(&'static str, Vec<Formula>),
     Compare(Expression, &'static str, Expression),
 }
 
@@ -18,6 +20,8 @@ pub enum Amount {
     Average(usize, Option<usize>),
     /// As in `A.cost`.
     Own(usize, usize),
+    /// Of this feature, which has a range.
+    Value(usize),
 }
 
 /// A feature's name in a formula.
@@ -32,6 +36,18 @@ struct View<'a> {
     /// What a name can mean: one instance of the scope with all below it, or else everything.
     in_scope: &'a [&'a Instance],
     all: &'a [&'a Instance],
+    /// What adjustments add to a sum over everything.
+    adjusted_by: [i64; 3],
+}
+
+impl<'a> View<'a> {
+    fn unadjusted(all: &'a [&'a Instance]) -> View<'a> {
+        View {
+            in_scope: all,
+            all,
+            adjusted_by: [0; 3],
+        }
+    }
 }
 
 impl Formula {
@@ -51,6 +67,7 @@ impl Formula {
                 .into_iter()
                 .chain(right.mentions())
                 .collect(),
+            Formula::Run(_, parts) => parts.iter().flat_map(Formula::mentions).collect(),
             Formula::Compare(left, _, right) => {
                 let amounts = [left.amounts(), right.amounts()].concat();
                 amounts.into_iter().filter_map(Amount::mention).collect()
@@ -60,15 +77,9 @@ impl Formula {
 }
 
 impl Amount {
-    fn attribute(self) -> usize {
-        let (Amount::Sum(attribute, _) | Amount::Average(attribute, _) | Amount::Own(attribute, _)) =
-            self;
-        attribute
-    }
-
     fn mention(self) -> Option<Mention> {
         let feature = match self {
-            Amount::Own(_, owner) => owner,
+            Amount::Own(_, owner) | Amount::Value(owner) => owner,
             Amount::Sum(_, root) | Amount::Average(_, root) => root?,
         };
         Some(Mention {
@@ -85,14 +96,29 @@ impl Model {
 
     pub fn meets(&self, formula: &Formula, roots: &[Instance]) -> bool {
         let all = &everything(roots);
+        let whole = View {
+            adjusted_by: self.adjusted_by(roots),
+            ..View::unadjusted(all)
+        };
         let Some(scope) = self.scope(formula) else {
-            return self.holds(formula, &View { in_scope: all, all });
+            return self.holds(formula, &whole);
         };
         let mut instances = all.iter().filter(|instance| instance.feature == scope);
         instances.all(|&instance| {
             let in_scope = &everything(std::slice::from_ref(instance));
-            self.holds(formula, &View { in_scope, all })
+            self.holds(formula, &View { in_scope, ..whole })
         })
+    }
+
+    /// Whether an adjustment's `when` holds. It is judged once, and its sums leave adjustments out.
+    pub(super) fn triggers(&self, when: &Formula, roots: &[Instance]) -> bool {
+        self.holds(when, &View::unadjusted(&everything(roots)))
+    }
+
+    pub(super) fn tenths_of(&self, expression: &Expression, roots: &[Instance]) -> i64 {
+        let all = everything(roots);
+        let value = expression.value(&|amount| self.amount(amount, &View::unadjusted(&all)));
+        value.map_or(0, Fraction::tenths)
     }
 
     /// The innermost repeating feature that has all the formula's names. The formula holds for each of its instances.
@@ -130,6 +156,8 @@ impl Model {
                     _ => panic!("there is no operator {sign}"),
                 }
             }
+            Formula::Run("&", parts) => parts.iter().all(|part| self.holds(part, view)),
+            Formula::Run(_, parts) => parts.iter().any(|part| self.holds(part, view)),
             Formula::Compare(left, relation, right) => {
                 let amount = |amount| self.amount(amount, view);
                 let sides = left.value(&amount).zip(right.value(&amount));
@@ -141,22 +169,33 @@ impl Model {
     /// `None` is an average of nothing.
     fn amount(&self, amount: Amount, view: &View) -> Option<Fraction> {
         let in_scope = view.in_scope.iter().copied();
-        let counted: Vec<&Instance> = match amount {
-            Amount::Sum(_, None) | Amount::Average(_, None) => view.all.to_vec(),
-            Amount::Sum(_, Some(root)) | Amount::Average(_, Some(root)) => in_scope
-                .filter(|at| self.is_within(at.feature, root))
-                .collect(),
-            Amount::Own(_, owner) => in_scope.filter(|at| at.feature == owner).collect(),
+        let (attribute, counted): (usize, Vec<&Instance>) = match amount {
+            Amount::Sum(attribute, None) | Amount::Average(attribute, None) => {
+                (attribute, view.all.to_vec())
+            }
+            Amount::Sum(attribute, Some(root)) | Amount::Average(attribute, Some(root)) => {
+                let within = in_scope.filter(|at| self.is_within(at.feature, root));
+                (attribute, within.collect())
+            }
+            Amount::Own(attribute, owner) => {
+                let own = in_scope.filter(|at| at.feature == owner);
+                (attribute, own.collect())
+            }
+            Amount::Value(owner) => {
+                let own = view.all.iter().find(|at| at.feature == owner);
+                return Fraction::new(own.and_then(|at| at.value).unwrap_or(0).into(), 10);
+            }
         };
         let values: Vec<i64> = counted
             .iter()
-            .filter_map(|at| self.features[at.feature].tenths[amount.attribute()])
+            .filter_map(|at| self.own_tenths(at, attribute))
             .collect();
-        let divisor = match amount {
-            Amount::Average(..) => values.len() as i128,
-            _ => 1,
-        };
-        Fraction::new(values.iter().sum::<i64>().into(), 10 * divisor)
+        let sum: i64 = values.iter().sum();
+        match amount {
+            Amount::Average(..) => Fraction::new(sum.into(), 10 * values.len() as i128),
+            Amount::Sum(_, None) => Fraction::new((sum + view.adjusted_by[attribute]).into(), 10),
+            _ => Fraction::new(sum.into(), 10),
+        }
     }
 
     pub fn spell(&self, formula: &Formula) -> String {
@@ -165,6 +204,10 @@ impl Model {
             Formula::Not(inner) => format!("!{}", self.spell(inner)),
             Formula::Binary(sign, left, right) => {
                 format!("({} {sign} {})", self.spell(left), self.spell(right))
+            }
+            Formula::Run(sign, parts) => {
+                let parts: Vec<String> = parts.iter().map(|part| self.spell(part)).collect();
+                format!("({})", parts.join(&format!(" {sign} ")))
             }
             Formula::Compare(left, relation, right) => {
                 let amount = |amount| self.spell_amount(amount);
@@ -176,13 +219,19 @@ impl Model {
     }
 
     fn spell_amount(&self, amount: Amount) -> String {
-        let attribute = ATTRIBUTES[amount.attribute()];
+        let call = |function: &str, attribute: usize, root: Option<usize>| match root {
+            Some(root) => format!(
+                "{function}({}, {})",
+                ATTRIBUTES[attribute],
+                self.quoted(root)
+            ),
+            None => format!("{function}({})", ATTRIBUTES[attribute]),
+        };
         match amount {
-            Amount::Sum(_, None) => format!("sum({attribute})"),
-            Amount::Sum(_, Some(root)) => format!("sum({attribute}, {})", self.quoted(root)),
-            Amount::Average(_, None) => format!("avg({attribute})"),
-            Amount::Average(_, Some(root)) => format!("avg({attribute}, {})", self.quoted(root)),
-            Amount::Own(_, owner) => format!("{}.{attribute}", self.quoted(owner)),
+            Amount::Sum(attribute, root) => call("sum", attribute, root),
+            Amount::Average(attribute, root) => call("avg", attribute, root),
+            Amount::Own(at, owner) => format!("{}.{}", self.quoted(owner), ATTRIBUTES[at]),
+            Amount::Value(owner) => self.quoted(owner),
         }
     }
 

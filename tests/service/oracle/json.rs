@@ -2,6 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
+use super::catalogue::amounts_json;
 use super::{ATTRIBUTES, Configuration, Feature, Group, Instance, Model, everything};
 use crate::harness::{number, strings};
 
@@ -32,7 +33,9 @@ impl Model {
             .iter()
             .map(|formula| self.spell(formula))
             .collect();
-        json!({"root": self.feature_json(0), "constraints": constraints})
+        let mut upload = json!({"root": self.feature_json(0), "constraints": constraints});
+        self.add_catalogue_to(&mut upload);
+        upload
     }
 
     fn feature_json(&self, index: usize) -> Value {
@@ -43,12 +46,17 @@ impl Model {
             .map(|group| self.group_json(group))
             .collect();
         let values = feature.tenths.map(|tenths| tenths.map(decimal));
-        json!({
+        let mut json = json!({
             "name": feature.name,
             "groups": groups,
             "attributes": ATTRIBUTES.into_iter().zip(values).collect::<Value>(),
             "cardinality": feature.cardinality.map(|(min, max)| json!({"min": min, "max": max})),
-        })
+        });
+        if let Some(range) = feature.range {
+            json["range"] = range.to_json();
+            json["per_unit"] = amounts_json(feature.per_unit);
+        }
+        json
     }
 
     fn group_json(&self, group: &Group) -> Value {
@@ -96,10 +104,13 @@ impl Model {
         index
     }
 
-    /// The configuration as an answer tells it: `selected`, `counts` and `instances`.
+    /// The configuration as an answer tells it: `selected`, `counts`, `instances`, and `values` if there are any.
     pub fn selection_json(&self, configuration: &Configuration) -> Value {
         let mut json = self.instances_json(&configuration.roots);
         json["counts"] = json!({});
+        if configuration.values.iter().any(Option::is_some) {
+            json["values"] = self.values_json(configuration);
+        }
         for (feature, &count) in self.features.iter().zip(&configuration.counts) {
             if count > 1 {
                 json["counts"][&feature.name] = json!(count);
@@ -130,18 +141,25 @@ impl Model {
 
     /// The configuration that an answer tells, valid or not. Its fields and totals must agree with each other.
     pub fn read_answer(&self, answer: &Value) -> Configuration {
-        let configuration = self.configuration(self.read_instances(0, answer));
+        let configuration = self.configuration(self.read_instances(0, answer, &answer["values"]));
         let selection = self.selection_json(&configuration);
         for field in ["selected", "counts", "instances"] {
             assert_eq!(answer[field], selection[field], "{field}");
         }
         let totals = ATTRIBUTES.map(|name| tenths(&answer["totals"][name]));
-        assert_eq!(totals, configuration.tenths);
+        assert_eq!(totals, configuration.tenths, "{answer}");
+        if !self.ranged().is_empty() {
+            let valued = configuration.values.iter().flatten().count();
+            assert_eq!(answer["values"].as_object().unwrap().len(), valued);
+        }
+        if !self.catalogue.adjustments.is_empty() {
+            self.check_adjustments(answer, &configuration);
+        }
         configuration
     }
 
     /// `within` is the answer, or the entry of the nearest instance above that has one.
-    fn read_instances(&self, index: usize, within: &Value) -> Vec<Instance> {
+    fn read_instances(&self, index: usize, within: &Value, values: &Value) -> Vec<Instance> {
         let feature = &self.features[index];
         if !strings(&within["selected"]).contains(&feature.name.as_str()) {
             return Vec::new();
@@ -153,9 +171,10 @@ impl Model {
         let mut instances = Vec::new();
         for entry in entries {
             let members = feature.groups.iter().flat_map(|group| &group.members);
-            let children = members.flat_map(|&member| self.read_instances(member, entry));
+            let children = members.flat_map(|&member| self.read_instances(member, entry, values));
             instances.push(Instance {
                 feature: index,
+                value: feature.range.map(|_| tenths(&values[&feature.name])),
                 children: children.collect(),
             });
         }

@@ -184,6 +184,7 @@ impl Case<'_> {
         let model = &self.large.model;
         let pins = self.pins_within(part.root);
         let leaf = |hub: &&Hub| Instance {
+            value: None,
             feature: hub.feature,
             children: Vec::new(),
         };

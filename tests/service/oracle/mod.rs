@@ -1,17 +1,20 @@
 //! A slow, obvious reading of a feature model. It shares no code with the service.
 //!
-//! `tree` lists a small model's configurations, `formula` judges them, and `json` speaks to the service. `knapsack`
-//! solves the models of `large`, which have too many configurations to list.
+//! `tree` lists a small model's configurations, `formula` and `catalogue` judge them, and `json` speaks to the
+//! service. `knapsack` solves the models of `large`, which have too many configurations to list.
 
 pub mod arithmetic;
+pub mod catalogue;
 mod formula;
 mod json;
 pub mod knapsack;
 pub mod large;
 pub mod random;
+pub mod random_catalogue;
 pub mod request;
 mod tree;
 
+use catalogue::{Amounts, Catalogue, Range, times};
 pub use formula::{Amount, Formula};
 pub use json::{decimal, tenths};
 
@@ -23,6 +26,7 @@ pub struct Model {
     /// Depth first.
     pub features: Vec<Feature>,
     pub constraints: Vec<Formula>,
+    pub catalogue: Catalogue,
 }
 
 #[derive(Clone, Default)]
@@ -31,7 +35,9 @@ pub struct Feature {
     pub parent: Option<usize>,
     pub groups: Vec<Group>,
     pub cardinality: Option<(usize, usize)>,
-    pub tenths: [Option<i64>; 3],
+    pub tenths: Amounts,
+    pub range: Option<Range>,
+    pub per_unit: Amounts,
 }
 
 #[derive(Clone)]
@@ -45,6 +51,8 @@ pub struct Group {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Instance {
     pub feature: usize,
+    /// In tenths, if the feature has a range.
+    pub value: Option<i64>,
     pub children: Vec<Instance>,
 }
 
@@ -53,6 +61,7 @@ pub struct Configuration {
     pub roots: Vec<Instance>,
     /// For each feature.
     pub counts: Vec<usize>,
+    pub values: Vec<Option<i64>>,
     pub tenths: [i64; 3],
 }
 
@@ -121,21 +130,36 @@ impl Model {
             .any(|at| self.repeats(at))
     }
 
+    fn has_no_cardinality(&self, feature: usize) -> bool {
+        let mut above = self.ancestors(feature).into_iter();
+        above.all(|at| self.features[at].cardinality.is_none())
+    }
+
+    /// What the instance itself adds to the attribute, if it has it.
+    fn own_tenths(&self, instance: &Instance, attribute: usize) -> Option<i64> {
+        let feature = &self.features[instance.feature];
+        let fixed = feature.tenths[attribute];
+        match feature.per_unit[attribute].zip(instance.value) {
+            Some((per_unit, value)) => Some(fixed.unwrap_or(0) + times(per_unit, value)),
+            None => fixed,
+        }
+    }
+
     pub fn configuration(&self, roots: Vec<Instance>) -> Configuration {
         let mut counts = vec![0; self.features.len()];
-        let mut tenths = [0; 3];
+        let mut values = vec![None; self.features.len()];
+        let mut tenths = self.adjusted_by(&roots);
         for instance in everything(&roots) {
             counts[instance.feature] += 1;
-            for (total, own) in tenths
-                .iter_mut()
-                .zip(self.features[instance.feature].tenths)
-            {
-                *total += own.unwrap_or(0);
+            values[instance.feature] = instance.value;
+            for (attribute, total) in tenths.iter_mut().enumerate() {
+                *total += self.own_tenths(instance, attribute).unwrap_or(0);
             }
         }
         Configuration {
             roots,
             counts,
+            values,
             tenths,
         }
     }
@@ -143,12 +167,18 @@ impl Model {
     /// Every valid configuration.
     pub fn configurations(&self) -> Vec<Configuration> {
         let mut all = self.tree_configurations();
-        all.retain(|configuration| self.meets_all(&self.constraints, &configuration.roots));
+        all.retain(|configuration| self.keeps_the_rules(configuration));
         all
     }
 
     pub fn is_valid(&self, configuration: &Configuration) -> bool {
         let roots = &configuration.roots;
-        !roots.is_empty() && self.tree_allows(0, roots) && self.meets_all(&self.constraints, roots)
+        !roots.is_empty() && self.tree_allows(0, roots) && self.keeps_the_rules(configuration)
+    }
+
+    fn keeps_the_rules(&self, configuration: &Configuration) -> bool {
+        self.unavailable_in(configuration) == 0
+            && self.meets_all(&self.constraints, &configuration.roots)
+            && self.complaints(&configuration.roots).is_empty()
     }
 }

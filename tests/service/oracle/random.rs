@@ -102,9 +102,9 @@ pub(super) fn grow(
     model.features.push(Feature {
         name: name(index, random, mix),
         parent,
-        groups: Vec::new(),
         cardinality,
         tenths,
+        ..Feature::default()
     });
     let mut left = size - 1;
     while left > 0 {

@@ -12,6 +12,8 @@ pub enum Demand {
     Exclude(usize),
     /// A feature, with its least and most instances.
     Count(usize, usize, usize),
+    /// A feature with a range, with its least and most in tenths.
+    Value(usize, Option<i64>, Option<i64>),
     /// An attribute, with its least and most in tenths.
     Limit(usize, Option<i64>, Option<i64>),
 }
@@ -23,6 +25,10 @@ impl Demand {
             Demand::Exclude(feature) => configuration.counts[feature] == 0,
             Demand::Count(feature, min, max) => {
                 (min..=max).contains(&configuration.counts[feature])
+            }
+            Demand::Value(feature, min, max) => {
+                let value = configuration.values[feature].unwrap_or(0);
+                min.is_none_or(|min| min <= value) && max.is_none_or(|max| value <= max)
             }
             Demand::Limit(..) => self.allows_totals(configuration.tenths),
         }
@@ -39,9 +45,10 @@ impl Demand {
     /// The feature that it is about, unless it is a limit.
     pub fn feature(self) -> Option<usize> {
         match self {
-            Demand::Include(feature) | Demand::Exclude(feature) | Demand::Count(feature, ..) => {
-                Some(feature)
-            }
+            Demand::Include(feature)
+            | Demand::Exclude(feature)
+            | Demand::Count(feature, ..)
+            | Demand::Value(feature, ..) => Some(feature),
             Demand::Limit(..) => None,
         }
     }
@@ -52,6 +59,7 @@ impl Demand {
             Demand::Include(feature) => ("include", &model.features[feature].name),
             Demand::Exclude(feature) => ("exclude", &model.features[feature].name),
             Demand::Count(feature, ..) => ("counts", &model.features[feature].name),
+            Demand::Value(feature, ..) => ("values", &model.features[feature].name),
             Demand::Limit(attribute, ..) => ("limits", ATTRIBUTES[attribute]),
         }
     }
@@ -77,6 +85,10 @@ pub fn demands(model: &Model, all: &[Configuration], random: &mut Rng) -> Vec<De
 }
 
 fn demand(model: &Model, all: &[Configuration], random: &mut Rng) -> Demand {
+    let ranged = model.ranged();
+    if !ranged.is_empty() && random.u8(..3) == 0 {
+        return value(model, pick(random, &ranged), random);
+    }
     let feature = random.usize(..model.features.len());
     let attribute = random.usize(..3);
     let least = random.usize(..3);
@@ -87,6 +99,22 @@ fn demand(model: &Model, all: &[Configuration], random: &mut Rng) -> Demand {
         2 => Demand::Exclude(feature),
         3 => Demand::Count(feature, least, most),
         _ => limit,
+    }
+}
+
+/// Its ends are 0, values of the range, or just beside those.
+fn value(model: &Model, feature: usize, random: &mut Rng) -> Demand {
+    let mut values = model.features[feature].range.unwrap().values();
+    values.push(0);
+    let mut near_a_value = || pick(random, &values) + pick(random, &[0, 0, 0, 0, 1, -1]);
+    let low = Some(near_a_value());
+    let high = Some(near_a_value());
+    match random.usize(..8) {
+        0 | 1 => Demand::Value(feature, None, high),
+        2 | 3 => Demand::Value(feature, low, None),
+        4 => Demand::Value(feature, low.min(high), low.max(high)),
+        5 | 6 => Demand::Value(feature, low, low),
+        _ => Demand::Value(feature, low, high),
     }
 }
 
@@ -112,7 +140,10 @@ pub fn to_json(model: &Model, demands: &[Demand]) -> Value {
             Demand::Count(_, min, max) if min == max => json[field][name] = json!(min),
             Demand::Count(_, min, max) => json[field][name] = json!({"min": min, "max": max}),
             Demand::Limit(_, None, Some(max)) => json[field][name] = decimal(max),
-            Demand::Limit(_, min, max) => {
+            Demand::Value(_, Some(min), Some(max)) if min == max => {
+                json[field][name] = decimal(min)
+            }
+            Demand::Limit(_, min, max) | Demand::Value(_, min, max) => {
                 json[field][name] = json!({"min": min.map(decimal), "max": max.map(decimal)})
             }
             _ => json[field].as_array_mut().unwrap().push(json!(name)),

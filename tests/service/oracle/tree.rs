@@ -29,10 +29,16 @@ impl Model {
         for group in &self.features[feature].groups {
             below = product(&below, &self.ways_of_group(group));
         }
-        let once: Vec<Selection> = below
-            .into_iter()
-            .map(|children| vec![Instance { feature, children }])
-            .collect();
+        let mut once: Vec<Selection> = Vec::new();
+        for value in self.values(feature) {
+            once.extend(below.iter().map(|children| {
+                vec![Instance {
+                    feature,
+                    value,
+                    children: children.clone(),
+                }]
+            }));
+        }
 
         let cardinality = self.cardinality(feature);
         let mut ways = Vec::new();
@@ -44,6 +50,14 @@ impl Model {
             }
         }
         ways
+    }
+
+    /// What an instance of the feature may have as its value.
+    fn values(&self, feature: usize) -> Vec<Option<i64>> {
+        match self.features[feature].range {
+            Some(range) => range.values().into_iter().map(Some).collect(),
+            None => vec![None],
+        }
     }
 
     fn ways_of_group(&self, group: &Group) -> Vec<Selection> {
@@ -93,6 +107,9 @@ impl Model {
         };
         (own.is_empty() || self.cardinality(feature).contains(&own.len()))
             && own.iter().all(is_filled)
+            && own
+                .iter()
+                .all(|at| self.values(feature).contains(&at.value))
     }
 
     fn fills(&self, group: &Group, children: &[Instance]) -> bool {
@@ -108,7 +125,8 @@ impl Model {
     /// At least the number of the feature's `ways`, found without listing them.
     pub fn size(&self, feature: usize) -> f64 {
         let groups = self.features[feature].groups.iter();
-        let once: f64 = groups.map(|group| self.size_of_group(group)).product();
+        let below: f64 = groups.map(|group| self.size_of_group(group)).product();
+        let once = below * self.values(feature).len() as f64;
         let most = *self.cardinality(feature).end();
         (1..=most.max(1)).map(|count| once.powi(count as i32)).sum()
     }
