@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use crate::harness::{Blame, Server, Stored, assert_null, seeds, strings};
 use crate::oracle::random::{Mix, pick};
 use crate::oracle::request::{Demand, Objective, demands, meeting, to_json};
-use crate::oracle::{ATTRIBUTES, Configuration, Formula, Model, tenths};
+use crate::oracle::{ATTRIBUTES, Configuration, Formula, Model, hundredths, tenths};
 
 const FILTERS: [&str; 5] = ["spread", "ratio", "value", "random", "even"];
 /// With so few steps, small models are left partly compiled.
@@ -108,9 +108,9 @@ impl Case<'_> {
             self.check_conflict(&answer["conflict"], demands);
             return None;
         }
-        let bound = objective.merit_of(&answer["bound"]);
+        let bound = objective.sign * hundredths(&answer["bound"]);
         assert!(
-            optimum.is_none_or(|optimum| bound >= optimum),
+            optimum.is_none_or(|optimum| bound >= 10 * optimum),
             "the bound excludes {optimum:?}: {answer}"
         );
         if answer["status"] == "unknown" {
@@ -123,6 +123,7 @@ impl Case<'_> {
                 "{answer}"
             );
             assert_eq!(value, objective.merit(found));
+            let value = 10 * value;
             assert_eq!(
                 answer["status"],
                 if value == bound {
@@ -525,7 +526,7 @@ pub fn a_tradeoff_is_a_front_of_optimal_points_from_end_to_end(family: Family) {
             }
             let mut front: Vec<(i64, i64)> = Vec::new();
             for point in points {
-                let limit = Some(tenths(&point["limit"]));
+                let limit = Some(sign * (sign * hundredths(&point["limit"])).div_euclid(10));
                 let swept = if sign > 0 {
                     Demand::Limit(at, None, limit)
                 } else {

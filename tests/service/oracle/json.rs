@@ -26,6 +26,13 @@ pub fn tenths(value: &Value) -> i64 {
     tenths
 }
 
+/// For a bound or a swept limit, which may be as fine as an amount per unit times a step.
+pub fn hundredths(value: &Value) -> i64 {
+    let hundredths = (number(value) * 100.0).round();
+    assert_eq!(number(value), hundredths / 100.0, "not whole hundredths");
+    hundredths as i64
+}
+
 impl Model {
     pub fn to_json(&self) -> Value {
         let constraints: Vec<String> = self

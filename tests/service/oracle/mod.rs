@@ -16,7 +16,7 @@ mod tree;
 
 use catalogue::{Amounts, Catalogue, Range, times};
 pub use formula::{Amount, Formula};
-pub use json::{decimal, tenths};
+pub use json::{decimal, hundredths, tenths};
 
 /// Attributes count in tenths, so that the service has decimals to get right.
 pub const ATTRIBUTES: [&str; 3] = ["a", "b", "c"];
