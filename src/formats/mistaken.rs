@@ -10,6 +10,8 @@ const SAMPLE: usize = 200;
 const CONVERT: &str = "which is not read; convert it to UVL, FeatureIDE XML, SXFM or DIMACS";
 const PRICE_LIST: &str = "a price list or other table of attributes, not a model; send the model, and this beside it \
     as \"attributes\" (--attributes on the command line)";
+const AS_CATALOGUE: &str = "to make it a catalogue, which is a model by itself, give it the headers \"category\" and \
+    \"option\", or name yours as in columns=category:Group,option:Item";
 const CONFIGURATION: &str = "a FeatureIDE configuration, not its model; send the project's model.xml, and name features in a request's include";
 
 /// Replaces the error of a reader that was never meant for this text. Any other error stays.
@@ -126,7 +128,8 @@ fn plain_text(source: &Source) -> Option<String> {
         () if any(|line| line.contains(" :: ") && line.ends_with(';')) => format!("a GUIDSL grammar, {CONVERT}"),
         () if is_production(first) => format!("FaMa's text format, or a grammar like it, {CONVERT}"),
         () if any(|line| matches!(line, "mandatory" | "optional" | "alternative")) => return None,
-        () if is_table(&lines) => PRICE_LIST.into(),
+        () if is_table(&lines) => format!("{PRICE_LIST}. Or, {AS_CATALOGUE}"),
+        () if is_table_of_words(&lines) => format!("a table, not a model; {AS_CATALOGUE}"),
         () if lines.len() > 1 && is_flat && lines.iter().all(|line| is_name(line)) => {
             format!("a list of names, such as {CONFIGURATION}")
         }
@@ -214,4 +217,16 @@ fn is_table(lines: &[&str]) -> bool {
             .any(is_amount)
     };
     lines.len() > 1 && 2 * lines.iter().filter(is_row).count() >= lines.len()
+}
+
+/// Every line has as many cells as the first.
+fn is_table_of_words(lines: &[&str]) -> bool {
+    let is_regular = |separator: char| {
+        let count = |line: &&str| line.matches(separator).count();
+        lines
+            .first()
+            .map(count)
+            .is_some_and(|first| first > 0 && lines.iter().all(|line| count(line) == first))
+    };
+    lines.len() > 1 && [',', ';', '\t'].into_iter().any(is_regular)
 }

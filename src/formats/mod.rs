@@ -1,9 +1,10 @@
 //! Reads an upload in any format into a model, and writes a model out again.
 //!
 //! `reader` takes an `upload` through the stages: bytes to `text`, the text through its format's reader (`native`
-//! for our JSON, `uvl`, `xml`, `dimacs` or `khan`) into a draft, then the attribute `table`, then the `numbers` that
+//! for our JSON, `uvl`, `xml`, `dimacs`, `khan` or `catalogue`) into a draft, then the attribute `table`, then the `numbers` that
 //! were written as something else.
 
+mod catalogue;
 mod dimacs;
 mod export;
 pub mod json;

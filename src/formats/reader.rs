@@ -2,6 +2,7 @@
 
 mod based;
 mod opened;
+mod sheets;
 
 pub use self::based::Base;
 use self::opened::JsonFile;
@@ -12,7 +13,7 @@ use super::text::{Source, decode};
 use super::upload::{Fetch, File, Settings};
 use super::uvl::{self, Imports};
 use super::xml::{self, featureide, sxfm};
-use super::{dimacs, khan, mistaken, numbers, table};
+use super::{dimacs, khan, mistaken, numbers, table, workbook};
 use crate::model::{Draft, Error, Faults, Model, Place, Result, Stop, Warning};
 
 pub struct Loaded {
@@ -39,6 +40,7 @@ pub fn read(opened: Opened, base: Option<Base>, fetch: Fetch, stop: &Stop) -> Re
         draft,
         settings: upload.settings,
         imports: Imports::new(&upload.model.name, upload.imports, fetch),
+        tables: upload.tables,
         flatten: None,
         room: opened.room,
         is_in_envelope: false,
@@ -51,6 +53,7 @@ pub fn read(opened: Opened, base: Option<Base>, fetch: Fetch, stop: &Stop) -> Re
             .map(|()| format)?,
         (None, None) => reader.read_model(upload.model.bytes)?,
     };
+    reader.check_catalogue_parts(format)?;
     let mut faults = Faults::default();
     if let Some(table) = upload.attributes {
         faults.note(reader.read_table(table, format))?;
@@ -87,16 +90,18 @@ enum Format {
     Sxfm,
     Dimacs,
     Khan,
+    Catalogue,
 }
 
 impl Format {
-    const ALL: [Format; 6] = [
+    const ALL: [Format; 7] = [
         Format::Json,
         Format::Uvl,
         Format::FeatureIde,
         Format::Sxfm,
         Format::Dimacs,
         Format::Khan,
+        Format::Catalogue,
     ];
 
     /// Any model can be written in our JSON, so that stands in for a name that is not known.
@@ -126,6 +131,7 @@ impl Format {
             Format::Sxfm => "sxfm",
             Format::Dimacs => "dimacs",
             Format::Khan => "mmkp",
+            Format::Catalogue => "catalogue",
         }
     }
 }
@@ -134,6 +140,8 @@ struct Reader<'a> {
     draft: Draft,
     settings: Settings,
     imports: Imports<'a>,
+    /// A catalogue's further files, until it takes them.
+    tables: Vec<File>,
     flatten: Option<FlattenOptions>,
     /// The bytes that further files may still take.
     room: usize,
@@ -142,6 +150,11 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn read_model(&mut self, bytes: Vec<u8>) -> Result<Format> {
+        if workbook::is_workbook(&bytes) {
+            let format = self.read_workbook(&bytes)?;
+            self.imports.warn(&mut self.draft);
+            return Ok(format);
+        }
         let (text, doubt) = decode(bytes, &mut self.room)?;
         if let Some(message) = doubt {
             self.draft.warn("encoding", message);
@@ -194,12 +207,16 @@ impl Reader<'_> {
     fn read_text(&mut self, text: &str) -> Result<Format> {
         let text = text.trim_start_matches('\u{feff}');
         let outcome = self.read_by_format(text);
-        outcome.map_err(|error| self.explain(error, text))
+        outcome.or_else(|error| self.read_as_sheet(text, error))
+    }
+
+    fn has_read_nothing(&self, error: &Error) -> bool {
+        self.draft.feature_count() == 0 && error.place.file.is_none()
     }
 
     /// A text that yields not one feature may be no model at all.
     fn explain(&self, error: Error, text: &str) -> Error {
-        if self.draft.feature_count() == 0 && error.place.file.is_none() {
+        if self.has_read_nothing(&error) {
             return mistaken::explain(error, text, &self.draft.caps);
         }
         error
@@ -220,6 +237,8 @@ impl Reader<'_> {
             Format::Sxfm => sxfm::read(&source, draft)?,
             Format::Dimacs => dimacs::read(&source, draft)?,
             Format::Khan => khan::read(&source, draft)?,
+            // No text begins as only a catalogue does.
+            Format::Catalogue => {}
         }
         Ok(format)
     }

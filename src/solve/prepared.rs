@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::explain::{Conflict, clashing_rules, explain, sentence};
+use super::explain::{Conflict, clashing_rules, explain, sentence_for_author};
 use super::lower::{Query, lower};
 use super::optimise::{Feasibility, Probe};
 use super::request::{Demands, Objective};
@@ -213,7 +213,7 @@ fn void_model(model: &Model, slots: &Slots, caps: &Caps, meter: &Meter) -> Error
     let mut detail = "the model has no valid configuration".to_owned();
     let rules = clashing_rules(model, slots, caps, &Demands::default(), meter);
     if !rules.is_empty() {
-        detail += &format!(", because of {}", sentence(&rules));
+        detail += &format!(", because of {}", sentence_for_author(rules));
     }
     Error::new(Code::VoidModel, detail)
 }

@@ -19,6 +19,7 @@ mod products;
 mod promises;
 mod properties;
 mod routes;
+mod sheets;
 mod solving;
 mod storage;
 mod tables;

@@ -7,5 +7,5 @@ mod shrink;
 mod unsatisfiable_core;
 
 pub use conflict::{Conflict, explain};
-pub use rule_text::{RuleKind, RuleText, broken_rule, sentence};
+pub use rule_text::{RuleKind, RuleText, broken_rule, sentence_for_author};
 pub use unsatisfiable_core::clashing_rules;

@@ -24,6 +24,8 @@ pub struct RuleText {
     pub text: String,
     /// What the author wants a customer to be told.
     pub message: Option<String>,
+    /// What its author may need to find it, such as its row in a sheet.
+    pub description: Option<String>,
     /// The features that it is about. A rule of the tree has the parent first.
     pub features: Vec<FeatureId>,
 }
@@ -36,6 +38,10 @@ impl RuleText {
                 kind: RuleKind::Constraint,
                 message: model.constraints[constraint]
                     .message
+                    .as_deref()
+                    .map(str::to_owned),
+                description: model.constraints[constraint]
+                    .description
                     .as_deref()
                     .map(str::to_owned),
                 text: model.constraints[constraint].wording(model),
@@ -70,16 +76,16 @@ impl RuleText {
                 RuleText {
                     kind: RuleKind::Constraint,
                     text: format!("{} applies when {}", shown(name), when.wording(model)),
-                    message: None,
                     features: when.features(),
+                    ..RuleText::default()
                 }
             }
             Rule::Table(table) => RuleText::of_table(model, &model.catalogue.tables[table]),
             Rule::Unavailable(feature) => RuleText {
                 kind: RuleKind::Unavailable,
                 text: format!("{} is unavailable", name(feature)),
-                message: None,
                 features: vec![feature],
+                ..RuleText::default()
             },
         }
     }
@@ -98,6 +104,7 @@ impl RuleText {
             kind: RuleKind::Table,
             text: format!("{subject} {verb} certain combinations of {columns}"),
             message: table.message.clone(),
+            description: None,
             features: table.columns().to_vec(),
         }
     }
@@ -117,9 +124,9 @@ impl RuleText {
     fn of_tree(text: String, features: Vec<FeatureId>) -> RuleText {
         RuleText {
             kind: RuleKind::Tree,
-            message: None,
             text,
             features,
+            ..RuleText::default()
         }
     }
 
@@ -161,6 +168,18 @@ pub fn sentence(rules: &[RuleText]) -> String {
         _ => "these rules",
     };
     format!("{subject}: {}", texts.join("; "))
+}
+
+/// As [`sentence`], for the model's author: the rules that say where to find them come first, and say it.
+pub fn sentence_for_author(mut rules: Vec<RuleText>) -> String {
+    rules.sort_by_key(|rule| rule.description.is_none());
+    for rule in &mut rules {
+        if let Some(description) = rule.description.take() {
+            let message = rule.message.take().unwrap_or_default();
+            rule.message = Some(format!("{description} {message}").trim_end().to_owned());
+        }
+    }
+    sentence(&rules)
 }
 
 /// `None` for what holds in any model: that the root is selected, and each feature's parent.
