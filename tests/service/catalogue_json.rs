@@ -124,6 +124,47 @@ fn an_envelope_adds_to_its_source() {
 }
 
 #[test]
+fn overlays_go_by_a_key_and_may_skip_unknown_rows() {
+    let server = Server::start(&[]);
+    let mut model = changed("/key", json!("sku"));
+    model["attributes"] = json!({"F-1": {"price": 100}});
+    model["per_unit"] = json!({"C-1": {"price": 5}, "C-9": {"price": 1}});
+    let refused = server.post("/models", model.to_string());
+    assert_eq!(
+        refused.problem(422, "unknown_feature", "C-9")["pointer"],
+        "/per_unit/C-9"
+    );
+    model["unknown_rows"] = json!("skip");
+    let skipped = server.upload(model.to_string());
+    assert_eq!(extent(&skipped), json!(["30", 146, 997]));
+    assert_eq!(skipped.summary["warnings"][0]["code"], "unknown_row");
+}
+
+#[test]
+fn an_attribute_table_in_json_gives_a_range_its_amounts_per_unit() {
+    let server = Server::start(&[]);
+    let model = bicycle().to_string();
+    let upload = |table: &str| {
+        let parts = [
+            ("model", "m.json", model.as_bytes()),
+            ("attributes", "a.json", table.as_bytes()),
+        ];
+        server.post_form("/models", &parts)
+    };
+    let summary = upload(r#"{"Cable": {"price": 5, "colour": "red"}}"#).expect(201);
+    assert_eq!(extent(&server.stored(summary)), json!(["30", 246, 997]));
+    upload(r#"{"Cable": {"price": "5"}}"#).problem(422, "invalid_model", "expected a number");
+}
+
+#[test]
+fn a_range_below_a_repeated_feature_is_unsupported() {
+    let server = Server::start(&[]);
+    let model = changed("/root/cardinality", json!({"max": 2}));
+    let refused = server.post("/models", model.to_string());
+    refused.problem(422, "unsupported", r#""Cable" has a range"#);
+}
+
+#[test]
 fn attributes_named_like_the_fields_stay_attributes() {
     let server = Server::start(&[]);
     let uvl = "features\n R {range 400, default true, per_unit {price 2}}";

@@ -4,13 +4,13 @@ use std::collections::{HashMap, VecDeque};
 
 use serde::Deserialize;
 
-use super::amounts::set_per_unit;
+use super::amounts::{Setter, set_per_unit};
 use super::rules::{read_adjustments, read_feature};
 use super::tables::read_tables;
 use super::tree::{set_default, set_range};
 use crate::formats::json::{Raw, Value};
 use crate::formats::names::named_feature;
-use crate::model::{Draft, Faults, FeatureId, Result, shown};
+use crate::model::{Draft, Faults, Result, shown};
 
 #[derive(Deserialize)]
 struct Embedded {
@@ -29,8 +29,6 @@ struct Message {
     rule: String,
     message: String,
 }
-
-type Setter = fn(FeatureId, Value, &mut Draft) -> Result<()>;
 
 /// The messages that wait for the constraints to be read. Equal constraints take theirs in turn.
 #[derive(Default)]

@@ -1,13 +1,11 @@
 //! Lays the top-level `attributes` and `per_unit` of an upload over a model's own numbers.
 
-use super::amounts::{set_attributes, set_per_unit};
+use super::amounts::{Setter, set_attributes, set_per_unit, set_row};
 use super::types::UploadFields;
 use crate::formats::json::Value;
 use crate::formats::table::Matcher;
 use crate::formats::upload::Settings;
-use crate::model::{Draft, Faults, FeatureId, Result};
-
-type Setter = fn(FeatureId, Value, &mut Draft) -> Result<()>;
+use crate::model::{Draft, Faults, Result};
 
 pub(in crate::formats) fn read_overlays(
     top: Value,
@@ -31,7 +29,7 @@ pub(in crate::formats) fn overlay(
     settings: &Settings,
     draft: &mut Draft,
 ) -> Result<()> {
-    lay_over(rows, set_attributes, settings, draft)
+    lay_over(rows, set_row, settings, draft)
 }
 
 /// Reads `{"Feature": {"cost": 3}}`.
@@ -40,12 +38,8 @@ fn lay_over(rows: Value, set: Setter, settings: &Settings, draft: &mut Draft) ->
     let mut matcher = Matcher::new(settings, draft)?;
     for (name, amounts) in rows.entries()? {
         let features = faults.note(amounts.blame(matcher.take(&name, draft)))?;
-        faults.note(
-            features
-                .into_iter()
-                .flatten()
-                .try_for_each(|feature| set(feature, amounts, draft)),
-        )?;
+        let mut features = features.into_iter().flatten();
+        faults.note(features.try_for_each(|feature| set(feature, amounts, draft)))?;
     }
     faults.finish()
 }

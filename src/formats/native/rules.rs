@@ -55,7 +55,7 @@ fn add_constraint(
 ) -> Result<()> {
     match parse(&text.string()?, draft) {
         Ok(mut constraint) => {
-            constraint.message = message.map(Into::into);
+            constraint.message = message.filter(|text| !text.is_empty()).map(Into::into);
             draft.add_constraint(constraint, place)
         }
         Err(error) => draft.skip(error.at(place())),

@@ -52,7 +52,8 @@ fn read_table(
         children: Vec::new(),
         faults: Faults::default(),
     };
-    let table = reader.read(rows)?.finish(written.name, written.message);
+    let message = written.message.filter(|text| !text.is_empty());
+    let table = reader.read(rows)?.finish(written.name, message);
     value.blame(draft.add_table(table))
 }
 
