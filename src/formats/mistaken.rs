@@ -42,7 +42,7 @@ fn markup(source: &Source) -> Option<String> {
         "results" => "a file of measurements, as SPL Conqueror writes, not a model; send the feature model".into(),
         "configuration" | "extendedconfiguration" => CONFIGURATION.into(),
         "projectdescription" | "classpath" => "an Eclipse project's settings; send the project's model.xml".into(),
-        "workbook" => "an Excel workbook in XML; save the sheet as CSV, and send it as \"attributes\"".into(),
+        "workbook" => "an Excel workbook in XML; save it as .xlsx, or save the sheet as CSV".into(),
         "svg" | "mxfile" | "graphml" => {
             "a picture or diagram, not a model; send the file that it was drawn from".into()
         }

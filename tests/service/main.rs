@@ -23,3 +23,4 @@ mod sheets;
 mod solving;
 mod storage;
 mod tables;
+mod workbooks;

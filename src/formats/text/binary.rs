@@ -1,4 +1,8 @@
-//! Names the files that are sent by mistake and are not text.
+//! Recognises the files that are not text: workbooks, and those that are sent by mistake.
+
+use std::io::Read;
+
+use flate2::read::MultiGzDecoder;
 
 pub const GZIP: &[u8] = b"\x1f\x8b";
 const ZIP: &[u8] = b"PK\x03\x04";
@@ -71,8 +75,20 @@ fn has_part(bytes: &[u8], prefix: &[u8]) -> bool {
     part_names(bytes).any(|name| name.starts_with(prefix))
 }
 
-/// Whether the file is an Excel workbook (.xlsx or .xlsm), sound or not.
+/// Whether the file is an Excel workbook (.xlsx or .xlsm), sound or not. It may be compressed with gzip.
 pub fn is_workbook(bytes: &[u8]) -> bool {
+    if !bytes.starts_with(GZIP) {
+        return is_plain_workbook(bytes);
+    }
+    let mut head = Vec::new();
+    // What is damaged is reported when the whole file is read.
+    _ = MultiGzDecoder::new(bytes)
+        .take(1 << 20)
+        .read_to_end(&mut head);
+    is_plain_workbook(&head)
+}
+
+fn is_plain_workbook(bytes: &[u8]) -> bool {
     let is_other = |name: &[u8]| {
         name == BINARY_WORKBOOK || name.starts_with(b"word/") || name.ends_with(b".xlsx")
     };
@@ -80,17 +96,17 @@ pub fn is_workbook(bytes: &[u8]) -> bool {
 }
 
 fn zip_kind(bytes: &[u8]) -> &'static str {
-    if is_workbook(bytes) {
-        "an Excel workbook (.xlsx), which is read only as a catalogue or an attribute table, and not inside gzip"
+    let head = &bytes[..bytes.len().min(1 << 16)];
+    if is_plain_workbook(bytes) {
+        "an Excel workbook (.xlsx), which is read only as a catalogue or an attribute table"
     } else if has_part(bytes, BINARY_WORKBOOK) {
         "a binary Excel workbook (.xlsb); save it as .xlsx"
-    } else if holds(
-        &bytes[..bytes.len().min(1 << 16)],
-        b"opendocument.spreadsheet",
-    ) {
+    } else if holds(head, b"opendocument.spreadsheet") {
         "an OpenDocument spreadsheet (.ods); save it as .xlsx, or a sheet as CSV"
     } else if has_part(bytes, b"word/") {
         "a Word document (.docx); save it as plain text"
+    } else if part_names(bytes).next().is_none() && holds(head, b"xl/") {
+        "an Excel workbook (.xlsx) that is damaged or cut short; save it again, or save the sheet as CSV"
     } else {
         "a zip archive; unpack it and send the files"
     }

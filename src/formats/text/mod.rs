@@ -5,10 +5,8 @@ mod encoding;
 mod peek;
 mod source;
 
-pub use binary::is_workbook;
-pub use encoding::decode;
-#[cfg(feature = "server")]
-pub use encoding::gunzip;
+pub use binary::{GZIP, is_workbook};
+pub use encoding::{decode, gunzip};
 pub use peek::begins_as_object;
 pub use source::Source;
 

@@ -19,6 +19,7 @@ use self::package::Contents;
 use self::rows::{Budget, Position, Rows};
 use super::table::sheet::{Cell, CellKind, Sheet};
 pub use super::text::is_workbook;
+use super::text::{GZIP, gunzip};
 use crate::model::{Draft, Error, Place, Result, shown};
 
 pub struct NamedSheet {
@@ -33,6 +34,11 @@ pub fn read(
     draft: &mut Draft,
 ) -> Result<Vec<NamedSheet>> {
     let bytes = bytes.as_ref();
+    let gunzipped = bytes
+        .starts_with(GZIP)
+        .then(|| gunzip(bytes, *room))
+        .transpose()?;
+    let bytes = gunzipped.as_deref().unwrap_or(bytes);
     // A fault of the parser on a damaged file is the file's. The draft has gained at most a warning by then.
     catch_unwind(AssertUnwindSafe(|| read_sheets(bytes, room, draft)))
         .unwrap_or_else(|_| Err(damaged("its parts make no sense")))

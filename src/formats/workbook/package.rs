@@ -39,8 +39,7 @@ pub struct Contents {
 
 /// Takes the unpacked size from `room`.
 pub fn survey(bytes: &[u8], room: &mut usize, draft: &Draft) -> Result<Contents> {
-    let parts = bytes.windows(4).filter(|window| window == b"PK\x01\x02");
-    check_count(parts.count(), MOST_PARTS, "parts")?;
+    check_count(part_count(bytes), MOST_PARTS, "parts")?;
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
     *room -= unpacked_size(&mut archive, *room, draft)?;
     let mut contents = Contents::default();
@@ -50,6 +49,16 @@ pub fn survey(bytes: &[u8], room: &mut usize, draft: &Draft) -> Result<Contents>
     }
     contents.check(&draft.caps)?;
     Ok(contents)
+}
+
+/// The entries of the archive's directory, or as many as it claims. Opening it takes memory for them all.
+fn part_count(bytes: &[u8]) -> usize {
+    let entries = bytes.windows(4).filter(|window| window == b"PK\x01\x02");
+    let zip64_ends = bytes
+        .windows(40)
+        .filter(|window| window.starts_with(b"PK\x06\x06"));
+    let claims = zip64_ends.filter_map(|end| Some(u64::from_le_bytes(*end.last_chunk()?) as usize));
+    claims.fold(entries.count(), usize::max)
 }
 
 /// The sizes that an archive states are believed only when they are too large.
@@ -134,6 +143,7 @@ impl Contents {
                     if let Some(part) = style_part(element.local_name().as_ref()) {
                         style_part_starts[part].get_or_insert(offset);
                     }
+                    follows_formula &= element.local_name().as_ref() == "v";
                     self.add_element(&element)?;
                 }
                 Ok(Event::End(element)) => {
@@ -146,7 +156,7 @@ impl Contents {
                         self.longest_style_part = self.longest_style_part.max(offset - start);
                     }
                 }
-                Ok(Event::Text(text)) if follows_formula && self.has_formulas => {
+                Ok(Event::Text(text)) if follows_formula => {
                     self.has_results |= !matches!(text.xml10_content().trim(), "" | "0");
                 }
                 Ok(Event::Eof) | Err(_) => break,
