@@ -10,7 +10,7 @@ use super::meter::Meter;
 use super::partial::{Attempt, Uncompiled};
 use super::row::Row;
 use super::slots::Slots;
-use super::tuning::MOST_LITERALS_IN_A_SHARE;
+use super::tuning::{MOST_LITERALS_IN_A_SHARE, SHARES_A_CELL};
 use crate::model::{Caps, FeatureId, Model, Result};
 
 /// A model with at most this many configurations is always solved to the end.
@@ -238,11 +238,12 @@ fn attempt(
     ) else {
         return Ok(None);
     };
-    let end = meter.steps() + caps.compile_steps;
+    let mut end = meter.steps() + caps.compile_steps;
     let mut nodes = Vec::new();
     for component in &division.components {
-        let share =
-            caps.compile_steps / 1_000_000 * component.size().min(MOST_LITERALS_IN_A_SHARE) as u64;
+        let millionth = caps.compile_steps / 1_000_000;
+        let share = millionth * component.size().min(MOST_LITERALS_IN_A_SHARE) as u64;
+        end += millionth * SHARES_A_CELL * component.tables.cell_count() as u64;
         match compile_component(
             component,
             &payloads,

@@ -37,6 +37,10 @@ pub const LONGEST_CHAIN: u32 = 32;
 /// A component gets a millionth of the budget for each of this many literals, even after a hard one has used it up.
 pub const MOST_LITERALS_IN_A_SHARE: usize = 10_000;
 
+/// Tables earn this many millionths of the budget for each cell, beyond the budget itself. A car range of a million
+/// cells needs about a third of that.
+pub const SHARES_A_CELL: u64 = 5;
+
 // The graph's layout
 
 /// A part that several choices use is copied up to this size, and becomes a shared node past it.

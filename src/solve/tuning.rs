@@ -10,6 +10,9 @@ pub mod effort {
     pub const USUAL_STEPS: u64 = 150_000;
     /// ...and these passes over the graph, so that a large one does too.
     pub const USUAL_PASSES: u64 = 100;
+    /// A search that proves its gap within this many steps gets the rest of the usual steps to try for the optimum. That
+    /// costs less than the request's way through HTTP.
+    pub const QUICK_STEPS: u64 = USUAL_STEPS / 2;
     /// Up to this gap there is little left to gain, and the search gets the usual work only.
     pub const NARROW_GAP: f64 = 0.003;
     /// Up to this gap it gets [`FAIR_GAP_PATIENCE`] times as much.
@@ -204,6 +207,12 @@ pub mod explaining {
     pub const MOST_WAYS_OUT: usize = 4;
     /// What the search for the rules behind a limit may take. Each of its rounds compiles the model.
     pub const RULE_SEARCH_STEPS: u64 = 20_000_000;
+    /// That search ends once its tables and formulas have this many cells and terms. Compiling a few large tables without the others is far
+    /// harder than compiling all, and tells a reader little more.
+    pub const MOST_CELLS_IN_A_CORE: usize = 5_000;
+    /// A clash is first sought among the rules of at most this many cells or terms, then of the next size, and so on.
+    /// Small rules usually show it, and are far cheaper to give to the SAT solver.
+    pub const RULE_SIZES: [usize; 3] = [1_000, 30_000, usize::MAX];
     /// What dropping needless rules from a clash may take. Each try is only a SAT call, so it can afford many.
     pub const RULE_SHRINKING_STEPS: u64 = 10 * RULE_SEARCH_STEPS;
     /// One such call is given up after this many decisions, and its rules are kept.

@@ -40,6 +40,8 @@ pub struct Focus<'a> {
     pub names_every_rule: bool,
     /// If set, all other rules are left out. In order.
     pub only: Option<&'a [Rule]>,
+    /// Rules that are left out. In order.
+    pub omitted: &'a [Rule],
     /// The tables that become clauses, where the compiler could not finish them as relations.
     pub spelt: Spelt<'a>,
     /// Leaves it to the caller to cut the unavailable features from the graph.
@@ -48,8 +50,8 @@ pub struct Focus<'a> {
 
 impl Focus<'_> {
     pub fn keeps(&self, rule: Rule) -> bool {
-        self.only
-            .is_none_or(|rules| rules.binary_search(&rule).is_ok())
+        let is_in = |rules: &[Rule]| rules.binary_search(&rule).is_ok();
+        self.only.is_none_or(is_in) && !is_in(self.omitted)
     }
 
     /// Whether a table must be clauses. A SAT solver is what names rules, and it takes nothing else.

@@ -256,17 +256,26 @@ impl<'a> TablePropagator<'a> {
         let values = self.columns.get(relation.columns[position]);
         let listed = &relation.values[position];
         let mut is_seen: IdVec<CellId, bool> = filled(false, listed.len());
+        let is_possible = |value: u32| !clauses.is_true(!values[value as usize]);
         let mut is_supported = vec![false; values.len()];
+        let mut missing = (0..values.len() as u32)
+            .filter(|&value| is_possible(value))
+            .count();
+        let mut scanned = 0;
         for &row in rows {
+            scanned += 1;
             let cell = relation.cells[position][row as usize];
-            if !std::mem::replace(&mut is_seen[cell], true) {
-                listed
-                    .get(cell)
-                    .iter()
-                    .for_each(|&value| is_supported[value as usize] = true);
+            if std::mem::replace(&mut is_seen[cell], true) {
+                continue;
+            }
+            for &value in listed.get(cell).iter().filter(|&&value| is_possible(value)) {
+                missing -= usize::from(!std::mem::replace(&mut is_supported[value as usize], true));
+            }
+            if missing == 0 {
+                break;
             }
         }
-        self.steps += (20 + rows.len() + values.len() / 2 + listed.items().len() / 4) as u64;
+        self.steps += (20 + scanned + values.len() + listed.items().len() / 4) as u64;
         let mut domain = Vec::new();
         for (at, &value) in values
             .iter()

@@ -7,8 +7,8 @@ use super::lower::Query;
 use super::optimise::{Feasibility, Progress, WarmStart, optimise};
 use super::prepared::Prepared;
 use super::request::{Algorithm, Request};
-use super::search::{Aim, Effort};
-use super::tuning::effort::THOROUGH_STEPS;
+use super::search::{Aim, Effort, StoppedBy};
+use super::tuning::effort::{QUICK_STEPS, THOROUGH_STEPS, USUAL_STEPS};
 use crate::graph::Meter;
 use crate::mmkp::Mmkp;
 use cached::{ItemBound, attempt};
@@ -24,7 +24,14 @@ pub fn run(
 ) -> Progress {
     match request.algorithm {
         Algorithm::Auto => {
-            let mut progress = optimise(prepared.compiled(), query, aim(request), start, meter);
+            let first_step = meter.steps();
+            let aim = aim(request);
+            let mut progress = optimise(prepared.compiled(), query, aim, start, meter);
+            let spent = meter.steps() - first_step;
+            let is_default = aim.effort == Effort::Usual && aim.gap == Request::DEFAULT_GAP;
+            if is_default && progress.stopped_by == StoppedBy::Gap && spent <= QUICK_STEPS {
+                progress = polish(prepared, query, progress, USUAL_STEPS - spent, meter);
+            }
             if progress.feasibility() == Feasibility::Unknown {
                 progress.incumbent = attempt(mmkp, query, Algorithm::MHeu, meter).solution;
             }
@@ -42,6 +49,30 @@ pub fn run(
             &[single],
             meter,
         ),
+    }
+}
+
+/// Tries for the optimum, from an answer that is within its gap already.
+fn polish(
+    prepared: &Prepared,
+    query: &Query,
+    first: Progress,
+    steps: u64,
+    meter: &Meter,
+) -> Progress {
+    let aim = Aim {
+        gap: 0.0,
+        effort: Effort::Steps(steps),
+    };
+    let start = WarmStart {
+        incumbent: first.incumbent,
+        multipliers: first.multipliers,
+    };
+    let second = optimise(prepared.compiled(), query, aim, start, meter);
+    Progress {
+        bound: second.bound.min(first.bound),
+        stopped_by: first.stopped_by,
+        ..second
     }
 }
 

@@ -71,11 +71,15 @@ impl CoreSearch<'_> {
                     .unwrap_or_else(|| self.exceeded_cardinalities()),
             );
         };
-        let mut solver = self.solver(&query)?;
-        let all = solver.rules.clone();
-        if solver.feasibility(&all, self.meter) != Feasibility::Infeasible {
-            return None;
-        }
+        let mut tiers = tuning::RULE_SIZES
+            .map(|size| self.rules_larger_than(size))
+            .to_vec();
+        tiers.dedup();
+        let mut solver = tiers.iter().find_map(|omitted| {
+            let mut solver = self.solver(&query, omitted)?;
+            let all = solver.rules.clone();
+            (solver.feasibility(&all, self.meter) == Feasibility::Infeasible).then_some(solver)
+        })?;
         let last_step = self.meter.steps() + tuning::RULE_SHRINKING_STEPS;
         let shrunk = shrink(solver.blamed(), |rest| {
             self.may_go_on(last_step)
@@ -85,12 +89,13 @@ impl CoreSearch<'_> {
     }
 
     /// The model's clauses, and the demands as far as clauses can state them.
-    fn solver(&self, query: &Query) -> Option<SelectableRules> {
+    fn solver(&self, query: &Query, omitted: &[Rule]) -> Option<SelectableRules> {
         let counts = self.demands.as_counts();
         let features: Vec<FeatureId> = counts.map(|count| count.feature).collect();
         let focus = Focus {
             features: &features,
             names_every_rule: true,
+            omitted,
             ..Focus::default()
         };
         let encoding = Encoding::new(self.model, self.slots, self.caps, &focus).ok()?;
@@ -164,11 +169,31 @@ impl CoreSearch<'_> {
             }
             rules.sort_unstable();
             rules.dedup();
-            if rules.len() == known {
+            let size: usize = rules.iter().map(|&rule| self.size(rule)).sum();
+            if rules.len() == known || size > tuning::MOST_CELLS_IN_A_CORE {
                 break;
             }
         }
         rules
+    }
+
+    /// A table's cells, or a formula's terms.
+    fn size(&self, rule: Rule) -> usize {
+        match rule {
+            Rule::Table(table) => self.model.catalogue.tables[table].size(),
+            Rule::Constraint(constraint) => self.model.constraints[constraint].formula.len(),
+            _ => 0,
+        }
+    }
+
+    /// In order.
+    fn rules_larger_than(&self, size: usize) -> Vec<Rule> {
+        let constraints = self.model.constraints.keys().map(Rule::Constraint);
+        let tables = self.model.catalogue.tables.keys().map(Rule::Table);
+        constraints
+            .chain(tables)
+            .filter(|&rule| self.size(rule) > size)
+            .collect()
     }
 
     /// The groups in a table's columns. Without them a column could have any number of children, which is costly.
