@@ -29,6 +29,12 @@ function askForKey(reason) {
 }
 
 /**
+ * A refused upload has a line for each fault.
+ * @param {{detail: string, errors?: {detail: string}[]}} problem
+ */
+const detailOf = (problem) => (problem.errors ?? [problem]).map(({ detail }) => detail).join("\n");
+
+/**
  * @param {string} path
  * @param {RequestInit} [options]
  * @param {number} [retries] After a 503. An upload gets none, since it may have been stored all the same.
@@ -46,7 +52,7 @@ export async function call(path, options, retries = options?.method ? 0 : RETRIE
       continue;
     }
     const isProblem = response.headers.get("Content-Type") === "application/problem+json";
-    const detail = isProblem ? JSON.parse(text).detail : `The service answered ${response.status}.`;
+    const detail = isProblem ? detailOf(JSON.parse(text)) : `The service answered ${response.status}.`;
     const needsKey = response.status === 401 || (response.status === 403 && key);
     const reason = key
       ? `That key was refused: ${detail}.`

@@ -149,9 +149,9 @@ class Configurator {
     this.#facts.best = new Map(answer.selected?.map((name) => [name, own(answer.counts, name) ?? 1]));
     this.tree.show(this.#facts);
     if (answer.conflict) showConflict(answer.conflict, this.features, this.change);
-    else if (answer.selected) showAnswer(answer, state, this.summary.units, this.ranges);
+    else if (answer.selected) showAnswer(answer, state, this.features, this.summary.units, this.ranges);
     else showMessage("No product was found within these limits, though there may be one. Try loosening them.");
-    offerDownloads({ json, counts: this.#facts.best }, this.features, this.summary);
+    offerDownloads({ json, answer, counts: this.#facts.best }, this.features, this.summary);
     part("result").ariaBusy = String(!isNewest);
   }
 

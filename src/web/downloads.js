@@ -6,6 +6,7 @@ import { toFeatureIde } from "./featureide.js";
 /**
  * @typedef {object} Product
  * @property {string} json The answer as the service wrote it, with its exact numbers.
+ * @property {import("./types.js").Answer} answer
  * @property {Map<string, number>} counts
  */
 
@@ -24,16 +25,22 @@ function cell(value) {
  * @param {import("./features.js").Feature[]} features
  * @param {string[]} attributes
  */
-function toCsv({ counts }, features, attributes) {
-  const rows = features
-    .filter(({ name }) => counts.has(name))
-    .map(({ name, title, json }) => [
-      name,
-      title,
-      counts.get(name),
-      ...attributes.map((attribute) => own(json.attributes, attribute)),
-    ]);
-  const lines = [["feature", "label", "count", ...attributes], ...rows].map((row) => row.map(cell).join(","));
+function toCsv({ answer, counts }, features, attributes) {
+  const selected = features.filter(({ name }) => counts.has(name));
+  const hasRanges = selected.some(({ json }) => json.range);
+  const rates = attributes.filter((attribute) => selected.some(({ json }) => own(json.per_unit, attribute)));
+  const header = [
+    ...["feature", "label", "count", ...attributes],
+    ...(hasRanges ? ["quantity", ...rates.map((attribute) => `${attribute} per unit`)] : []),
+  ];
+  const rows = selected.map(({ name, title, json }) => [
+    ...[name, title, counts.get(name), ...attributes.map((attribute) => own(json.attributes, attribute))],
+    ...(hasRanges ? [own(answer.values, name), ...rates.map((attribute) => own(json.per_unit, attribute))] : []),
+  ]);
+  for (const { name, totals } of answer.adjustments ?? []) {
+    rows.push(["", name, 1, ...attributes.map((attribute) => own(totals, attribute))]);
+  }
+  const lines = [header, ...rows].map((row) => header.map((_, at) => cell(row[at])).join(","));
   // The mark tells Excel that this is UTF-8.
   return `\ufeff${lines.join("\r\n")}\r\n`;
 }

@@ -23,6 +23,17 @@ function rule({ kind, min, max }) {
 }
 
 /**
+ * Leaves out what is 0 or no number.
+ * @param {Record<string, unknown> | undefined} amounts
+ * @param {Record<string, string>} units
+ */
+export function amountsInWords(amounts, units) {
+  return Object.entries(amounts ?? {}).flatMap(([name, value]) =>
+    typeof value === "number" && value !== 0 ? [`${name} ${amount(value, own(units, name))}`] : [],
+  );
+}
+
+/**
  * @param {import("./types.js").FeatureJson} root
  * @param {Record<string, string>} units
  * @returns {Feature[]}
@@ -34,9 +45,11 @@ export function flatten(root, units) {
   const pending = [{ json: root, parent: null, group: null }];
   for (let next = pending.pop(); next; next = pending.pop()) {
     const { json, parent } = next;
-    const numbers = Object.entries(json.attributes ?? {}).flatMap(([name, value]) =>
-      typeof value === "number" && value !== 0 ? [`${name} ${amount(value, own(units, name))}`] : [],
-    );
+    const numbers = [
+      json.range && `${amount(json.range.min)} to ${amount(json.range.max)}`,
+      ...amountsInWords(json.attributes, units),
+      ...amountsInWords(json.per_unit, units).map((words) => `${words} each`),
+    ];
     const feature = {
       ...next,
       name: json.name,

@@ -33,8 +33,8 @@ export async function listModels(current) {
 async function example() {
   /** @type {{models: Summary[]}} */
   const { models } = JSON.parse(await call("models?name=Face+recognition&limit=200"));
-  // A copy with someone's table laid over it has the same name, but is JSON.
-  const stored = models.find(({ format }) => format === "uvl");
+  // A copy with someone's table laid over it has the same name, but has a base or is JSON.
+  const stored = models.find(({ format, base }) => format === "uvl" && !base);
   return (stored ?? JSON.parse(await call("models", { method: "POST", body: await call("assets/example.uvl") }))).id;
 }
 

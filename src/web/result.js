@@ -1,6 +1,7 @@
 //! Shows the best product with its totals against the limits, or the conflict with a way out of it.
 
 import { amount, make, own, part } from "./dom.js";
+import { amountsInWords } from "./features.js";
 
 /**
  * @typedef {import("./state.js").State} State
@@ -58,12 +59,31 @@ function totalBar(name, total, unit, range, limit) {
 }
 
 /**
+ * A line for each value, and for each adjustment that applies.
+ * @param {import("./types.js").Answer} answer
+ * @param {import("./features.js").Feature[]} features
+ * @param {Record<string, string>} units
+ */
+function catalogueLines({ values, adjustments }, features, units) {
+  const quantities = features.flatMap(({ name, title }) => {
+    const value = own(values, name);
+    return value === undefined ? [] : [[title, amount(value)]];
+  });
+  const applied = (adjustments ?? []).map(({ name, totals }) => [name, amountsInWords(totals, units).join(", ")]);
+  return [...quantities, ...applied].map((cells) =>
+    make("div", { className: "total line" }, ...cells.map((cell) => make("span", {}, cell))),
+  );
+}
+
+/**
  * @param {import("./types.js").Answer} answer One that has a configuration.
  * @param {State} state What it answers.
+ * @param {import("./features.js").Feature[]} features
  * @param {Record<string, string>} units
  * @param {Record<string, Range>} ranges
  */
-export function showAnswer({ value, gap, totals, selected }, state, units, ranges) {
+export function showAnswer(answer, state, features, units, ranges) {
+  const { value, gap, totals, selected } = answer;
   const headline = `${state.objective} ${amount(value ?? 0, own(units, state.objective))}`;
   const standing = gapInWords(gap ?? 0);
   const bars = Object.entries(totals ?? {}).map(([name, total]) =>
@@ -76,7 +96,7 @@ export function showAnswer({ value, gap, totals, selected }, state, units, range
     make("p", { className: "headline" }, headline),
     make("p", { className: "muted" }, note),
   );
-  present(`${headline}, ${standing}`, [words, ...bars], true);
+  present(`${headline}, ${standing}`, [words, ...catalogueLines(answer, features, units), ...bars], true);
 }
 
 /**

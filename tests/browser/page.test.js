@@ -221,6 +221,22 @@ test("a table in JSON or plain text is read, and keeps the choices", async (cont
   await best(page, "value 11");
 });
 
+test("a catalogue's sheets upload, show values and adjustments, and take new prices", async (context) => {
+  const page = await open(context, { allowed: /422/ });
+  const options = "category,option,quantity,price\nDesk,Oak,,300\nDesk,Ash,,320\nLegs,Steel,4..6,20\n";
+  const offers = `name,when,price\n${MARKUP},Ash,-50\n`;
+  await page.setInputFiles("#files", [file("offers.csv", offers), file("desks.csv", options)]);
+  await best(page, "price 350");
+  assert.deepEqual(await page.locator("#result .line span").allTextContents(), ["Steel", "4", MARKUP, "price -50"]);
+  const csv = await download(page, "CSV");
+  assert.ok(csv.includes(`"Legs/Steel","Steel",1,"",4,20\r\n"","${MARKUP}",1,-50,"",""`), csv);
+
+  await page.setInputFiles("#files", file("prices.csv", "feature,price\nLegs/Steel,25\n"));
+  await best(page, "price 370");
+  await page.setInputFiles("#files", file("prices.csv", "feature,price\nLegs/Steel,25\nDesk/Elm,1\nDesk/Fir,2\n"));
+  await shows(page, "#notice", /Elm[^]*Fir/);
+});
+
 test("overload is waited out, and a failure leaves no old product on show", async (context) => {
   const page = await openShop(context, { allowed: /503|422/ });
   await page.route("**/solve", (route) => route.fulfill({ status: 503, headers: { "Retry-After": "1" } }), {
