@@ -163,11 +163,11 @@ mod tests {
     use super::*;
     use crate::store::Database;
 
-    /// The parts of each model that the first release stored.
-    async fn released_parts() -> Vec<Parts> {
+    /// The parts of each model that a release stored.
+    async fn released_parts(file: &str) -> Vec<Parts> {
         let folder = tempfile::tempdir().unwrap();
-        let copy = folder.path().join("release-1.db");
-        std::fs::copy("tests/fixtures/release-1.db", &copy).unwrap();
+        let copy = folder.path().join(file);
+        std::fs::copy(format!("tests/fixtures/{file}"), &copy).unwrap();
         let url = format!("sqlite://{}", copy.display());
         let database = Database::open(&url).await.unwrap();
         let mut all = Vec::new();
@@ -183,7 +183,7 @@ mod tests {
 
     #[tokio::test]
     async fn what_the_first_release_stored_is_written_again_byte_for_byte() {
-        for parts in released_parts().await {
+        for parts in released_parts("release-1.db").await {
             let (model, flattening) = decode_model(&parts.model).unwrap();
             assert_eq!(
                 seal(1, &first_part(&model, &flattening)).unwrap(),
@@ -197,6 +197,14 @@ mod tests {
                     parts.derived
                 );
             }
+        }
+    }
+
+    #[tokio::test]
+    async fn the_catalogues_of_the_second_release_are_written_again_byte_for_byte() {
+        for parts in released_parts("release-2.db").await {
+            let (model, flattening) = decode_model(&parts.model).unwrap();
+            assert_eq!(encode_model(&model, &flattening).unwrap(), parts.model);
         }
     }
 

@@ -7,7 +7,7 @@ use sqlx::{AssertSqlSafe, Connection, PgConnection, SqliteConnection};
 use tempfile::TempDir;
 
 use crate::harness::{
-    Server, eventually, example, flat_model, project_file, run, sqlite_url, strings,
+    Server, Stored, eventually, example, flat_model, project_file, run, sqlite_url, strings,
 };
 
 const REQUEST: &str = r#"{"maximize": "accuracy", "limits": {"cpu": 114, "cost": 330}}"#;
@@ -60,7 +60,10 @@ on_both!(
     models_are_paged_newest_first_and_found_by_any_name,
     replicas_agree_and_see_a_delete,
     old_or_damaged_derived_data_is_made_again,
-    a_model_larger_than_a_chunk_and_than_the_cache_is_served
+    a_model_larger_than_a_chunk_and_than_the_cache_is_served,
+    the_database_of_the_first_release_opens_whole_and_is_compiled_again_once,
+    the_database_of_the_second_release_opens_whole,
+    a_model_of_the_first_release_can_be_a_base
 );
 
 fn answer(server: &Server, path: &str) -> Value {
@@ -217,46 +220,110 @@ fn a_model_larger_than_a_chunk_and_than_the_cache_is_served(url: &str) {
     });
 }
 
-/// Every later release must pass this unchanged. The file is never written again; a new format gets a file of its own.
-#[test]
-fn the_database_of_the_first_release_opens_whole() {
-    let folder = TempDir::new().unwrap();
-    std::fs::copy(
-        project_file("tests/fixtures/release-1.db"),
-        folder.path().join("test.db"),
-    )
-    .unwrap();
-    let server = Server::on(&sqlite_url(&folder), &[]);
-    let expected: Value = serde_json::from_str(
-        &std::fs::read_to_string(project_file("tests/fixtures/release-1.json")).unwrap(),
-    )
-    .unwrap();
-    let listed = server.get("/models").expect(200);
-    assert!(expected[0]["filters"][0].is_string());
-    assert_eq!(
-        listed["models"].as_array().unwrap().len(),
-        expected.as_array().unwrap().len()
-    );
-    for (summary, expected) in listed["models"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .zip(expected.as_array().unwrap())
-    {
-        assert!(expected["export"].is_object() && expected["value"].is_number());
-        let model = server.stored(summary.clone());
-        assert_eq!(
-            (&summary["id"], &model.get("/export").json),
-            (&expected["id"], &expected["export"])
-        );
-        assert_eq!(
-            model.solve(&expected["request"])["value"],
-            expected["value"]
-        );
-        for filter in strings(&expected["filters"]) {
-            model.get(&format!("/mmkp?filter={filter}")).expect(200);
-        }
+/// Puts a released database at `url`, and returns what is expected of each model, the newest first.
+///
+/// Postgres gets the same rows, in the schema that the service gives it.
+fn restore(url: &str, release: &str) -> Vec<Value> {
+    let fixture = project_file(&format!("tests/fixtures/{release}.db"));
+    if let Some(path) = url.strip_prefix("sqlite://") {
+        std::fs::copy(&fixture, path).unwrap();
+    } else {
+        let folder = TempDir::new().unwrap();
+        std::fs::copy(&fixture, folder.path().join("test.db")).unwrap();
+        drop(Server::on(url, &[]));
+        let runtime = tokio::runtime::Runtime::new().unwrap();
+        runtime
+            .block_on(copy_rows(&sqlite_url(&folder), url))
+            .unwrap();
     }
+    serde_json::from_slice(&std::fs::read(fixture.with_extension("json")).unwrap()).unwrap()
+}
+
+async fn copy_rows(sqlite: &str, postgres: &str) -> sqlx::Result<()> {
+    let mut from = SqliteConnection::connect(sqlite).await?;
+    let mut to = PgConnection::connect(postgres).await?;
+    let models = sqlx::query_as("SELECT id, name, summary FROM models ORDER BY seq");
+    let models: Vec<(String, Option<Vec<u8>>, String)> = models.fetch_all(&mut from).await?;
+    for (id, name, summary) in models {
+        let insert = sqlx::query("INSERT INTO models (id, name, summary) VALUES ($1, $2, $3)");
+        insert
+            .bind(id)
+            .bind(name)
+            .bind(summary)
+            .execute(&mut to)
+            .await?;
+    }
+    let chunks = sqlx::query_as("SELECT model_id, part, position, bytes FROM chunks");
+    let chunks: Vec<(String, String, i64, Vec<u8>)> = chunks.fetch_all(&mut from).await?;
+    for (id, part, position, bytes) in chunks {
+        let insert = sqlx::query(
+            "INSERT INTO chunks (model_id, part, position, bytes) VALUES ($1, $2, $3, $4)",
+        );
+        insert
+            .bind(id)
+            .bind(part)
+            .bind(position)
+            .bind(bytes)
+            .execute(&mut to)
+            .await?;
+    }
+    Ok(())
+}
+
+fn assert_whole(model: &Stored, expected: &Value) {
+    assert!(expected["export"].is_object() && expected["value"].is_number());
+    assert!(expected["filters"][0].is_string());
+    assert_eq!(model.get("/export").json, expected["export"]);
+    assert_eq!(
+        model.solve(&expected["request"])["value"],
+        expected["value"]
+    );
+    for filter in strings(&expected["filters"]) {
+        model.get(&format!("/mmkp?filter={filter}")).expect(200);
+    }
+}
+
+/// Returns how many models had their derived data made again.
+fn assert_all_whole(url: &str, expected: &[Value]) -> f64 {
+    let server = Server::on(url, &[]);
+    let listed = server.get("/models").expect(200);
+    let summaries = listed["models"].as_array().unwrap();
+    assert_eq!(summaries.len(), expected.len());
+    for (summary, expected) in summaries.iter().zip(expected) {
+        assert_eq!(summary["id"], expected["id"]);
+        assert_whole(&server.stored(summary.clone()), expected);
+    }
+    reading(&server, "rebuilds_total")
+}
+
+/// Every later release must pass this. The file is never written again; a new format gets a file of its own.
+fn the_database_of_the_first_release_opens_whole_and_is_compiled_again_once(url: &str) {
+    let expected = restore(url, "release-1");
+    assert_eq!(assert_all_whole(url, &expected), 4.0);
+    assert_eq!(assert_all_whole(url, &expected), 0.0);
+}
+
+/// The same holds for this file, whose catalogues use every form. It has no derived data, which is free to change.
+fn the_database_of_the_second_release_opens_whole(url: &str) {
+    let expected = restore(url, "release-2");
+    assert_eq!(assert_all_whole(url, &expected), expected.len() as f64);
+    assert_eq!(assert_all_whole(url, &expected), 0.0);
+}
+
+/// One worker shows that an upload does not hold it while its base is compiled again.
+fn a_model_of_the_first_release_can_be_a_base(url: &str) {
+    let expected = restore(url, "release-1");
+    let server = Server::on(url, &["--workers", "1"]);
+    for expected in &expected {
+        let unchanged = server.upload(json!({"base": expected["id"]}).to_string());
+        assert_whole(&unchanged, expected);
+    }
+    let kiosk = &expected[1];
+    let changes = json!({"base": kiosk["id"], "attributes": {"Kiosk": {"cost": 90}}, "unavailable": ["Small"]});
+    assert_eq!(
+        server.upload(changes.to_string()).solve(&kiosk["request"])["value"],
+        150
+    );
 }
 
 #[test]
