@@ -80,7 +80,11 @@ paths:
       summary: Upload a model
       description: |-
         The format is recognised from the content, whatever the `Content-Type` says: our JSON, a JSON envelope around another
-        file, UVL, FeatureIDE XML, SXFM, DIMACS or an MMKP instance. Any of them may be compressed with gzip.
+        file, UVL, FeatureIDE XML, SXFM, DIMACS, an MMKP instance, or a catalogue as CSV or `.xlsx`. Any of them may be
+        compressed with gzip.
+
+        With `base`, the new model has that model's rules, which are not compiled again. The body then holds only new numbers:
+        JSON, or a table of attributes.
       operationId: upload
       parameters:
       - name: name
@@ -103,6 +107,47 @@ paths:
         schema:
           type: integer
           minimum: 1
+      - name: max_value
+        in: query
+        description: The upper end of a UVL number that no constraint bounds
+        required: false
+        schema:
+          type: number
+          format: double
+      - name: columns
+        in: query
+        description: Other headers for a catalogue's columns, as `option:Artikel,category:Gruppe`
+        required: false
+        schema:
+          type: string
+      - name: base
+        in: query
+        description: The stored model whose rules are kept
+        required: false
+        schema:
+          type: string
+          format: uuid
+      - name: key
+        in: query
+        description: Match the rows of new numbers by this attribute, such as `sku`, and not by name
+        required: false
+        schema:
+          type: string
+      - name: unknown_rows
+        in: query
+        description: 'What to do with a row that matches no feature: `refuse` (default), or `skip` with a warning'
+        required: false
+        schema:
+          type: string
+          pattern: ^(refuse|skip)$
+      - name: unavailable
+        in: query
+        description: The features that cannot be selected, in place of the base's list. An empty value clears that
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
       requestBody:
         content:
           application/json:
@@ -858,6 +903,24 @@ paths:
                 $ref: '#/components/schemas/Problem'
 components:
   schemas:
+    AppliedAdjustment:
+      type: object
+      description: A bundle, surcharge or other adjustment whose condition holds.
+      required:
+      - name
+      - totals
+      properties:
+        name:
+          type: string
+          description: Its name in the model.
+        totals:
+          type: object
+          description: What it adds to each attribute that it names. The answer's own totals include this.
+          additionalProperties:
+            type: number
+            format: double
+          propertyNames:
+            type: string
     Cardinality:
       type: object
       description: How many instances a selected feature has.
@@ -873,6 +936,27 @@ components:
           - $ref: '#/components/schemas/Maximum'
           - type: 'null'
       additionalProperties: false
+    CatalogueSummary:
+      type: object
+      description: How many of each a model has. For a plain feature model, all are 0.
+      required:
+      - tables
+      - ranges
+      - adjustments
+      - unavailable
+      properties:
+        tables:
+          type: integer
+          minimum: 0
+        ranges:
+          type: integer
+          minimum: 0
+        adjustments:
+          type: integer
+          minimum: 0
+        unavailable:
+          type: integer
+          minimum: 0
     Conflict:
       type: object
       description: A part of the request that is infeasible by itself.
@@ -880,6 +964,7 @@ components:
       - include
       - exclude
       - counts
+      - values
       - limits
       - minimal
       - rules
@@ -900,6 +985,11 @@ components:
           items:
             type: string
           description: The features whose counts take part.
+        values:
+          type: array
+          items:
+            type: string
+          description: The features whose values take part.
         limits:
           type: array
           items:
@@ -934,6 +1024,24 @@ components:
             type: string
           propertyNames:
             type: string
+        tables:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/ModelTable'
+        rules:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/ModelRule'
+        adjustments:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/ModelAdjustment'
         name:
           type:
           - string
@@ -959,6 +1067,48 @@ components:
               type: string
           propertyNames:
             type: string
+        per_unit:
+          type:
+          - object
+          - 'null'
+          description: By feature with a range, laid over the model's own.
+          additionalProperties:
+            type: object
+            additionalProperties:
+              type: number
+              format: double
+            propertyNames:
+              type: string
+          propertyNames:
+            type: string
+        key:
+          type:
+          - string
+          - 'null'
+          description: The attribute, such as `sku`, by which `attributes` and `per_unit` name features.
+        unknown_rows:
+          type:
+          - string
+          - 'null'
+          pattern: ^(refuse|skip)$
+        unavailable:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: The features that cannot be selected.
+        max_value:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The upper end of a UVL number that no constraint bounds.
+        columns:
+          type:
+          - string
+          - 'null'
+          description: Other headers for a catalogue's columns, as `option:Artikel,category:Gruppe`.
         flatten:
           oneOf:
           - $ref: '#/components/schemas/Flatten'
@@ -974,6 +1124,49 @@ components:
           - 'null'
           description: What `*` means in a feature's cardinality.
           minimum: 1
+    Fault:
+      type: object
+      description: One fault, with as much of its place as is known.
+      required:
+      - detail
+      - code
+      properties:
+        detail:
+          type: string
+          description: Names the thing at fault and, for a near miss, the likely name.
+        code:
+          type: string
+          description: |-
+            One of `malformed_request`, `unauthorized`, `forbidden`, `not_found`, `method_not_allowed`, `request_timeout`,
+            `too_large`, `invalid_model`, `void_model`, `unsupported`, `limit_exceeded`, `invalid_request`,
+            `unknown_feature`, `unknown_attribute`, `internal`, `overloaded` and `storage_unavailable`.
+        file:
+          type:
+          - string
+          - 'null'
+          description: The import or table at fault, when it is not the model's own file.
+        sheet:
+          type:
+          - string
+          - 'null'
+          description: The sheet at fault, when the file is a workbook.
+        line:
+          type:
+          - integer
+          - 'null'
+          description: From 1. In a sheet it is the row. For an envelope's `source`, it counts in that text.
+          minimum: 0
+        column:
+          type:
+          - integer
+          - 'null'
+          description: From 1. In a table or a sheet it counts cells.
+          minimum: 0
+        pointer:
+          type:
+          - string
+          - 'null'
+          description: A JSON pointer to the field at fault.
     Feature:
       type: object
       description: A feature and its subtree.
@@ -998,6 +1191,22 @@ components:
           additionalProperties: {}
           propertyNames:
             type: string
+        range:
+          oneOf:
+          - $ref: '#/components/schemas/FeatureRange'
+          - type: 'null'
+        per_unit:
+          type:
+          - object
+          - 'null'
+          description: Added for each unit of the feature's value. It needs a `range`.
+          additionalProperties:
+            type: number
+            format: double
+          propertyNames:
+            type: string
+        default:
+          description: '`true`, or a value of the `range`. It binds nothing.'
         cardinality:
           oneOf:
           - $ref: '#/components/schemas/Cardinality'
@@ -1018,6 +1227,26 @@ components:
           type:
           - boolean
           - 'null'
+      additionalProperties: false
+    FeatureRange:
+      type: object
+      description: 'The values that a selected feature can take: `min`, and whole steps above it up to `max`.'
+      required:
+      - min
+      - max
+      properties:
+        min:
+          type: number
+          format: double
+        max:
+          type: number
+          format: double
+        step:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: 1 by default.
       additionalProperties: false
     Filters:
       oneOf:
@@ -1060,9 +1289,7 @@ components:
       additionalProperties: false
     FormUpload:
       type: object
-      description: A model file with the files that go with it.
-      required:
-      - model
+      description: A model file with the files that go with it. With `base` it needs no `model`. Each query parameter may be a part too.
       properties:
         model:
           type: string
@@ -1070,13 +1297,19 @@ components:
         attributes:
           type: string
           format: binary
-          description: A table as CSV, or JSON in the form of the `attributes` field.
+          description: A table as CSV or a workbook, or JSON in the form of the `attributes` field.
         import:
           type: array
           items:
             type: string
             format: binary
           description: UVL files that the model imports, each named by its path.
+        table:
+          type: array
+          items:
+            type: string
+            format: binary
+          description: 'Further sheets of a catalogue: tables of what fits, rules or adjustments.'
     Group:
       type: object
       description: How many of some features may be selected with their parent.
@@ -1131,6 +1364,7 @@ components:
       required:
       - set
       - selected
+      - values
       - counts
       - totals
       properties:
@@ -1140,6 +1374,14 @@ components:
         selected:
           type: array
           items:
+            type: string
+        values:
+          type: object
+          description: The value of each of those that has a range.
+          additionalProperties:
+            type: number
+            format: double
+          propertyNames:
             type: string
         counts:
           type: object
@@ -1186,6 +1428,24 @@ components:
           items:
             type: string
           description: In UVL's syntax.
+        tables:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/ModelTable'
+        rules:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/ModelRule'
+        adjustments:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/ModelAdjustment'
         name:
           type:
           - string
@@ -1211,6 +1471,48 @@ components:
               type: string
           propertyNames:
             type: string
+        per_unit:
+          type:
+          - object
+          - 'null'
+          description: By feature with a range, laid over the model's own.
+          additionalProperties:
+            type: object
+            additionalProperties:
+              type: number
+              format: double
+            propertyNames:
+              type: string
+          propertyNames:
+            type: string
+        key:
+          type:
+          - string
+          - 'null'
+          description: The attribute, such as `sku`, by which `attributes` and `per_unit` name features.
+        unknown_rows:
+          type:
+          - string
+          - 'null'
+          pattern: ^(refuse|skip)$
+        unavailable:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: The features that cannot be selected.
+        max_value:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The upper end of a UVL number that no constraint bounds.
+        columns:
+          type:
+          - string
+          - 'null'
+          description: Other headers for a catalogue's columns, as `option:Artikel,category:Gruppe`.
         flatten:
           oneOf:
           - $ref: '#/components/schemas/Flatten'
@@ -1230,7 +1532,8 @@ components:
       oneOf:
       - $ref: '#/components/schemas/JsonModel'
       - $ref: '#/components/schemas/Envelope'
-      description: A model in our JSON, or another file's text in an envelope.
+      - $ref: '#/components/schemas/NewNumbers'
+      description: A model in our JSON, another file's text in an envelope, or new numbers for a stored model.
     Limit:
       oneOf:
       - type: number
@@ -1271,6 +1574,49 @@ components:
         items:
           type: integer
           minimum: 0
+    ModelAdjustment:
+      type: object
+      description: Amounts that are added while a condition holds.
+      required:
+      - when
+      properties:
+        name:
+          type:
+          - string
+          - 'null'
+          description: Unique. By default the text of `when`.
+        when:
+          type: string
+          description: In UVL's syntax.
+        attributes:
+          type:
+          - object
+          - 'null'
+          additionalProperties:
+            type: number
+            format: double
+          propertyNames:
+            type: string
+        per_unit:
+          type:
+          - object
+          - 'null'
+          description: 'By feature: added for each unit of its value, which is 1 for a selected feature with no range.'
+          additionalProperties:
+            type: object
+            additionalProperties:
+              type: number
+              format: double
+            propertyNames:
+              type: string
+          propertyNames:
+            type: string
+        owner:
+          type:
+          - string
+          - 'null'
+          description: Makes `attributes` this feature's own, while it is selected and `when` holds. No answer lists the adjustment.
+      additionalProperties: false
     ModelPage:
       type: object
       description: Models, the newest first.
@@ -1287,6 +1633,133 @@ components:
           - string
           - 'null'
           description: The `after` of the next page, if there is one.
+    ModelRule:
+      type: object
+      description: A constraint with a message.
+      required:
+      - rule
+      properties:
+        rule:
+          type: string
+          description: In UVL's syntax.
+        message:
+          type:
+          - string
+          - 'null'
+          description: What a customer is told when the rule is broken.
+      additionalProperties: false
+    ModelTable:
+      type: object
+      description: Which children of some features go together. It has either `allowed` or `forbidden` rows.
+      required:
+      - columns
+      properties:
+        name:
+          type:
+          - string
+          - 'null'
+        message:
+          type:
+          - string
+          - 'null'
+          description: What a customer is told when the table is broken.
+        columns:
+          type: array
+          items:
+            type: string
+          description: Features with children.
+        allowed:
+          type:
+          - array
+          - 'null'
+          items:
+            type: array
+            items: {}
+          description: Each cell is a child of its column (by name, else by label), a list of them, or `null` for any.
+        forbidden:
+          type:
+          - array
+          - 'null'
+          items:
+            type: array
+            items: {}
+      additionalProperties: false
+    NewNumbers:
+      type: object
+      description: Laid over a stored model. Its `name`, `units`, `flatten` and `unavailable` hold unless they are given, and an adjustment replaces the one of its name.
+      required:
+      - base
+      properties:
+        base:
+          type: string
+          format: uuid
+          description: The id of a stored model whose rules are kept, in place of a `root` or a `source`.
+        adjustments:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/ModelAdjustment'
+        name:
+          type:
+          - string
+          - 'null'
+        units:
+          type:
+          - object
+          - 'null'
+          description: 'By attribute, such as `{"cost": "€"}`.'
+          additionalProperties:
+            type: string
+          propertyNames:
+            type: string
+        attributes:
+          type:
+          - object
+          - 'null'
+          description: By feature, laid over the model's own.
+          additionalProperties:
+            type: object
+            additionalProperties: {}
+            propertyNames:
+              type: string
+          propertyNames:
+            type: string
+        per_unit:
+          type:
+          - object
+          - 'null'
+          description: By feature with a range, laid over the model's own.
+          additionalProperties:
+            type: object
+            additionalProperties:
+              type: number
+              format: double
+            propertyNames:
+              type: string
+          propertyNames:
+            type: string
+        key:
+          type:
+          - string
+          - 'null'
+          description: The attribute, such as `sku`, by which `attributes` and `per_unit` name features.
+        unknown_rows:
+          type:
+          - string
+          - 'null'
+          pattern: ^(refuse|skip)$
+        unavailable:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: The features that cannot be selected.
+        flatten:
+          oneOf:
+          - $ref: '#/components/schemas/Flatten'
+          - type: 'null'
     Objective:
       oneOf:
       - type: string
@@ -1311,51 +1784,25 @@ components:
             description: The swept maximum or minimum.
       description: A solve answer with the limit that it was solved under.
     Problem:
-      type: object
+      allOf:
+      - $ref: '#/components/schemas/Fault'
+      - type: object
+        required:
+        - status
+        - title
+        properties:
+          status:
+            type: integer
+            description: The HTTP status.
+            minimum: 0
+          title:
+            type: string
+          errors:
+            type: array
+            items:
+              $ref: '#/components/schemas/Fault'
+            description: 'Only for a refused upload: its first 100 faults, from the one that the other fields describe.'
       description: What went wrong, and where.
-      required:
-      - status
-      - title
-      - detail
-      - code
-      properties:
-        status:
-          type: integer
-          description: The HTTP status.
-          minimum: 0
-        title:
-          type: string
-        detail:
-          type: string
-          description: Names the thing at fault and, for a near miss, the likely name.
-        code:
-          type: string
-          description: |-
-            One of `malformed_request`, `unauthorized`, `forbidden`, `not_found`, `method_not_allowed`, `request_timeout`,
-            `too_large`, `invalid_model`, `void_model`, `unsupported`, `limit_exceeded`, `invalid_request`,
-            `unknown_feature`, `unknown_attribute`, `internal`, `overloaded` and `storage_unavailable`.
-        file:
-          type:
-          - string
-          - 'null'
-          description: The import or attribute table at fault, when it is not the model's own file.
-        line:
-          type:
-          - integer
-          - 'null'
-          description: From 1. For an envelope's `source`, it counts in that text.
-          minimum: 0
-        column:
-          type:
-          - integer
-          - 'null'
-          description: From 1. In an attribute table it counts cells.
-          minimum: 0
-        pointer:
-          type:
-          - string
-          - 'null'
-          description: A JSON pointer to the field at fault.
     PropagateAnswer:
       type: object
       description: |-
@@ -1370,6 +1817,7 @@ components:
       - open
       - over_limit
       - ranges
+      - values
       - count
       - complete
       properties:
@@ -1418,6 +1866,15 @@ components:
             $ref: '#/components/schemas/Range'
           propertyNames:
             type: string
+        values:
+          type:
+          - object
+          - 'null'
+          description: For each feature with a range that can still be selected, its values over the completions that select it.
+          additionalProperties:
+            $ref: '#/components/schemas/Range'
+          propertyNames:
+            type: string
         count:
           type:
           - string
@@ -1429,7 +1886,7 @@ components:
           - 'null'
           description: |-
             False only for a model that is partly compiled or has arithmetic constraints, or with `counts`. Then the lists are
-            right but may be short, `ranges` may be too wide, and `count` is `null`.
+            right but may be short, `ranges` and `values` may be too wide, and `count` is `null`.
     PropagateRequest:
       type: object
       description: A partial selection.
@@ -1452,6 +1909,15 @@ components:
           - 'null'
           additionalProperties:
             $ref: '#/components/schemas/Quantity'
+          propertyNames:
+            type: string
+        values:
+          type:
+          - object
+          - 'null'
+          description: By feature that has a range. A value that the range lacks is infeasible, and no error.
+          additionalProperties:
+            $ref: '#/components/schemas/Span'
           propertyNames:
             type: string
         limits:
@@ -1499,7 +1965,7 @@ components:
           description: No completion has more.
     Rule:
       type: object
-      description: A constraint as its author wrote it, or a group in words.
+      description: A constraint as its author wrote it, or any other rule in words.
       required:
       - kind
       - text
@@ -1508,10 +1974,15 @@ components:
         kind:
           type: string
           description: Where in the model it comes from.
-          pattern: ^(constraint|group)$
+          pattern: ^(constraint|group|table|unavailable)$
         text:
           type: string
           description: The rule itself.
+        message:
+          type:
+          - string
+          - 'null'
+          description: What the author wants a customer to be told, if anything.
         features:
           type: array
           items:
@@ -1529,9 +2000,11 @@ components:
       - bound
       - gap
       - selected
+      - values
       - counts
       - instances
       - totals
+      - adjustments
       - tightness
       - conflict
       - warnings
@@ -1568,6 +2041,16 @@ components:
           items:
             type: string
           description: Each name once, in the file's order, depth first.
+        values:
+          type:
+          - object
+          - 'null'
+          description: The value of each selected feature that has a range.
+          additionalProperties:
+            type: number
+            format: double
+          propertyNames:
+            type: string
         counts:
           type:
           - object
@@ -1599,6 +2082,13 @@ components:
             format: double
           propertyNames:
             type: string
+        adjustments:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/AppliedAdjustment'
+          description: The adjustments that apply, in the model's order.
         tightness:
           type:
           - number
@@ -1663,6 +2153,15 @@ components:
             $ref: '#/components/schemas/Quantity'
           propertyNames:
             type: string
+        values:
+          type:
+          - object
+          - 'null'
+          description: By feature that has a range. A value that the range lacks is infeasible, and no error.
+          additionalProperties:
+            $ref: '#/components/schemas/Span'
+          propertyNames:
+            type: string
         algorithm:
           type:
           - string
@@ -1689,6 +2188,24 @@ components:
           description: Keep improving until `gap` is proven or this much time has passed. By default at most 60,000.
           minimum: 0
       additionalProperties: false
+    Span:
+      oneOf:
+      - type: number
+        format: double
+      - type: object
+        properties:
+          min:
+            type:
+            - number
+            - 'null'
+            format: double
+          max:
+            type:
+            - number
+            - 'null'
+            format: double
+        additionalProperties: false
+      description: The value of a feature that has a range, which is 0 while it is not selected. A number is exact.
     Stats:
       type: object
       description: How the answer came about. It may differ between runs.
@@ -1751,7 +2268,13 @@ components:
           description: Names may repeat.
         format:
           type: string
-          description: '`json`, `uvl`, `featureide`, `sxfm`, `dimacs` or `mmkp`.'
+          description: '`json`, `uvl`, `featureide`, `sxfm`, `dimacs`, `mmkp` or `catalogue`. With a base, it is the base''s.'
+        base:
+          type:
+          - string
+          - 'null'
+          format: uuid
+          description: The model that new numbers were laid over, if any. It may since have been deleted.
         created_at:
           type: string
           format: date-time
@@ -1760,7 +2283,11 @@ components:
           minimum: 0
         constraints:
           type: integer
+          description: Rules with a message are among them.
           minimum: 0
+        catalogue:
+          $ref: '#/components/schemas/CatalogueSummary'
+          description: Absent if the first release stored the model.
         attributes:
           type: array
           items:
@@ -1853,6 +2380,15 @@ components:
             $ref: '#/components/schemas/Quantity'
           propertyNames:
             type: string
+        values:
+          type:
+          - object
+          - 'null'
+          description: By feature that has a range. A value that the range lacks is infeasible, and no error.
+          additionalProperties:
+            $ref: '#/components/schemas/Span'
+          propertyNames:
+            type: string
         algorithm:
           type:
           - string
@@ -1894,6 +2430,7 @@ components:
       - valid
       - violations
       - totals
+      - adjustments
       properties:
         valid:
           type: boolean
@@ -1911,6 +2448,11 @@ components:
             format: double
           propertyNames:
             type: string
+        adjustments:
+          type: array
+          items:
+            $ref: '#/components/schemas/AppliedAdjustment'
+          description: The adjustments that apply, in the model's order.
     ValidateRequest:
       type: object
       description: A full selection, in the form of a solve answer.
@@ -1929,6 +2471,16 @@ components:
           additionalProperties:
             type: integer
             minimum: 0
+          propertyNames:
+            type: string
+        values:
+          type:
+          - object
+          - 'null'
+          description: The value of each selected feature that has a range. One that is left out is a violation.
+          additionalProperties:
+            type: number
+            format: double
           propertyNames:
             type: string
         instances:

@@ -382,3 +382,78 @@ fn threads_share_a_model_and_get_the_same_answer() {
     assert_eq!(elsewhere["value"], 4);
     assert_eq!(elsewhere, solve());
 }
+
+const CABLE: &str = r#"{
+    "root": {"name": "Lead", "groups": [
+        {"kind": "mandatory", "features": [
+            {"name": "Cable", "range": {"min": 0.5, "max": 20, "step": 0.5}, "per_unit": {"price": 1.2}}]},
+        {"kind": "alternative", "features": [
+            {"name": "Plain", "attributes": {"price": 2, "sku": "P"}},
+            {"name": "Gold", "attributes": {"price": 5, "sku": "G"}}]}]},
+    "adjustments": [{"name": "Long", "when": "Cable >= 10", "attributes": {"price": -1.5}}]
+}"#;
+
+fn compiled(source: Source) -> CompiledModel {
+    source.read().unwrap().compile().unwrap()
+}
+
+#[test]
+fn values_go_into_each_request_and_come_out_with_the_adjustments() {
+    let model = compiled(Source::new(CABLE));
+    let request = SolveRequest::new()
+        .minimize("price")
+        .value("Cable", decimal("9.5")..);
+    let answer = model.solve(&request).unwrap();
+    assert_eq!(answer.value, Some(decimal("12.5")));
+    assert_eq!(answer.values.unwrap().get("Cable"), Some(&10.into()));
+    let applied = answer.adjustments.unwrap();
+    assert_eq!(applied[0].name, "Long");
+    assert_eq!(applied[0].totals.get("price"), Some(&decimal("-1.5")));
+
+    let options = model
+        .propagate(&PropagateRequest::new().value("Cable", ..=3))
+        .unwrap();
+    let span = *options.values.unwrap().get("Cable").unwrap();
+    assert_eq!([span.min, span.max], [decimal("0.5"), 3.into()]);
+
+    let order = ValidateRequest::new(Selection::new(["Lead", "Cable", "Plain"]));
+    assert!(!model.validate(&order).unwrap().valid);
+    let verdict = model.validate(&order.value("Cable", 10)).unwrap();
+    assert!(verdict.valid);
+    assert_eq!(verdict.adjustments, applied);
+
+    let error = model.solve(&request.value("Gold", 1..=1)).unwrap_err();
+    assert_eq!(place(&error), (Some("/values/Gold"), None, None));
+}
+
+#[test]
+fn new_numbers_are_laid_over_a_compiled_model() {
+    let base = compiled(Source::new(CABLE));
+    let cheapest = |model: &CompiledModel| {
+        let answer = model.solve(&SolveRequest::new().minimize("price")).unwrap();
+        answer.value.unwrap().to_string()
+    };
+    let list = || {
+        Source::new("sku,price\nG,1\nX,1\nY,1\n")
+            .base(&base)
+            .key("sku")
+    };
+    let cases = [
+        (list().skip_unknown_rows(true), "1.6"),
+        (
+            Source::new(r#"{"per_unit": {"Cable": {"price": 3}}}"#).base(&base),
+            "3.5",
+        ),
+        (Source::new("").base(&base).unavailable(["Plain"]), "5.6"),
+    ];
+    for (source, price) in cases {
+        assert_eq!(cheapest(&compiled(source)), price);
+    }
+    assert_eq!(cheapest(&base), "2.6");
+
+    let error = list().read().unwrap_err();
+    let lines: Vec<_> = error.all().map(|fault| fault.place().line).collect();
+    assert_eq!(lines, [Some(3), Some(4)]);
+    let error = Source::new(r#"{"base": "an id"}"#).read().unwrap_err();
+    assert_eq!(error.place().pointer.as_deref(), Some("/base"));
+}
