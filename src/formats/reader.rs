@@ -90,18 +90,20 @@ enum Format {
     Sxfm,
     Dimacs,
     Khan,
-    Catalogue,
+    Csv,
+    Xlsx,
 }
 
 impl Format {
-    const ALL: [Format; 7] = [
+    const ALL: [Format; 8] = [
         Format::Json,
         Format::Uvl,
         Format::FeatureIde,
         Format::Sxfm,
         Format::Dimacs,
         Format::Khan,
-        Format::Catalogue,
+        Format::Csv,
+        Format::Xlsx,
     ];
 
     /// Any model can be written in our JSON, so that stands in for a name that is not known.
@@ -131,7 +133,8 @@ impl Format {
             Format::Sxfm => "sxfm",
             Format::Dimacs => "dimacs",
             Format::Khan => "mmkp",
-            Format::Catalogue => "catalogue",
+            Format::Csv => "csv",
+            Format::Xlsx => "xlsx",
         }
     }
 }
@@ -238,7 +241,7 @@ impl Reader<'_> {
             Format::Dimacs => dimacs::read(&source, draft)?,
             Format::Khan => khan::read(&source, draft)?,
             // No text begins as only a catalogue does.
-            Format::Catalogue => {}
+            Format::Csv | Format::Xlsx => {}
         }
         Ok(format)
     }

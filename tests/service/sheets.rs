@@ -60,7 +60,7 @@ fn desk(server: &Server) -> Stored<'_> {
 fn the_example_desk_is_priced_by_all_its_sheets() {
     let server = Server::start(&[]);
     let desk = desk(&server);
-    assert_eq!(desk.summary["format"], "catalogue");
+    assert_eq!(desk.summary["format"], "csv");
     assert_eq!(desk.summary["warnings"], json!([]));
     assert_eq!(desk.summary["units"], json!({"Price": "€", "Weight": "kg"}));
 
@@ -88,6 +88,17 @@ fn the_example_desk_is_priced_by_all_its_sheets() {
         let again = server.upload(desk.export(format)).solve(&request);
         assert_eq!(again["totals"], answer["totals"], "{format}");
     }
+}
+
+/// LibreOffice saved the example's files as sheets, behind a sheet of notes: with merged titles and categories, a
+/// heading across the rows, and prices and codes as formatted numbers.
+#[test]
+fn the_desk_as_one_workbook_is_the_same_catalogue() {
+    let server = Server::start(&[]);
+    let workbook = server.upload(std::fs::read(project_file("tests/fixtures/desk.xlsx")).unwrap());
+    assert_eq!(workbook.summary["format"], "xlsx");
+    assert_warns(&workbook, "unread_sheet", "the sheet \"Notes\"");
+    assert_eq!(workbook.export("json"), desk(&server).export("json"));
 }
 
 #[test]
@@ -416,6 +427,8 @@ fn lists_and_grids_say_what_fits() {
             "unread_sheet",
             "\"more.csv\" was not read",
         ),
+        ("Categories\nCPU\nBoard\n", "unread_sheet", "was not read"),
+        ("When,Who\nMonday,Sales\n", "unread_sheet", "was not read"),
         (",B4,B5\nA4,x,x\n", "not_in_table", "\"CPU/A5\""),
     ];
     for (table, code, words) in doubts {

@@ -96,6 +96,12 @@ fn adjustment<'a>(
     let when = formula::read(row, column, directory, reading);
     let when = reading.note_at(row, column, when)?;
     let counted = counted_options(row, header, directory, reading)?;
+    let size: usize = amounts
+        .iter()
+        .map(|amount| size_of_val(amount) + amount.0.len())
+        .sum();
+    let spent = reading.spend(size.saturating_mul(counted.len()));
+    reading.note_at(row, column, spent)?;
     let per_unit: Vec<_> = counted
         .into_iter()
         .map(|option| (option, amounts.clone()))

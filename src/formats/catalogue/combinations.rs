@@ -1,5 +1,6 @@
 //! Reads a table whose headers are categories, with a row for each allowed combination.
 
+use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet};
 
 use super::columns::stray_cell;
@@ -104,15 +105,15 @@ pub fn read<'a>(header: Row<'a>, directory: &Directory, reading: &mut Reading<'a
             reading.refuse(row, column, detail)?;
         }
         for (&column, axis) in columns.iter().zip(&mut axes) {
-            let key = (column, row.cell(column));
-            if !known.contains_key(&key) {
-                let found = options_in(row.cell(column), axis.category, directory, reading.draft);
-                known.insert(
-                    key,
-                    reading.note_at(row, column, found)?.unwrap_or_default(),
-                );
-            }
-            axis.push(&known[&key], &mut table);
+            let text = row.cell(column);
+            let options = match known.entry((column, text)) {
+                Entry::Occupied(entry) => entry.into_mut(),
+                Entry::Vacant(entry) => {
+                    let found = options_in(text, axis.category, directory, reading.draft);
+                    entry.insert(reading.note_at(row, column, found)?.unwrap_or_default())
+                }
+            };
+            axis.push(options, &mut table);
         }
         let size = reading.draft.check_table_size(table.size());
         reading.note_at(row, 0, size)?;

@@ -6,6 +6,8 @@ use super::headings::{Headings, Role, TOP_ROWS};
 use super::page::Page;
 use super::reading::Reading;
 use super::{adjustments, combinations, rules};
+use crate::formats::numbers::Amount;
+use crate::formats::table::column::known_attribute;
 use crate::formats::table::sheet::Row;
 use crate::model::{Draft, Result};
 
@@ -25,7 +27,7 @@ pub fn read<'a>(
     let mut sheets_of_rules = Vec::new();
     for page in pages {
         reading.page = page;
-        match kind(page, headings, directory) {
+        match kind(page, headings, directory, reading.draft) {
             Some(Kind::Combinations(header)) => combinations::read(header, directory, reading)?,
             Some(Kind::Grid(grid)) => grid.read(directory, reading)?,
             Some(Kind::Adjustments(header)) => {
@@ -47,7 +49,12 @@ pub fn read<'a>(
     Ok(())
 }
 
-fn kind<'a>(page: &'a Page, headings: &Headings, directory: &Directory) -> Option<Kind<'a>> {
+fn kind<'a>(
+    page: &'a Page,
+    headings: &Headings,
+    directory: &Directory,
+    draft: &Draft,
+) -> Option<Kind<'a>> {
     if headings.main_row(page).is_some() {
         return None;
     }
@@ -59,27 +66,45 @@ fn kind<'a>(page: &'a Page, headings: &Headings, directory: &Directory) -> Optio
         let first = cells.next();
         cells.all(|text| Some(text) == first) && !is_one_column
     };
-    let by_header = |row: Row<'a>| match () {
-        () if combinations::is_header(row, directory) => Some(Kind::Combinations(row)),
-        () if headings.has(row, Role::When) => Some(Kind::Adjustments(row)),
-        () if headings.has(row, Role::Rule) => Some(Kind::Rules(row)),
-        () => None,
+    // Workbooks also hold lists of the categories, change logs and legends, which have the same words in them.
+    let by_header = |row: Row<'a>| {
+        let below = page.sheet.rows_from(row.index() + 1).take(TOP_ROWS);
+        let is_lone = row.filled().count() == 1;
+        let is_option = |(_, text): (usize, &str)| !directory.options_spelt(text).is_empty();
+        let has_options = || below.clone().flat_map(Row::filled).any(is_option);
+        let is_amount = |(_, text): (usize, &str)| Amount::read(text).is_some();
+        let has_amounts = || below.clone().flat_map(Row::filled).any(is_amount);
+        if combinations::is_header(row, directory) && (!is_lone || has_options()) {
+            Some(Kind::Combinations(row))
+        } else if headings.has(row, Role::When) && (has_attribute(row, draft) || has_amounts()) {
+            Some(Kind::Adjustments(row))
+        } else if headings.has(row, Role::Rule) && (is_lone || headings.has(row, Role::Message)) {
+            Some(Kind::Rules(row))
+        } else {
+            None
+        }
     };
-    let headed = top
-        .clone()
-        .filter(|&row| !is_title(row))
-        .find_map(by_header);
+    let mut untitled = top.clone().filter(|&row| !is_title(row));
     let grid = || {
         top.clone()
             .find_map(|row| Grid::at(row, &page.sheet, directory))
     };
     // Under a lone "rule", a wider row is a fault to be named.
-    let formulas = || {
+    let rules = || {
         top.clone()
-            .filter(|&row| headings.heads_formulas(row))
+            .filter(|&row| headings.has(row, Role::Rule))
             .find_map(by_header)
     };
-    headed.or_else(|| grid().map(Kind::Grid)).or_else(formulas)
+    untitled
+        .find_map(by_header)
+        .or_else(|| grid().map(Kind::Grid))
+        .or_else(rules)
+}
+
+fn has_attribute(header: Row, draft: &Draft) -> bool {
+    header
+        .filled()
+        .any(|(_, text)| known_attribute(text, draft).is_some())
 }
 
 fn reason_to_skip(
@@ -107,6 +132,7 @@ fn reason_to_skip(
     };
     let found = page.sheet.rows_from(0).take(TOP_ROWS).find_map(near_miss);
     found.unwrap_or_else(|| {
-        "its headers are not categories, \"rule\" or \"when\", nor is it a grid of options with marks".to_owned()
+        "its headers are not categories, \"rule\" and \"message\", or \"when\" and attributes, nor is it a grid of options \
+         with marks".to_owned()
     })
 }

@@ -10,6 +10,10 @@ use super::reading::Reading;
 use crate::formats::table::sheet::{Row, Sheet};
 use crate::model::{Draft, Error, FeatureId, Result, TableKind, listed, shown};
 
+/// These bound the work on labels such as "Yes", which any number of categories may have.
+const MOST_NAMESAKES: usize = 4096;
+const MOST_CATEGORIES: usize = 256;
+
 pub struct Grid<'a> {
     header: Row<'a>,
     /// The column of the rows' labels.
@@ -135,12 +139,11 @@ impl<'a> Grid<'a> {
 
 /// The categories that have the most of these labels, if that is at least half of them.
 fn likeliest<'a>(labels: impl Iterator<Item = &'a str>, directory: &Directory) -> Vec<FeatureId> {
-    const MOST_CATEGORIES: usize = 256;
     let mut counts: BTreeMap<FeatureId, usize> = BTreeMap::new();
     let mut total = 0;
     for label in labels {
         total += 1;
-        let options = directory.options_spelt(label).iter();
+        let options = directory.options_spelt(label).iter().take(MOST_NAMESAKES);
         let mut categories: Vec<FeatureId> = options
             .map(|&option| directory.category_of(option))
             .collect();

@@ -9,7 +9,8 @@ impl Reader<'_> {
         self.apply_settings();
         let headings = self.headings()?;
         let pages = Page::all_of_workbook(None, bytes, &mut self.room, &mut self.draft)?;
-        self.read_catalogue(pages, &headings)
+        self.read_catalogue(pages, &headings)?;
+        Ok(Format::Xlsx)
     }
 
     /// A catalogue's title can begin like any format, so a text is tried as one after that format's `error`.
@@ -20,7 +21,9 @@ impl Reader<'_> {
         }
         let headings = self.headings()?;
         match Page::of_main_text(text, &headings, &self.draft.caps)? {
-            Some(page) => self.read_catalogue(vec![page], &headings),
+            Some(page) => self
+                .read_catalogue(vec![page], &headings)
+                .map(|()| Format::Csv),
             None if headings.are_renamed() => Err(headings.missing()),
             None => Err(self.explain(error, text)),
         }
@@ -31,10 +34,9 @@ impl Reader<'_> {
     }
 
     /// `pages` are those of the model's own file.
-    fn read_catalogue(&mut self, pages: Vec<Page>, headings: &Headings) -> Result<Format> {
+    fn read_catalogue(&mut self, pages: Vec<Page>, headings: &Headings) -> Result<()> {
         let tables = std::mem::take(&mut self.tables);
-        catalogue::read(pages, tables, headings, &mut self.room, &mut self.draft)?;
-        Ok(Format::Catalogue)
+        catalogue::read(pages, tables, headings, &mut self.room, &mut self.draft)
     }
 
     /// What only a catalogue takes must not go unread beside another model.
@@ -44,7 +46,7 @@ impl Reader<'_> {
                 \"tables\" in JSON, and send prices as \"attributes\"";
             return Err(Error::invalid_model(detail).at(Place::in_file(&table.name)));
         }
-        if format != Format::Catalogue && self.settings.columns.is_some() {
+        if !matches!(format, Format::Csv | Format::Xlsx) && self.settings.columns.is_some() {
             let message = "\"columns\" was not used, since the model is no spreadsheet";
             self.draft.warn("unused_columns", message.to_owned());
         }
