@@ -252,3 +252,57 @@ fn display_size(display: &Display) -> usize {
     let texts = texts.chain(display.extras.values());
     150 + texts.map(|text| 100 + text.len()).sum::<usize>()
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::solve::testing::read;
+
+    /// A or B, under a rule that B's weight decides.
+    fn prepared(base: Option<&Prepared>, price: u32, weight: u32, unavailable: &str) -> Prepared {
+        let model = read(&format!(
+            r#"{{"root": {{"name": "R", "groups": [{{"kind": "or", "features": [
+                {{"name": "A", "attributes": {{"price": {price}, "weight": 1}}}},
+                {{"name": "B", "attributes": {{"weight": {weight}}}}}]}}]}},
+              "constraints": ["sum(weight) <= 3"], "unavailable": [{unavailable}]}}"#
+        ));
+        Prepared::based_on(
+            base,
+            model,
+            Flattening::default(),
+            Caps::DEFAULT,
+            &Meter::default(),
+        )
+        .unwrap()
+    }
+
+    fn count(prepared: &Prepared) -> String {
+        let shape = &prepared.compiled().graph.shape;
+        shape
+            .count_paths(&shape.for_each_choice(true), &Meter::default())
+            .to_string()
+    }
+
+    fn shares_graph(first: &Compiled, second: &Compiled) -> bool {
+        Arc::ptr_eq(&first.graph.shape, &second.graph.shape)
+    }
+
+    #[test]
+    fn new_numbers_skip_the_compiler_unless_a_rule_depends_on_them() {
+        let base = prepared(None, 5, 2, "");
+        assert_eq!(count(&base), "3");
+
+        let repriced = prepared(Some(&base), 7, 2, "");
+        assert!(shares_graph(repriced.compiled(), base.compiled()));
+
+        let heavier = prepared(Some(&base), 5, 3, "");
+        assert_eq!(count(&heavier), "2");
+
+        let sold_out = prepared(Some(&base), 5, 2, r#""A""#);
+        assert_eq!(count(&sold_out), "1");
+        let restocked = prepared(Some(&sold_out), 5, 2, "");
+        assert!(shares_graph(restocked.compiled(), base.compiled()));
+    }
+}

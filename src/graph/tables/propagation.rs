@@ -5,9 +5,10 @@ use std::rc::Rc;
 
 use rustc_hash::FxBuildHasher;
 
+use super::entailment::Remains;
 use super::relation::{ColumnId, Relation, RelationId};
 use crate::graph::sat::{Lit, Propagator, Var};
-use crate::graph::tuning::MOST_MARKED_COMBINATIONS;
+
 use crate::model::{CellId, IdSlice, IdVec, Lists, filled};
 
 /// The rows whose every cell still has a value, in order. Copying and hashing it takes constant time.
@@ -195,7 +196,12 @@ impl<'a> TablePropagator<'a> {
                 &mut unsupported,
             ));
         }
-        let live = match self.is_entailed(id, &rows, &domains) {
+        let remains = Remains {
+            relation,
+            rows: &rows,
+            domains: &domains,
+        };
+        let live = match remains.is_entailed(self.is_plain[id], &mut self.steps) {
             true => None,
             false if rows.len() == before.rows.len() => Some(before.clone()),
             false => Some(LiveRows::new(&rows)),
@@ -289,61 +295,6 @@ impl<'a> TablePropagator<'a> {
             }
         }
         domain
-    }
-
-    /// Whether the rows are known to have every combination of the `domains`, in which each value has a row.
-    fn is_entailed(&mut self, id: RelationId, rows: &[u32], domains: &[Vec<u32>]) -> bool {
-        let open: Vec<usize> = (0..domains.len())
-            .filter(|&position| domains[position].len() > 1)
-            .collect();
-        let combinations = open
-            .iter()
-            .map(|&position| domains[position].len())
-            .fold(1, usize::saturating_mul);
-        if open.len() <= 1 || self.is_plain[id] {
-            return open.len() <= 1 || rows.len() == combinations;
-        }
-        let relation = &self.relations[id];
-        let places = |row: u32, position: usize| {
-            relation
-                .cell(row, position)
-                .iter()
-                .filter_map(move |value| domains[position].binary_search(value).ok())
-        };
-        let mut volume = 0usize;
-        for &row in rows {
-            let own = open
-                .iter()
-                .map(|&position| places(row, position).count())
-                .fold(1, usize::saturating_mul);
-            self.steps += open
-                .iter()
-                .map(|&position| 3 * relation.cell(row, position).len() as u64)
-                .sum::<u64>();
-            if own == combinations && own < usize::MAX {
-                return true;
-            }
-            volume = volume.saturating_add(own);
-        }
-        if volume < combinations || volume > MOST_MARKED_COMBINATIONS {
-            return false;
-        }
-        self.steps += 3 * volume as u64;
-        let mut is_covered = vec![false; combinations];
-        for &row in rows {
-            let mut covered = vec![0];
-            for &position in &open {
-                let size = domains[position].len();
-                covered = covered
-                    .iter()
-                    .flat_map(|index| places(row, position).map(move |place| index * size + place))
-                    .collect();
-            }
-            covered
-                .into_iter()
-                .for_each(|index| is_covered[index] = true);
-        }
-        !is_covered.contains(&false)
     }
 
     /// What is left of a live relation: its live rows over its open values. `column_id` numbers an open column anew.
