@@ -129,13 +129,6 @@ impl CatalogueMarks {
         }
     }
 
-    pub fn amount(&self, mark: Mark, attribute: AttributeId) -> Option<i64> {
-        self.amounts(mark)
-            .iter()
-            .find(|(own, _)| *own == attribute)
-            .map(|&(_, units)| units)
-    }
-
     pub fn owner(&self, mark: Mark) -> Option<FeatureId> {
         *self
             .owners

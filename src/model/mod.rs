@@ -26,7 +26,7 @@ pub use catalogue::{
     Adjustment, AdjustmentId, Amounts, Catalogue, CellId, Rate, Table, TableBuilder, TableId,
     TableKind, ValueRange,
 };
-pub use check::{Applied, Assessment, Violation, assess};
+pub use check::{Applied, Violation, assess};
 pub use configuration::Configuration;
 pub use decimal::Decimal;
 pub use draft::{Draft, DraftAdjustment, NamedAmounts};

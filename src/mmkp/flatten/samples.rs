@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::amounts::Amounts;
 use super::subgraph::Subgraph;
-use crate::formats::{File, Upload, read};
+use crate::formats::{File, Opened, Upload, read};
 use crate::graph::{ChoiceId, Focus, Graph, Meter, NodeId, Path, Shape, Slots, compile};
 use crate::model::{Caps, Model, Stop};
 
@@ -39,7 +39,8 @@ impl Sample {
             },
             ..Upload::default()
         };
-        let model = read(upload, Caps::DEFAULT, &|_| None, &Stop::default())
+        let opened = Opened::new(upload, Caps::DEFAULT).unwrap();
+        let model = read(opened, None, &|_| None, &Stop::default())
             .unwrap()
             .model;
         let slots = Slots::new(&model);
