@@ -37,6 +37,7 @@ impl Probe<'_> {
         if let Some(by_clauses) = self.feasibility_of_clauses(demands) {
             let has_no_arithmetic = demands.limits.is_empty()
                 && demands.counts.is_empty()
+                && demands.values.is_empty()
                 && self.compiled.rows.is_empty();
             if has_no_arithmetic || by_clauses == Feasibility::Infeasible {
                 return by_clauses;
