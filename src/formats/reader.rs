@@ -249,6 +249,7 @@ impl Reader<'_> {
     fn apply_settings(&mut self) {
         self.draft.skip_unsupported = self.settings.skip_unsupported.unwrap_or(false);
         self.draft.max_instances = self.settings.max_instances;
+        self.draft.max_value = self.settings.max_value;
     }
 
     /// A model in our JSON, or an envelope around another file's text. An envelope has that file's format.

@@ -25,4 +25,5 @@ mod solving;
 mod storage;
 mod tables;
 mod values;
+mod uvl_numbers;
 mod workbooks;

@@ -8,6 +8,7 @@ mod head;
 mod imports;
 mod indentation;
 mod lexer;
+mod numbers;
 mod tree;
 mod values;
 
@@ -19,6 +20,7 @@ use escapes::Escapes;
 use head::file_place;
 pub use imports::Imports;
 use lexer::{Lexer, Token};
+use numbers::{Numbers, Typed};
 use tree::{FileReader, Graft};
 
 use super::text::Source;
@@ -28,7 +30,8 @@ use crate::model::{Code, Constraint, Draft, Error, Result};
 pub fn parse_constraint(text: &str, draft: &mut Draft) -> Result<Constraint> {
     let source = Source::new(text);
     let mut lexer = Lexer::enclosed(&source, 0);
-    match formula::parse(&mut lexer, "", draft) {
+    let parsed = formula::parse(&mut lexer, "", &Typed::new(), draft);
+    match parsed.map(|parsed| parsed.constraint) {
         Err(error) if error.code != Code::Unsupported => Err(error),
         outcome => lexer.expect(Token::End, "an operator").and(outcome),
     }
@@ -93,11 +96,12 @@ fn read_files(
         .map(|(path, text)| (path.as_str(), escapes.source(path, text)))
         .collect();
     let mut readers = vec![FileReader::open(&source, "", String::new(), None, draft)?];
+    let mut numbers = Numbers::default();
     // A file is read again for each place that it is grafted in.
     let mut room = 4 * draft.caps.model_bytes;
     while let Some(reader) = readers.last_mut() {
         let graft = reader
-            .advance(draft)
+            .advance(&mut numbers, draft)
             .map_err(|error| error.at(file_place(reader.path)))?;
         let Some(Graft { path, prefix, root }) = graft else {
             readers.pop();
@@ -111,5 +115,5 @@ fn read_files(
             .ok_or_else(|| Error::limit_exceeded("the imports expand to too much text"))?;
         readers.push(FileReader::open(source, path, prefix, Some(root), draft)?);
     }
-    Ok(())
+    numbers.settle(draft)
 }

@@ -3,12 +3,15 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
-use super::head::{file_place, read_head};
+use super::head::read_head;
 use super::indentation::{Indent, Node, OpenLines};
 use super::lexer::{Lexer, Token};
+use super::numbers::{NumberType, Numbers, Origin};
 use super::{attributes, catalogue_comment, formula};
 use crate::formats::text::{Source, parse_count};
-use crate::model::{Bounds, Draft, Error, FeatureId, GroupId, GroupKind, Result, hint, shown};
+use crate::model::{
+    Bounds, Code, Draft, Error, FeatureId, GroupId, GroupKind, Result, hint, shown,
+};
 
 /// An alias has fewer parts than this. It bounds the search for one in a long dotted name.
 const MOST_ALIAS_PARTS: usize = 64;
@@ -65,7 +68,11 @@ impl<'a> FileReader<'a> {
     }
 
     /// Reads to the end of the file, or to the next feature that names an import.
-    pub fn advance(&mut self, draft: &mut Draft) -> Result<Option<Graft>> {
+    pub fn advance(
+        &mut self,
+        numbers: &mut Numbers<'a>,
+        draft: &mut Draft,
+    ) -> Result<Option<Graft>> {
         loop {
             if let Some(feature) = self.unfinished.take() {
                 self.finish_feature(feature, draft)?;
@@ -74,7 +81,7 @@ impl<'a> FileReader<'a> {
             if matches!(self.lexer.peek()?, Token::End | Token::Word("constraints")) {
                 break;
             }
-            if let Some(graft) = self.read_line(draft)? {
+            if let Some(graft) = self.read_line(numbers, draft)? {
                 return Ok(Some(graft));
             }
         }
@@ -84,12 +91,14 @@ impl<'a> FileReader<'a> {
         }
         let is_imported = self.grafted_root.is_some();
         let messages = catalogue_comment::read(self.lexer.source, is_imported, draft)?;
-        self.read_constraints(draft)?;
-        messages.attach(draft);
+        if !is_imported {
+            numbers.messages = messages;
+        }
+        self.read_constraints(numbers, draft)?;
         Ok(None)
     }
 
-    fn read_line(&mut self, draft: &mut Draft) -> Result<Option<Graft>> {
+    fn read_line(&mut self, numbers: &mut Numbers<'a>, draft: &mut Draft) -> Result<Option<Graft>> {
         let source = self.lexer.source;
         let start = self.lexer.start()?;
         let placed = |error: Error| error.at(source.place(start));
@@ -104,8 +113,19 @@ impl<'a> FileReader<'a> {
                 return Ok(None);
             }
         };
-        let name = read_feature_name(&mut self.lexer)?;
+        let (number_type, name) = read_feature_name(&mut self.lexer)?;
         let feature = self.add_feature(&name, member_of, draft).map_err(placed)?;
+        if let Some(number_type) = number_type {
+            let origin = Origin {
+                source,
+                path: self.path,
+                offset: start,
+            };
+            numbers
+                .typed
+                .entry(feature)
+                .or_insert((number_type, origin));
+        }
         self.open_lines.push(Node::Feature(feature), indent, start);
         self.has_root = true;
         // The rest of the line waits, so that it overrides what an imported root says.
@@ -169,12 +189,21 @@ impl<'a> FileReader<'a> {
             .map_err(|error| with_advice(error, advice))
     }
 
-    fn read_constraints(&mut self, draft: &mut Draft) -> Result<()> {
+    fn read_constraints(&mut self, numbers: &mut Numbers<'a>, draft: &mut Draft) -> Result<()> {
         let source = self.lexer.source;
         let mut read = |lexer: &mut Lexer| {
-            let start = lexer.start()?;
-            let place = || source.place(start).within(file_place(self.path));
-            formula::read(lexer, &self.prefix, draft, &place)
+            let origin = Origin {
+                source,
+                path: self.path,
+                offset: lexer.start()?,
+            };
+            match formula::parse(lexer, &self.prefix, &numbers.typed, draft) {
+                Ok(parsed) => numbers.add(parsed, origin, draft),
+                Err(error) if error.code == Code::Unsupported => {
+                    draft.skip(error.at(origin.place()))
+                }
+                Err(error) => Err(error),
+            }
         };
         for &offset in &self.deferred {
             let mut lexer = Lexer::enclosed(source, offset);
@@ -203,8 +232,8 @@ fn with_advice(mut error: Error, advice: &str) -> Error {
     error
 }
 
-/// The parts between its dots. A type before it is passed over.
-fn read_feature_name<'a>(lexer: &mut Lexer<'a>) -> Result<Vec<Cow<'a, str>>> {
+/// Its type if that is a number's, and the parts between its dots.
+fn read_feature_name<'a>(lexer: &mut Lexer<'a>) -> Result<(Option<NumberType>, Vec<Cow<'a, str>>)> {
     let first = lexer.peek()?.clone();
     if matches!(first, Token::Word(word) if GroupKind::named(word).is_some()) {
         return Err(lexer.unexpected("a feature (a group must be indented below its feature)"));
@@ -215,10 +244,17 @@ fn read_feature_name<'a>(lexer: &mut Lexer<'a>) -> Result<Vec<Cow<'a, str>>> {
             first,
             Token::Word("Boolean" | "Integer" | "Real" | "String")
         );
+    let number_type = match first {
+        Token::Word("Integer") => Some(NumberType::Integer),
+        Token::Word("Real") => Some(NumberType::Real),
+        _ => None,
+    };
     match lexer.peek()? {
-        Token::Word("cardinality") => Ok(name),
-        Token::Word(_) | Token::Quoted(_) if may_be_type => lexer.path("a feature's name"),
-        _ => Ok(name),
+        Token::Word("cardinality") => Ok((None, name)),
+        Token::Word(_) | Token::Quoted(_) if may_be_type => {
+            Ok((number_type, lexer.path("a feature's name")?))
+        }
+        _ => Ok((None, name)),
     }
 }
 

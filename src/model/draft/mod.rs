@@ -14,8 +14,9 @@ pub use self::catalogue::{DraftAdjustment, NamedAmounts};
 use self::numbers::Numbers;
 use self::warnings::Warnings;
 use super::{
-    Bounds, Caps, Constraint, ConstraintId, Display, Error, FeatureId, Group, GroupId, GroupKind,
-    Id, IdRange, IdVec, Model, Place, Result, Stop, UnlinkedFeature, Warning, find_feature, shown,
+    Bounds, Caps, Constraint, ConstraintId, Decimal, Display, Error, FeatureId, Group, GroupId,
+    GroupKind, Id, IdRange, IdVec, Model, Place, Result, Stop, UnlinkedFeature, Warning,
+    find_feature, shown,
 };
 
 const LONGEST_MODEL_NAME: usize = 1_000;
@@ -30,6 +31,8 @@ pub struct Draft {
     pub skip_unsupported: bool,
     /// What `*` means in a feature's cardinality.
     pub max_instances: Option<u32>,
+    /// The upper end of a UVL number that no constraint bounds.
+    pub max_value: Option<Decimal>,
     stop: Stop,
     names: IndexSet<Box<str>>,
     features: IdVec<FeatureId, UnlinkedFeature>,
@@ -55,6 +58,7 @@ impl Draft {
             caseless: Vec::new(),
             skip_unsupported: false,
             max_instances: None,
+            max_value: None,
             names: IndexSet::new(),
             features: IdVec::new(),
             depths: IdVec::new(),
@@ -168,6 +172,15 @@ impl Draft {
         };
         self.features[feature].cardinality = Some(check_order(Bounds { min, max })?);
         Ok(())
+    }
+
+    pub fn cardinality_of(&self, feature: FeatureId) -> Option<Bounds> {
+        self.features[feature].cardinality
+    }
+
+    /// In order of appearance.
+    pub fn groups(&self) -> &IdVec<GroupId, Group> {
+        &self.groups
     }
 
     pub fn display(&mut self, feature: FeatureId) -> &mut Display {

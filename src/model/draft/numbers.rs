@@ -54,6 +54,28 @@ impl Draft {
         self.numbers.attributes.keys().map(String::as_str)
     }
 
+    pub fn attribute_name(&self, attribute: AttributeId) -> &str {
+        self.numbers.name(attribute)
+    }
+
+    /// Each feature with each attribute that it has a number for so far: outright, per unit or under a condition.
+    pub fn held_numbers(&self) -> impl Iterator<Item = (FeatureId, AttributeId)> {
+        let catalogue = &self.catalogue.said;
+        let per_unit = catalogue
+            .per_unit
+            .iter()
+            .map(|(&at, amounts)| (at, amounts));
+        let adjustments = catalogue.adjustments.iter();
+        let conditional = adjustments.filter_map(|own| Some((own.owner?, &own.attributes)));
+        let varying = per_unit
+            .chain(conditional)
+            .flat_map(|(feature, amounts)| amounts.keys().map(move |&at| (feature, at)));
+        let outright = self.numbers.values.iter();
+        outright
+            .map(|given| (given.feature, given.attribute))
+            .chain(varying)
+    }
+
     pub fn is_numeric(&self, attribute: &str) -> bool {
         self.numbers
             .attributes

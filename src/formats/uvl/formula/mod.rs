@@ -5,38 +5,36 @@ mod names;
 use names::{Dotted, Resolver, STAND_IN};
 
 use super::lexer::{Lexer, Token};
-use crate::model::{Code, Constraint, Decimal, Draft, Error, Op, Place, Relation, Result, shown};
+use super::numbers::Typed;
+use crate::model::{Constraint, Decimal, Draft, Error, Op, Relation, Result, shown};
 
-/// Adds the constraint that starts at the lexer. Its names get `prefix`, and `place` says where it stands.
-pub fn read(
-    lexer: &mut Lexer,
-    prefix: &str,
-    draft: &mut Draft,
-    place: &dyn Fn() -> Place,
-) -> Result<()> {
-    match parse(lexer, prefix, draft) {
-        Ok(constraint) => draft.add_constraint(constraint, place),
-        Err(error) if error.code == Code::Unsupported => draft.skip(error.at(place())),
-        Err(error) => Err(error),
-    }
+pub struct Parsed {
+    pub constraint: Constraint,
+    /// The decimal places that each of its numbers is written with.
+    pub places: Vec<u32>,
 }
 
 /// The constraint that starts at the lexer. One that cannot be expressed is read to its end, and is `unsupported`.
-pub fn parse(lexer: &mut Lexer, prefix: &str, draft: &mut Draft) -> Result<Constraint> {
+///
+/// Its names get `prefix`. The `typed` features have values, though they have no ranges yet.
+pub fn parse(lexer: &mut Lexer, prefix: &str, typed: &Typed, draft: &mut Draft) -> Result<Parsed> {
     let start = lexer.start()?;
     let mut parser = Parser {
         lexer,
         resolver: Resolver {
             prefix,
+            typed,
             draft,
             unsupported: None,
         },
         formula: Vec::new(),
+        places: Vec::new(),
         operands: Vec::new(),
         waiting: Vec::new(),
         open_brackets: 0,
     };
     parser.parse()?;
+    let places = parser.places;
     let mut constraint = Constraint::new(parser.formula);
     if let Some(reason) = parser.resolver.unsupported {
         return Err(Error::unsupported(reason));
@@ -45,7 +43,15 @@ pub fn parse(lexer: &mut Lexer, prefix: &str, draft: &mut Draft) -> Result<Const
     if prefix.is_empty() {
         constraint.text = Some(lexer.source.text[start..lexer.offset].into());
     }
-    Ok(constraint)
+    Ok(Parsed { constraint, places })
+}
+
+/// Trailing zeros count, unless an exponent moves the point.
+fn written_places(digits: &str) -> u32 {
+    match digits.split_once('.') {
+        Some((_, fraction)) if !fraction.contains(['e', 'E']) => fraction.len() as u32,
+        _ => 0,
+    }
 }
 
 /// From the loosest to the tightest. `!A.cost > 3` negates the comparison.
@@ -117,6 +123,7 @@ struct Parser<'a, 'b> {
     lexer: &'b mut Lexer<'a>,
     resolver: Resolver<'b>,
     formula: Vec<Op>,
+    places: Vec<u32>,
     operands: Vec<Operand<'a>>,
     waiting: Vec<Waiting>,
     open_brackets: usize,
@@ -159,7 +166,10 @@ impl<'a> Parser<'a, '_> {
                 return Ok(Some(Waiting::Operator(Op::Negate, Precedence::Negation)));
             }
             Token::Symbol("(") => return Ok(Some(Waiting::Bracket(None))),
-            Token::Number(digits) => Op::Number(Decimal::parse(digits).unwrap_or_default().into()),
+            Token::Number(digits) => {
+                self.places.push(written_places(digits));
+                Op::Number(Decimal::parse(digits).unwrap_or_default().into())
+            }
             Token::Text(_) => self.resolver.refuse_string(),
             _ => return self.read_name_or_call(start),
         };

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use crate::formats::names::named_feature;
+use crate::formats::uvl::numbers::Typed;
 use crate::model::{Aggregate, Draft, FeatureId, Op, Result, Span, shown};
 
 /// A name's parts between its dots.
@@ -16,6 +17,7 @@ const DEEPEST_ATTRIBUTE: usize = 8;
 pub struct Resolver<'a> {
     /// What stands before each of the file's names in the model.
     pub prefix: &'a str,
+    pub typed: &'a Typed<'a>,
     pub draft: &'a mut Draft,
     /// The first reason why the constraint cannot be expressed. Reading goes on, since a plain error comes first.
     pub unsupported: Option<String>,
@@ -56,7 +58,7 @@ impl Resolver<'_> {
         }
         let written = shown(&name.join("."));
         if let Some(feature) = self.lookup(name) {
-            if self.draft.range_of(feature).is_some() {
+            if self.draft.range_of(feature).is_some() || self.typed.contains_key(&feature) {
                 return Ok(Op::Value(feature));
             }
             let reason = format!(
