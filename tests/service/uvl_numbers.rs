@@ -212,9 +212,14 @@ fn definitions_are_for_uvl_alone_and_come_before_any_overlay() {
     in_json["constraints"] = json!(["Large => Cheese.price == 3"]);
     assert_means(&server, &in_json.to_string(), 2, [6, 7]);
 
-    let source = with(PIZZA, &["Cheese.price == 2"]);
-    let overlaid = json!({"source": source, "attributes": {"Cheese": {"price": 10}}});
-    assert_means(&server, &overlaid.to_string(), 4, [16, 18]);
+    for definition in ["Cheese.price == 2", "Large => Cheese.price == 2"] {
+        let source = with(PIZZA, &[definition]);
+        let base = server.upload(&source).summary["id"].clone();
+        for mut upload in [json!({"source": source}), json!({"base": base})] {
+            upload["attributes"] = json!({"Cheese": {"price": 10}});
+            assert_means(&server, &upload.to_string(), 4, [16, 18]);
+        }
+    }
 }
 
 #[test]

@@ -34,6 +34,8 @@ pub struct DraftCatalogue {
     adjustment_names: HashMap<String, AdjustmentId>,
     /// The adjustments that came with a base model, which one of the same name may replace.
     inherited: HashSet<AdjustmentId>,
+    /// The adjustments that give a feature its own attributes under a condition.
+    owned: HashMap<FeatureId, Vec<AdjustmentId>>,
     table_size: usize,
     /// The ranges and the amounts per unit in adjustments, each of which takes up to 21 marks.
     quantity_count: usize,
@@ -46,7 +48,14 @@ impl DraftCatalogue {
             .iter()
             .map(|adjustment| adjustment.per_unit.len())
             .sum();
+        let mut owned: HashMap<FeatureId, Vec<AdjustmentId>> = HashMap::new();
+        for (id, adjustment) in adjustments.iter_enumerated() {
+            if let Some(owner) = adjustment.owner {
+                owned.entry(owner).or_default().push(id);
+            }
+        }
         DraftCatalogue {
+            owned,
             said: catalogue.clone(),
             range_places: BTreeMap::new(),
             adjustment_places: adjustments.iter().map(|_| Place::default()).collect(),
@@ -57,6 +66,18 @@ impl DraftCatalogue {
             inherited: adjustments.keys().collect(),
             table_size: catalogue.tables.iter().map(Table::size).sum(),
             quantity_count: catalogue.ranges.len() + adjusted,
+        }
+    }
+
+    /// For a number that replaces what the feature had under conditions. The conditions stay, as they were compiled.
+    pub fn clear_conditional(&mut self, feature: FeatureId, attribute: AttributeId) {
+        for &id in self.owned.get(&feature).into_iter().flatten() {
+            let adjustment = &mut self.said.adjustments[id];
+            if adjustment.owner == Some(feature)
+                && let Some(amount) = adjustment.attributes.get_mut(&attribute)
+            {
+                *amount = Decimal::default();
+            }
         }
     }
 }
@@ -210,6 +231,9 @@ impl Draft {
                 catalogue
                     .adjustment_names
                     .insert(adjustment.name.clone(), id);
+                if let Some(owner) = adjustment.owner {
+                    catalogue.owned.entry(owner).or_default().push(id);
+                }
                 catalogue.said.adjustments.push(adjustment);
             }
         }

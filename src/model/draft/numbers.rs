@@ -96,6 +96,7 @@ impl Draft {
         if let Some(display) = &mut self.features[feature].display {
             display.extras.shift_remove(name);
         }
+        self.catalogue.clear_conditional(feature, attribute);
         let value = self.rounded(attribute, value);
         self.keep_number(feature, attribute, value);
         Ok(())
