@@ -24,6 +24,6 @@ mod sheets;
 mod solving;
 mod storage;
 mod tables;
-mod values;
 mod uvl_numbers;
+mod values;
 mod workbooks;
