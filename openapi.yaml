@@ -2268,7 +2268,7 @@ components:
           description: Names may repeat.
         format:
           type: string
-          description: '`json`, `uvl`, `featureide`, `sxfm`, `dimacs`, `mmkp` or `catalogue`. With a base, it is the base''s.'
+          description: '`json`, `uvl`, `featureide`, `sxfm`, `dimacs`, `mmkp`, `csv` or `xlsx`. With a base, it is the base''s.'
         base:
           type:
           - string

@@ -66,6 +66,9 @@ pub fn read(opened: Opened, base: Option<Base>, fetch: Fetch, stop: &Stop) -> Re
         flatten,
         ..
     } = reader;
+    if matches!(inherited, Some(Format::Csv | Format::Xlsx)) {
+        based::warn_of_rule_columns(&mut draft);
+    }
     numbers::read_spelt_numbers(&mut draft)?;
     draft.name = settings.name.or(draft.name);
     let (model, warnings) = draft.finish()?;

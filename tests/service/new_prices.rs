@@ -206,6 +206,19 @@ fn a_base_from_dimacs_still_takes_rows_by_the_numbers_of_its_variables() {
 }
 
 #[test]
+fn a_catalogues_own_sheet_gives_new_prices_and_a_warning_that_its_rules_stay() {
+    let server = Server::start(&[]);
+    let base = server.upload(
+        "category,option,sku,requires,price\nTop,Ash,T1,,50\nTop,Oak,T2,,90\nLegs,Steel,L1,,20\n",
+    );
+    let sheet = "category,option,sku,Requires,price\nTop,Ash,T1,,40\nTop,Oak,T2,,90\nLegs,Steel,L1,Oak,20\n";
+    let reply = server.post(&format!("/models?base={}&key=sku", id(&base)), sheet);
+    let new = server.stored(reply.expect(201));
+    assert_eq!(new.solve(json!({"minimize": "price"}))["value"], 60);
+    assert_eq!(each(&new.summary["warnings"], "code"), ["rules_kept"]);
+}
+
+#[test]
 fn what_is_unavailable_is_listed_in_a_query_or_a_form() {
     let server = Server::start(&[]);
     let base = server.upload(desk().to_string());

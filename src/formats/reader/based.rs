@@ -4,8 +4,10 @@ use super::{Format, Reader};
 use crate::formats::json::Value;
 use crate::formats::native::{self, NUMBER_FIELDS, RULE_FIELDS};
 use crate::formats::upload::{File, Upload};
-use crate::model::{Error, Faults, Model, Result};
+use crate::model::{Draft, Error, Faults, Model, Result, listed};
 
+/// The columns that give rules in a catalogue. In a table of attributes they are mere text.
+const RULE_COLUMNS: [&str; 4] = ["choose", "quantity", "requires", "excludes"];
 /// How much of a file is searched for the signs of a model.
 const HEAD_BYTES: usize = 1 << 16;
 
@@ -48,6 +50,22 @@ fn is_model(bytes: &[u8]) -> bool {
     let head = head.trim_start_matches('\u{feff}').trim_start();
     let opens_model = |line: &str| line.trim_end() == "features" || line.starts_with("p cnf ");
     head.starts_with('<') || head.lines().any(opens_model)
+}
+
+/// A catalogue's own sheet can serve as its price list, and whoever sends it may have changed its rules too.
+pub(super) fn warn_of_rule_columns(draft: &mut Draft) {
+    let is_given = |column: &&str| {
+        let mut texts = draft.extras();
+        texts.any(|(_, name, _)| name.eq_ignore_ascii_case(column))
+    };
+    let given: Vec<&str> = RULE_COLUMNS.into_iter().filter(is_given).collect();
+    if !given.is_empty() {
+        let message = format!(
+            "what stands under {} is kept as text, since the rules are the base's; to change them, upload the whole catalogue",
+            listed(given)
+        );
+        draft.warn("rules_kept", message);
+    }
 }
 
 impl Reader<'_> {

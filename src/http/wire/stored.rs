@@ -23,7 +23,7 @@ pub struct Summary<'a> {
     /// Names may repeat.
     #[schema(required)]
     name: Option<&'a str>,
-    /// `json`, `uvl`, `featureide`, `sxfm`, `dimacs`, `mmkp` or `catalogue`. With a base, it is the base's.
+    /// `json`, `uvl`, `featureide`, `sxfm`, `dimacs`, `mmkp`, `csv` or `xlsx`. With a base, it is the base's.
     format: &'a str,
     /// The model that new numbers were laid over, if any. It may since have been deleted.
     #[schema(value_type = Option<String>, format = "uuid")]
