@@ -145,6 +145,7 @@ impl Contents {
                     }
                     follows_formula &= element.local_name().as_ref() == "v";
                     self.add_element(&element)?;
+                    self.check(&draft.caps)?;
                 }
                 Ok(Event::End(element)) => {
                     depth = depth.saturating_sub(1);
