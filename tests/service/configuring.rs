@@ -14,16 +14,16 @@ fn a_conflict_quotes_the_rules_as_written_and_no_others() {
             r#"{"include": ["Bayesian", "Zoom"], "exclude": ["Preprocessing"]}"#,
         )
         .expect(200);
-    let rules = json!([{"kind": "constraint", "text": "Bayesian => Alignment", "features": ["Bayesian", "Alignment"]}]);
+    let rules = json!([{"kind": "constraint", "text": "Bayesian => Alignment", "message": null, "features": ["Bayesian", "Alignment"]}]);
     let message = r#"No valid configuration includes "Bayesian" and excludes "Preprocessing", because of this rule: Bayesian => Alignment."#;
-    let conflict = json!({"include": ["Bayesian"], "exclude": ["Preprocessing"], "counts": [], "limits": [], "minimal": true, "rules": rules, "message": message});
+    let conflict = json!({"include": ["Bayesian"], "exclude": ["Preprocessing"], "counts": [], "values": [], "limits": [], "minimal": true, "rules": rules, "message": message});
     assert_eq!(answer["conflict"], conflict);
     assert_null(&answer, "selected");
     let rules =
         &model.solve(r#"{"maximize": "cost", "include": ["RAW", "Fine"]}"#)["conflict"]["rules"];
     assert_eq!(
         *rules,
-        json!([{"kind": "group", "text": r#""Format" takes exactly one of "JPEG" and "RAW""#, "features": ["Format", "JPEG", "RAW"]}])
+        json!([{"kind": "group", "text": r#""Format" takes exactly one of "JPEG" and "RAW""#, "message": null, "features": ["Format", "JPEG", "RAW"]}])
     );
 }
 
