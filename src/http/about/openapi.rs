@@ -132,7 +132,8 @@ fn possible_errors(path: &str, operation: &Value) -> Vec<(u16, &'static str)> {
     let is_possible = |status: &u16| match status {
         400 | 408 | 413 => has_body,
         401 => needs_key(path),
-        404 => path.contains("{id}"),
+        // An upload may name a base.
+        404 => path.contains("{id}") || (is_on_models && has_body),
         422 => has_body || has_parameters,
         500 => is_on_models,
         503 => is_on_models || path == "/readyz",
