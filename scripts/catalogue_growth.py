@@ -16,16 +16,20 @@ def catalogue(features: list[dict[str, Any]], **rest: object) -> dict[str, Any]:
 
 
 def with_ranges(values: int) -> dict[str, Any]:
-    """Twenty quantities, in pairs of which one may not exceed the other, each with a volume price."""
+    """Twenty quantities, each with a volume price."""
     rng = random.Random(0)
     span = {"min": 0, "max": 100, "step": 100 / values}
     features = [
         {"name": f"Q{at}", "range": span, "per_unit": {"price": rng.randint(5, 9), "score": rng.randint(1, 9)}}
         for at in range(20)
     ]
-    rules = [f"Q{at} <= Q{at + 1}" for at in range(0, 20, 2)]
     offers = [{"name": f"A{at}", "when": f"Q{at} >= 60", "per_unit": {f"Q{at}": {"price": -1}}} for at in range(20)]
-    return catalogue(features, constraints=rules, adjustments=offers)
+    return catalogue(features, adjustments=offers)
+
+
+def with_compared_ranges(values: int) -> dict[str, Any]:
+    """The same, in pairs of which one may not exceed the other."""
+    return with_ranges(values) | {"constraints": [f"Q{at} <= Q{at + 1}" for at in range(0, 20, 2)]}
 
 
 def with_table(rows: int) -> dict[str, Any]:
@@ -62,6 +66,7 @@ def measure(model: dict[str, Any]) -> dict[str, float]:
 def main() -> None:
     for unit, make, sizes in (
         ("values", with_ranges, (100, 1_000, 10_000, 100_000)),
+        ("compared values", with_compared_ranges, (100, 1_000, 10_000)),
         ("rows", with_table, (1_000, 10_000, 100_000)),
     ):
         before: dict[str, float] = {}

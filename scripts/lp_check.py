@@ -116,14 +116,15 @@ def random_catalogue(seed: int) -> Case:
         {"kind": "mandatory", "features": [category("A"), category("B"), quantity("M")]},
         {"kind": "optional", "features": [quantity("N"), quantity("Free")]},
     ]
-    rows = [[f"A{rng.randrange(3)}", rng.choice([None, "B0", "B1", ["B1", "B2"]])] for _ in range(3)]
+    # No row names A2, so forbidden rows always leave a product.
+    rows = [[f"A{rng.randrange(2)}", rng.choice([None, "B0", "B1", ["B1", "B2"]])] for _ in range(3)]
     offer = {"name": "offer", "when": rng.choice(["N >= 3", "A0 & B1", "sum(w) > 20"]), "attributes": amounts()}
     model = {
         "root": {"name": "R", "groups": groups},
         "tables": [{"columns": ["A", "B"], rng.choice(["allowed", "forbidden"]): rows}],
         "constraints": [rng.choice(["N => M <= N", "A1 => M > 2", "B2 | N + M != 4"])],
         "adjustments": [offer | {"per_unit": {"M": amounts()}}],
-        "unavailable": rng.sample(["A2", "B0", "N"], rng.randint(0, 1)),
+        "unavailable": rng.sample(["N", "Free"], rng.randint(0, 1)),
     }
     values = {rng.choice(["M", "N", "Free"]): {"min": rng.randint(-1, 3), "max": rng.randint(3, 9)}}
     request = {"maximize": "v", "limits": {"w": rng.randint(20, 90)}, "values": values}
