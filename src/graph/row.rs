@@ -66,9 +66,13 @@ impl Row {
             .map_or(0, |at| self.terms[at].1)
     }
 
-    #[cfg(test)]
+    /// What the marks add to the left side.
+    pub fn sum(&self, marks: &[Mark]) -> i64 {
+        marks.iter().map(|&mark| self.factor(mark)).sum()
+    }
+
     pub fn is_met_by(&self, marks: &[Mark]) -> bool {
-        marks.iter().map(|&mark| self.factor(mark)).sum::<i64>() <= self.max
+        self.sum(marks) <= self.max
     }
 }
 

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::query::{Query, row_sum};
+use super::query::Query;
 use crate::graph::{Graph, Mark, Shape};
 use crate::model::AttributeId;
 use crate::solve::search::PathProblem;
@@ -53,7 +53,7 @@ impl Query<'_> {
         }
         for (column, row) in (1 + self.ceilings.len()..).zip(&self.rows) {
             for (line, marks) in amounts.chunks_exact_mut(width).zip(marks.clone()) {
-                line[column] = row_sum(row, marks) as f64;
+                line[column] = row.sum(marks) as f64;
             }
         }
         amounts

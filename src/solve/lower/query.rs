@@ -56,13 +56,8 @@ impl<'a> Query<'a> {
         let totals = self.slots.totals(self.model, marks);
         let is_under =
             |ceiling: &Ceiling| ceiling.side.sign() * totals[ceiling.attribute] <= ceiling.max;
-        let fits = self.ceilings.iter().all(is_under)
-            && self.rows.iter().all(|row| row_sum(row, marks) <= row.max);
+        let fits =
+            self.ceilings.iter().all(is_under) && self.rows.iter().all(|row| row.is_met_by(marks));
         fits.then(|| self.objective.of(&totals))
     }
-}
-
-/// What the marks add to the row's left side.
-pub fn row_sum(row: &Row, marks: &[Mark]) -> i64 {
-    marks.iter().map(|&mark| row.factor(mark)).sum()
 }
