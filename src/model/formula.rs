@@ -147,6 +147,8 @@ impl Constraint {
     /// The repeated feature for each of whose instances the constraint must hold, if there is one.
     pub fn scope(&self, model: &Model) -> Option<FeatureId> {
         let named = self.formula.iter().filter_map(Op::feature);
+        // One feature that is not repeated settles it, which spares reading a long formula.
+        model.feature(named.clone().next()?).repeated_in?;
         let mut first = named.clone().min()?;
         let last = named.max()?;
         // In a constraint that names only the repeated feature A, `A.cost` is the sum over A's instances. So the
@@ -171,7 +173,7 @@ impl Constraint {
 
     /// The features named, each once.
     pub fn features(&self) -> Vec<FeatureId> {
-        let named: indexmap::IndexSet<FeatureId> =
+        let named: indexmap::IndexSet<FeatureId, rustc_hash::FxBuildHasher> =
             self.formula.iter().filter_map(Op::feature).collect();
         named.into_iter().collect()
     }

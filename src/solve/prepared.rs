@@ -239,6 +239,7 @@ fn catalogue_size(catalogue: &Catalogue) -> usize {
     let mut size = 100 * entries + 4 * catalogue.unavailable.len();
     for table in &catalogue.tables {
         let texts = table.name.iter().chain(&table.message);
+        size += 4 * table.rows().len();
         size += 200 + 4 * table.size() + texts.map(String::len).sum::<usize>();
     }
     for adjustment in &catalogue.adjustments {

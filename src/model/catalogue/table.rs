@@ -1,5 +1,7 @@
 //! Tables of what fits what.
 
+use std::sync::OnceLock;
+
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
@@ -37,6 +39,8 @@ pub struct Table {
     cells: Vec<CellId>,
     /// The children that each cell lists, in order.
     children: Lists<CellId, FeatureId>,
+    #[serde(skip)]
+    sorted_rows: OnceLock<Vec<u32>>,
 }
 
 impl Table {
@@ -46,6 +50,16 @@ impl Table {
 
     pub fn rows(&self) -> impl ExactSizeIterator<Item = &[CellId]> + Clone {
         self.cells.chunks_exact(self.columns.len())
+    }
+
+    /// The rows' numbers, ordered so that rows that begin alike stand together. It is made on first use.
+    pub fn sorted_rows(&self) -> &[u32] {
+        self.sorted_rows.get_or_init(|| {
+            let width = self.columns.len();
+            let mut rows: Vec<u32> = (0..self.rows().len() as u32).collect();
+            rows.sort_unstable_by_key(|&row| &self.cells[row as usize * width..][..width]);
+            rows
+        })
     }
 
     pub fn cell(&self, row: usize, column: usize) -> CellId {
@@ -90,6 +104,7 @@ impl TableBuilder {
             columns,
             cells: Vec::new(),
             children,
+            sorted_rows: OnceLock::new(),
         };
         TableBuilder {
             table,
