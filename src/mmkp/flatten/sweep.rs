@@ -1,6 +1,7 @@
 //! One pass over a part that finds its best path under each of several weightings of value and resources.
 
 use fastrand::Rng;
+use wide::{f32x16, u32x16};
 
 use super::amounts::Amounts;
 use super::subgraph::Subgraph;
@@ -17,7 +18,8 @@ const NOISE_STRIDE: usize = 7919;
 /// What the value and then each resource is multiplied by. A resource's weight is the negative of its price.
 pub type Weighting = Vec<f32>;
 
-type Lanes = [f32; LANES];
+/// With plain arrays, whether the sweep gets vector instructions changes from one compiler to the next.
+type Lanes = f32x16;
 
 /// The weighted value and the weighted use of resources, in each lane.
 #[derive(Default)]
@@ -49,8 +51,11 @@ impl Noise {
     }
 
     #[inline]
-    fn factors(&self, choice: ChoiceId) -> &[f32] {
-        &self.0[choice.index() * NOISE_STRIDE % (self.0.len() - LANES)..][..LANES]
+    fn factors(&self, choice: ChoiceId) -> Lanes {
+        let first = choice.index() * NOISE_STRIDE % (self.0.len() - LANES);
+        let mut factors = [0.0; LANES];
+        factors.copy_from_slice(&self.0[first..][..LANES]);
+        Lanes::from_array(factors)
     }
 }
 
@@ -58,20 +63,18 @@ impl Weighed {
     /// `amounts` and `weights` both have the value and then each resource.
     #[inline]
     fn new(amounts: &[f32], weights: &[Lanes]) -> Weighed {
-        let value = weights[0].map(|weight| weight * amounts[0]);
-        let mut used = [0.0; LANES];
-        for (amount, weight) in amounts[1..].iter().zip(&weights[1..]) {
-            (0..LANES).for_each(|lane| used[lane] += amount * weight[lane]);
+        let value = weights[0] * Lanes::splat(amounts[0]);
+        let mut used = Lanes::ZERO;
+        for (&amount, &weight) in amounts[1..].iter().zip(&weights[1..]) {
+            used += weight * Lanes::splat(amount);
         }
         Weighed { value, used }
     }
 
     #[inline]
     fn add(&mut self, other: &Weighed) {
-        for lane in 0..LANES {
-            self.value[lane] += other.value[lane];
-            self.used[lane] += other.used[lane];
-        }
+        self.value += other.value;
+        self.used += other.used;
     }
 }
 
@@ -89,39 +92,32 @@ pub fn best_paths(
             lanes[lane] = weight;
         }
     }
+    let weights: Vec<Lanes> = weights.into_iter().map(Lanes::from_array).collect();
+    let in_each_lane = |choice: ChoiceId| u32x16::splat(choice.index() as u32);
     let mut best: IdVec<NodeId, Weighed> = IdVec::with_capacity(shape.node_count());
-    let mut picks: IdVec<NodeId, [ChoiceId; LANES]> = IdVec::with_capacity(shape.node_count());
+    let mut picks: IdVec<NodeId, [u32; LANES]> = IdVec::with_capacity(shape.node_count());
     for node in shape.nodes() {
-        let mut top = [f32::NEG_INFINITY; LANES];
+        let mut top = Lanes::splat(f32::NEG_INFINITY);
         let mut kept = Weighed::default();
-        let mut pick = [shape.choices(node).start; LANES];
+        let mut pick = in_each_lane(shape.choices(node).start);
         for choice in shape.choices(node) {
             let mut own = Weighed::new(amounts.of(subgraph.origins[choice]), &weights);
             for &child in shape.children(choice) {
                 own.add(&best[child]);
             }
-            let factors = noise.factors(choice);
-            for lane in 0..LANES {
-                let score = own.value[lane] + own.used[lane] * factors[lane];
-                let is_better = score > top[lane];
-                pick[lane] = either(is_better, choice, pick[lane]);
-                top[lane] = either(is_better, score, top[lane]);
-                kept.value[lane] = either(is_better, own.value[lane], kept.value[lane]);
-                kept.used[lane] = either(is_better, own.used[lane], kept.used[lane]);
-            }
+            let score = own.value + own.used * noise.factors(choice);
+            let is_better = score.simd_gt(top);
+            pick = is_better.select(in_each_lane(choice), pick);
+            top = is_better.select(score, top);
+            kept.value = is_better.select(own.value, kept.value);
+            kept.used = is_better.select(own.used, kept.used);
         }
         best.push(kept);
-        picks.push(pick);
+        picks.push(pick.to_array());
     }
     (0..weightings.len())
-        .map(|lane| shape.path(|node| picks[node][lane]))
+        .map(|lane| shape.path(|node| ChoiceId::from(picks[node][lane] as usize)))
         .collect()
-}
-
-/// A loop that always assigns can be turned into vector instructions, and one that branches cannot.
-#[inline]
-fn either<T>(is_first: bool, first: T, second: T) -> T {
-    if is_first { first } else { second }
 }
 
 #[cfg(test)]
