@@ -238,6 +238,7 @@ fn attempt(
     ) else {
         return Ok(None);
     };
+    let places = encoding.places(slots, &division.fixed);
     let mut end = meter.steps() + caps.compile_steps;
     let mut nodes = Vec::new();
     for component in &division.components {
@@ -247,6 +248,7 @@ fn attempt(
         match compile_component(
             component,
             &payloads,
+            &places,
             &mut builder,
             end.max(meter.steps() + share),
             meter,

@@ -28,7 +28,7 @@ mod sat;
 mod slots;
 mod tables;
 #[cfg(test)]
-mod testing;
+pub mod testing;
 mod tuning;
 
 pub use amounts::{Cube, Numeral};

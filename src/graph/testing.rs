@@ -7,7 +7,17 @@ use super::mark::Mark;
 use super::row::Row;
 use super::sat::{Assignment, Clauses, Lit, Var};
 use super::tables::{ColumnId, Relation, Tables};
-use crate::model::{CellId, Id, Lists};
+use crate::formats::{Opened, Upload, read};
+use crate::model::{Caps, CellId, Id, Lists, Model, Stop};
+
+pub fn read_model(text: &str) -> Model {
+    let mut upload = Upload::default();
+    upload.model.bytes = text.into();
+    let opened = Opened::new(upload, Caps::DEFAULT).unwrap();
+    read(opened, None, &|_| None, &Stop::default())
+        .unwrap()
+        .model
+}
 
 /// Every subset of the first `count` marks.
 pub fn subsets(count: usize) -> impl Iterator<Item = Vec<Mark>> {

@@ -5,9 +5,10 @@ use std::cmp::Reverse;
 use rustc_hash::FxHashMap;
 
 use super::components::Component;
-use super::order::elimination_order;
+use super::order::component_order;
 use super::splitter::{Residual, Split, Splitter};
 use crate::graph::dag::{Builder, NodeId, Part};
+use crate::graph::encode::Places;
 use crate::graph::meter::Meter;
 use crate::graph::sat::{Clauses, Lit, Propagator, Var};
 use crate::graph::tables::{ColumnId, TablePropagator};
@@ -25,12 +26,13 @@ pub enum Compilation {
 pub fn compile_component(
     component: &Component,
     payloads: &IdSlice<Var, Part>,
+    places: &Places,
     builder: &mut Builder,
     end: u64,
     meter: &Meter,
 ) -> Compilation {
     let count = component.variables.len();
-    let Some(order) = elimination_order(count, &component.clauses, end, meter) else {
+    let Some(order) = component_order(component, places, end, meter) else {
         return Compilation::TooHard;
     };
     // Numbered by rank, a residual's last variable is the one to decide.
@@ -247,7 +249,14 @@ mod tests {
         let mut builder = Builder::default();
         let mut root = division.part(&payloads, &mut builder);
         for component in &division.components {
-            match compile_component(component, &payloads, &mut builder, u64::MAX, &meter) {
+            match compile_component(
+                component,
+                &payloads,
+                &Places::default(),
+                &mut builder,
+                u64::MAX,
+                &meter,
+            ) {
                 Compilation::Node(node) => root.nodes.push(node),
                 _ => return Vec::new(),
             }

@@ -1,10 +1,12 @@
 //! Minimum-degree elimination: the order in which the compiler decides variables, reversed, and a test of width.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 
+use super::components::Component;
+use crate::graph::encode::Places;
 use crate::graph::meter::Meter;
-use crate::graph::sat::{Clauses, Var, occurrences};
+use crate::graph::sat::{Clauses, Lit, Var, occurrences};
 use crate::graph::tuning::{HIGHEST_TRACKED_DEGREE, LONGEST_CHAIN};
 use crate::model::{Id, IdVec, Packed, filled};
 
@@ -94,8 +96,49 @@ impl Priority {
     }
 }
 
-/// The variables, the last to be decided first. `None` if the meter reaches `end`.
-pub fn elimination_order(
+/// The component's variables, the last to be decided first. `None` if the meter reaches `end`.
+///
+/// Each cluster of digits is eliminated as one, so that all that borders on it is decided before it.
+pub fn component_order(
+    component: &Component,
+    places: &Places,
+    end: u64,
+    meter: &Meter,
+) -> Option<Vec<Var>> {
+    let count = component.variables.len();
+    let place = |variable: Var| places.get(&component.variables[variable]);
+    let mut order: Vec<Var> = Var::first(count)
+        .filter(|&variable| place(variable).is_some())
+        .collect();
+    if order.is_empty() {
+        return elimination_order(count, &component.clauses, end, meter);
+    }
+    order.sort_by_cached_key(|&variable| place(variable));
+    let mut outside = Clauses::default();
+    let mut borders: BTreeMap<usize, BTreeSet<Lit>> = BTreeMap::new();
+    for clause in component.clauses.iter() {
+        let variables = clause.iter().map(|lit| lit.variable());
+        let outer = variables
+            .clone()
+            .filter(|&variable| place(variable).is_none())
+            .map(|variable| Lit::new(variable, true));
+        match variables.clone().find_map(place) {
+            Some(inner) => borders.entry(inner.cluster).or_default().extend(outer),
+            None => _ = outside.push(outer),
+        }
+    }
+    for border in borders.into_values() {
+        outside.push(border);
+    }
+    let rest = elimination_order(count, &outside, end, meter)?;
+    order.extend(
+        rest.into_iter()
+            .filter(|&variable| place(variable).is_none()),
+    );
+    Some(order)
+}
+
+fn elimination_order(
     variables: usize,
     clauses: &Clauses,
     end: u64,
@@ -166,7 +209,6 @@ pub fn hubs(variables: usize, clauses: &Clauses, width: usize, meter: &Meter) ->
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::graph::sat::Lit;
 
     #[test]
     fn a_clique_is_left_and_the_chain_on_it_goes() {

@@ -108,17 +108,34 @@ impl Diagram {
     }
 
     /// A literal that is true exactly when the inequality holds. `lits` go with the weights.
+    ///
+    /// A node's gate says that the heavier literals lead to it. So deciding those leaves nothing of them behind but one
+    /// node, and the compiler meets the same residual however it got there.
     pub fn gate(&self, cnf: &mut Cnf, lits: &[Lit]) -> Lit {
-        let mut gates: Vec<Lit> = Vec::with_capacity(self.nodes.len());
-        let lit_of = |edge: Edge, gates: &[Lit]| match edge {
-            Edge::Constant(value) => Lit::TRUE.signed(value),
-            Edge::Node(node) => gates[node],
+        let root = match self.root {
+            Edge::Constant(value) => return Lit::TRUE.signed(value),
+            Edge::Node(root) => root,
         };
-        for node in &self.nodes {
-            let fits_without = cnf.all([!lits[node.level], lit_of(node.without, &gates)]);
-            gates.push(cnf.any([lit_of(node.with, &gates), fits_without]));
+        let mut ways_in = vec![Vec::new(); self.nodes.len()];
+        ways_in[root].push(Lit::TRUE);
+        let mut downwards: Vec<(usize, &Node)> = self.nodes.iter().enumerate().collect();
+        downwards.sort_by_key(|(_, node)| node.level);
+        let mut holds = Lit::FALSE;
+        for (index, node) in downwards {
+            let is_reached = cnf.any(std::mem::take(&mut ways_in[index]));
+            let lit = lits[node.level];
+            for (edge, lit) in [(node.with, lit), (node.without, !lit)] {
+                match edge {
+                    Edge::Constant(false) => {}
+                    Edge::Constant(true) => {
+                        let is_taken = cnf.all([is_reached, lit]);
+                        holds = cnf.any([holds, is_taken]);
+                    }
+                    Edge::Node(child) => ways_in[child].push(cnf.all([is_reached, lit])),
+                }
+            }
         }
-        lit_of(self.root, &gates)
+        holds
     }
 }
 

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
+use super::clusters::Compared;
 use super::cnf::Cnf;
 use super::rule::Rule;
 use crate::graph::mark::{Mark, Slot};
@@ -22,6 +23,7 @@ pub struct Encoding {
     pub other_members: FxHashMap<(Slot, GroupId), Var>,
     /// The variables of a catalogue's marks. A value that no rule touches has none.
     pub catalogue_variables: BTreeMap<Mark, Var>,
+    pub(super) compared: Vec<Compared>,
     /// The variables that turn rows on. Each has a mark, from `first_switch` on.
     pub switches: Vec<Var>,
     first_switch: Mark,
@@ -37,6 +39,7 @@ impl Encoding {
             variables: filled(Packed::none(), slots.len()),
             other_members: FxHashMap::default(),
             catalogue_variables: BTreeMap::new(),
+            compared: Vec::new(),
             switches: Vec::new(),
             first_switch: slots.marks().end,
             tables: Tables::default(),

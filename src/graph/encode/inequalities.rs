@@ -1,7 +1,9 @@
 //! Comparisons as clauses where they are short or compare values, and otherwise as rows that a variable switches on.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
+use super::clusters::Compared;
 use super::diagram::Diagram;
 use super::encoder::{Encoder, SwitchedRow};
 use super::rule::Rule;
@@ -9,9 +11,9 @@ use super::sides::Context;
 use super::terms::{Term, Terms};
 use crate::graph::mark::Slot;
 use crate::graph::row::Row;
-use crate::graph::sat::Lit;
+use crate::graph::sat::{Lit, Var};
 use crate::graph::tuning::{DIAGRAM_NODES_A_TERM, MOST_TERMS_AS_CLAUSES};
-use crate::model::{Comparison, Form, IdVec, Relation, Result, filled};
+use crate::model::{Comparison, Form, Id, IdVec, Relation, Result, filled};
 
 impl Encoder<'_> {
     pub fn comparison(
@@ -118,7 +120,26 @@ impl Encoder<'_> {
             .into_iter()
             .map(|(lit, _)| lit)
             .collect();
-        Some(diagram.gate(&mut self.encoding.cnf, &lits))
+        let first_gate = Var::from(self.encoding.cnf.variables);
+        let outcome = diagram.gate(&mut self.encoding.cnf, &lits);
+        let mut compared = Compared {
+            steps: BTreeMap::new(),
+            gates: first_gate.up_to(self.encoding.cnf.variables.into()),
+            outcome: outcome.variable(),
+            other_terms: Vec::new(),
+        };
+        for (&(mark, factor), lit) in falling.terms.iter().zip(&lits) {
+            match self.slots.catalogue.numeral_of(mark) {
+                Some(numeral) if mark == numeral.base => {}
+                Some(numeral) => {
+                    let step = factor.abs() as f64 / f64::from(numeral.steps_of(mark));
+                    compared.steps.insert(numeral.feature, step);
+                }
+                None => compared.other_terms.push(lit.variable()),
+            }
+        }
+        self.encoding.compared.push(compared);
+        Some(outcome)
     }
 
     /// The literals that each add their weight to the row's least sum.

@@ -2,6 +2,7 @@
 //!
 //! A new kind of rule gets a file here with a method of `Encoder`, and a line in [`Encoding::new`].
 
+mod clusters;
 mod cnf;
 mod constraints;
 mod diagram;
@@ -15,6 +16,7 @@ mod tables;
 mod terms;
 mod values;
 
+pub use clusters::Places;
 pub use cnf::Cnf;
 pub use encoding::Encoding;
 pub use rule::{Focus, Rule, Spelt};

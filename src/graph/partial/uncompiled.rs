@@ -6,7 +6,7 @@ use crate::graph::compile::{
     Compilation, Component, Division, Payloads, compile_component, divide,
 };
 use crate::graph::dag::{Builder, Graph, NodeId, Part};
-use crate::graph::encode::{Cnf, Encoding, Rule};
+use crate::graph::encode::{Cnf, Encoding, Places, Rule};
 use crate::graph::mark::{Mark, Slot};
 use crate::graph::meter::Meter;
 use crate::graph::sat::{Assignment, ClauseId, Clauses, Lit, Propagator, Sat, Var};
@@ -243,7 +243,14 @@ impl Uncompiled {
         .ok_or(Built::Empty)?;
         let mut part = division.part(&self.payloads, builder);
         for component in &division.components {
-            match compile_component(component, &self.payloads, builder, end, meter) {
+            match compile_component(
+                component,
+                &self.payloads,
+                &Places::default(),
+                builder,
+                end,
+                meter,
+            ) {
                 Compilation::Node(node) => part.nodes.push(node),
                 Compilation::Unsatisfiable => return Err(Built::Empty),
                 Compilation::TooHard => return Err(Built::TooHard),

@@ -4,9 +4,9 @@ use fastrand::Rng;
 
 use super::amounts::Amounts;
 use super::subgraph::Subgraph;
-use crate::formats::{File, Opened, Upload, read};
+use crate::graph::testing::read_model;
 use crate::graph::{ChoiceId, Focus, Graph, Meter, NodeId, Path, Shape, Slots, compile};
-use crate::model::{Caps, Model, Stop};
+use crate::model::{Caps, Model};
 
 /// A random model of a dozen features with two attributes, compiled. With an even seed it has no constraint.
 pub struct Sample {
@@ -32,17 +32,7 @@ impl Sample {
         if seed % 2 == 1 {
             text += "constraints\n\tA0 => B1\n";
         }
-        let upload = Upload {
-            model: File {
-                name: String::new(),
-                bytes: text.into_bytes(),
-            },
-            ..Upload::default()
-        };
-        let opened = Opened::new(upload, Caps::DEFAULT).unwrap();
-        let model = read(opened, None, &|_| None, &Stop::default())
-            .unwrap()
-            .model;
+        let model = read_model(&text);
         let slots = Slots::new(&model);
         let compiled = compile(
             &model,
