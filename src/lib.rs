@@ -78,11 +78,13 @@ mod store;
 mod web;
 
 pub use api::answer::{
-    Adjustment, ByName, Conflict, Instance, Instances, Point, PropagateAnswer, Range, Rule,
-    RuleKind, SolveAnswer, Stats, Status, StoppedBy, TradeoffAnswer, ValidateAnswer, Violation,
+    Adjustment, Alternative, ByName, Changes, Conflict, Instance, Instances, Point, Preview,
+    PreviewAnswer, PropagateAnswer, Range, Rule, RuleKind, SolveAnswer, Stats, Status, StoppedBy,
+    TradeoffAnswer, ValidateAnswer, Violation,
 };
 pub use api::request::{
-    Limit, Objective, PropagateRequest, Selection, SolveRequest, TradeoffRequest, ValidateRequest,
+    Basket, Limit, Objective, PreviewRequest, PropagateRequest, Selection, SolveRequest,
+    TradeoffRequest, ValidateRequest, Wish,
 };
 pub use api::{Algorithm, CompiledModel, Filter, Model, Source};
 pub use model::{Caps, Code, Decimal, Error, Place, Result, Stop, Warning};

@@ -4,8 +4,12 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::answer::{ByName, PropagateAnswer, SolveAnswer, TradeoffAnswer, ValidateAnswer};
-use super::request::{Limit, PropagateRequest, SolveRequest, TradeoffRequest, ValidateRequest};
+use super::answer::{
+    ByName, Preview, PreviewAnswer, PropagateAnswer, SolveAnswer, TradeoffAnswer, ValidateAnswer,
+};
+use super::request::{
+    Limit, PreviewRequest, PropagateRequest, SolveRequest, TradeoffRequest, ValidateRequest,
+};
 use crate::formats;
 use crate::model::{Place, Result, Warning};
 use crate::solve::{self, Prepared};
@@ -41,7 +45,7 @@ impl CompiledModel {
     ///
     /// # Errors
     ///
-    /// If the request names what the model lacks, has no objective, or exceeds the caps. A request that nothing
+    /// If the request names what the model lacks, or exceeds the caps. A request that nothing
     /// satisfies is no error: its answer is [`Status::Infeasible`](crate::Status::Infeasible).
     pub fn solve(&self, request: &SolveRequest) -> Result<SolveAnswer<'_>> {
         let started = Instant::now();
@@ -55,6 +59,22 @@ impl CompiledModel {
             answer,
             started,
         ))
+    }
+
+    /// Tells what choosing each of some features would lead to: the "from 1,240" beside an option.
+    ///
+    /// # Errors
+    ///
+    /// As for [`solve`](Self::solve).
+    pub fn preview(&self, request: &PreviewRequest) -> Result<PreviewAnswer<'_>> {
+        let prepared = &*self.prepared;
+        let (resolved, features) = request.resolve(&prepared.model, &prepared.caps)?;
+        self.check_filter(&resolved)?;
+        let previews = solve::preview(prepared, &resolved, &features, &request.meter())?;
+        let named = |(feature, own)| Preview::new(&prepared.model, &resolved, feature, own);
+        Ok(PreviewAnswer {
+            previews: features.into_iter().zip(previews).map(named).collect(),
+        })
     }
 
     /// Tells what a partial selection forces and forbids.
@@ -100,7 +120,7 @@ impl CompiledModel {
     ///
     /// # Errors
     ///
-    /// As for [`solve`](Self::solve).
+    /// As for [`solve`](Self::solve), and if the request has no objective.
     pub fn tradeoff(&self, request: &TradeoffRequest) -> Result<TradeoffAnswer<'_>> {
         let started = Instant::now();
         let prepared = &*self.prepared;

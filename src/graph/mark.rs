@@ -13,6 +13,11 @@ id_type! {
     pub Mark
 }
 
+impl Mark {
+    /// The helpers that a request adds are numbered from here, past those of any graph.
+    pub const FIRST_OF_REQUEST: Mark = Mark(1 << 30);
+}
+
 impl Slot {
     pub const ROOT: Slot = Slot(0);
 

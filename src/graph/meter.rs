@@ -1,7 +1,7 @@
 //! Counts work in steps, and tells it when time is up or the caller has gone.
 
 use std::cell::Cell;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use crate::model::Stop;
 
@@ -34,6 +34,11 @@ impl Meter {
         self.deadline.set(deadline);
         self.is_interrupted.set(false);
         self.next_poll.set(0);
+    }
+
+    /// The time limit runs from now.
+    pub fn start(&self, time_limit: Option<Duration>) {
+        self.set_deadline(time_limit.map(|limit| Instant::now() + limit));
     }
 
     pub fn spend(&self, steps: u64) {

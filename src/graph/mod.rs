@@ -33,7 +33,10 @@ mod tuning;
 
 pub use amounts::{Cube, Numeral};
 pub use compiled::{Compiled, Remainder, compile};
-pub use dag::{Allowed, BestChoices, ChoiceId, Graph, NodeId, Path, Shape};
+pub use dag::{
+    Allowed, BestChoices, BestPaths, Builder, ChoiceId, Column, Graph, NodeId, Part, Path, Shape,
+    Sorter, SumCase,
+};
 pub use encode::{Encoding, Focus, Rule};
 pub use mark::{Mark, Slot};
 pub use meter::Meter;

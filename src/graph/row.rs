@@ -39,6 +39,12 @@ impl Row {
         self.terms.iter().map(|&(_, factor)| factor.min(0)).sum()
     }
 
+    /// The sum of the absolute factors.
+    pub fn size(&self) -> f64 {
+        let factors = self.terms.iter().map(|(_, factor)| factor.abs() as f64);
+        factors.sum()
+    }
+
     /// By how much the sum can exceed `max`.
     pub fn excess(&self) -> i64 {
         self.terms

@@ -9,10 +9,12 @@ use super::problem::Result;
 use super::wire::{json_response, to_json};
 use super::{Service, Shared};
 use crate::api::CompiledModel;
-use crate::api::answer::{PropagateAnswer, SolveAnswer, TradeoffAnswer, ValidateAnswer};
+use crate::api::answer::{
+    PreviewAnswer, PropagateAnswer, SolveAnswer, TradeoffAnswer, ValidateAnswer,
+};
 use crate::api::request::{
-    PropagateFields, PropagateRequest, SolveFields, SolveRequest, TradeoffFields, TradeoffRequest,
-    ValidateFields, ValidateRequest,
+    PreviewFields, PreviewRequest, PropagateFields, PropagateRequest, SolveFields, SolveRequest,
+    TradeoffFields, TradeoffRequest, ValidateFields, ValidateRequest,
 };
 use crate::model::{self, Caps, Code, Error, Stop};
 
@@ -72,6 +74,11 @@ impl Query {
         })
     }
 
+    fn preview(self) -> model::Result<String> {
+        let request = PreviewRequest::parse(&self.body, &self.caps)?;
+        to_json(&self.model.preview(&request.until(self.stop))?)
+    }
+
     fn propagate(self) -> model::Result<String> {
         let request = PropagateRequest::parse(&self.body, &self.caps)?;
         to_json(&self.model.propagate(&request.until(self.stop))?)
@@ -99,6 +106,17 @@ pub async fn solve(State(service): Shared, request: Request) -> Result<Response>
         .metrics
         .count_answer(solved.algorithm, solved.status);
     Ok(json_response(solved.json))
+}
+
+/// What choosing each of some features would lead to
+///
+/// For each of `features`, the answer to the request with that feature included as well. `alternatives` plays no part.
+#[utoipa::path(post, path = "/models/{id}/preview", tag = "queries", request_body = PreviewFields,
+    responses((status = 200, description = "A preview of each feature", body = PreviewAnswer)))]
+pub async fn preview(State(service): Shared, request: Request) -> Result<Response> {
+    on_worker(&service, request, Query::preview)
+        .await
+        .map(json_response)
 }
 
 /// What a partial selection forces and forbids

@@ -7,10 +7,11 @@
 //! | request | `request/` | an objective and demands, over features and attributes |
 //! | lowering | `lower/` | a query: pinned marks and linear rows |
 //! | search | `algorithm/`, which calls `optimise/`, which calls `search/` | an incumbent and a bound |
+//! | series | `series/`, for a request with preferences | one search for each wish, criterion and alternative |
 //! | final check and answer | `answer/` | the configuration, tested against the model itself |
 //! | explanation | `explain/` | for an infeasible request, the demands and rules that clash |
 //!
-//! `propagate/`, `validate/`, `tradeoff/` and `lp/` answer the other kinds of question with the same stages.
+//! `preview/`, `propagate/`, `validate/`, `tradeoff/` and `lp/` answer the other kinds of question with the same stages.
 
 mod algorithm;
 mod answer;
@@ -20,22 +21,29 @@ mod lp;
 mod optimise;
 mod pipeline;
 mod prepared;
+mod preview;
 mod propagate;
 mod request;
+mod schedule;
 mod search;
+mod series;
 #[cfg(test)]
 mod testing;
 mod tradeoff;
 mod tuning;
 mod validate;
 
-pub use answer::{Answer, Status};
+pub use answer::{Answer, Found, Status};
 pub use explain::{Conflict, RuleKind};
 pub use lp::to_lp;
 pub use pipeline::solve;
 pub use prepared::{Derived, Prepared};
+pub use preview::{Preview, preview};
 pub use propagate::{Propagation, State, propagate};
-pub use request::{Algorithm, Count, Demands, Limit, Objective, Request, ValueSpan};
+pub use request::{
+    Algorithm, Alternatives, Basket, ChangeLimit, Changes, Count, Demands, Limit, Objective,
+    Preferences, Request, ValueSpan,
+};
 pub use search::StoppedBy;
 pub use tradeoff::{Sweep, tradeoff};
 pub use validate::{Selection, Verdict, validate};

@@ -1,21 +1,21 @@
 //! The way from a request to its answer.
 
-use std::time::Instant;
-
 use super::algorithm;
-use super::answer::{Answer, Status, final_check};
+use super::answer::{Answer, Status};
 use super::optimise::{Progress, WarmStart};
 use super::prepared::Prepared;
 use super::request::Request;
+use super::series::{Budget, Series, Settled};
+use super::tuning::series::SERIES_STEPS;
 use crate::graph::Meter;
 use crate::model::Result;
 
 /// The best configuration that the request's algorithm finds, or why there is none.
 pub fn solve(prepared: &Prepared, request: &Request, meter: &Meter) -> Result<Answer> {
-    meter.set_deadline(request.time_limit.map(|limit| Instant::now() + limit));
-    let progress = lower_and_search(prepared, request, WarmStart::default(), meter)?;
-    let found = final_check(prepared, request, &progress)?;
-    let mut answer = Answer::new(prepared, request, &progress, found, meter)?;
+    meter.start(request.time_limit);
+    let budget = Budget::new(prepared, request, SERIES_STEPS, meter);
+    let settled = lower_and_search(prepared, request, WarmStart::default(), budget)?;
+    let mut answer = Answer::checked(prepared, request, &settled, meter)?;
     if answer.status == Status::Infeasible {
         answer.conflict = Some(prepared.explain(&request.demands, meter));
     }
@@ -27,13 +27,17 @@ pub fn lower_and_search(
     prepared: &Prepared,
     request: &Request,
     start: WarmStart,
-    meter: &Meter,
-) -> Result<Progress> {
+    budget: Budget,
+) -> Result<Settled> {
     let mmkp = prepared.mmkp(request.filter)?;
-    Ok(match prepared.lower(&request.objective, &request.demands) {
-        Some(query) => algorithm::run(prepared, request, &query, mmkp, start, meter),
-        None => Progress::INFEASIBLE,
-    })
+    let Some(query) = prepared.lower(&request.objective, &request.demands) else {
+        return Ok(Progress::INFEASIBLE.into());
+    };
+    if request.preferences.is_empty() && request.basket().is_none() {
+        return Ok(algorithm::run(prepared, request, &query, mmkp, start, budget.meter).into());
+    }
+    let series = Series::new(prepared, request, query, start, budget)?;
+    Ok(series.map_or(Progress::INFEASIBLE.into(), |series| series.settle()))
 }
 
 #[cfg(test)]

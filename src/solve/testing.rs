@@ -5,12 +5,10 @@ use std::fmt::{self, Write};
 use fastrand::Rng;
 
 use super::{Algorithm, Count, Demands, Limit, Objective, Prepared, Request};
-use crate::formats::{self, Upload};
+pub use crate::graph::testing::read_model as read;
 use crate::graph::{Mark, Meter, Slots};
 use crate::mmkp::Flattening;
-use crate::model::{
-    AttributeId, Caps, Configuration, Decimal, FeatureId, Model, Stop, Totals, assess,
-};
+use crate::model::{AttributeId, Caps, Configuration, Decimal, FeatureId, Model, Totals, assess};
 
 /// Keeps the list of all selections short.
 const MOST_SLOTS: usize = 13;
@@ -187,6 +185,7 @@ impl Case {
         Request {
             objective: self.objective(),
             demands: self.demands(),
+            preferences: Default::default(),
             algorithm: Algorithm::Auto,
             filter: None,
             gap: 0.0,
@@ -224,14 +223,6 @@ pub fn selections(model: &Model, slots: &Slots) -> Vec<Product> {
         }
     };
     selections.into_iter().map(product).collect()
-}
-
-pub fn read(uvl: &str) -> Model {
-    let mut upload = Upload::default();
-    upload.model.bytes = uvl.into();
-    let opened = formats::Opened::new(upload, Caps::DEFAULT).unwrap();
-    let loaded = formats::read(opened, None, &|_| None, &Stop::default());
-    loaded.unwrap().model
 }
 
 fn random_uvl(random: &mut Rng) -> String {

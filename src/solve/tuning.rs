@@ -241,3 +241,44 @@ pub mod validation {
     /// What the search for a valid arrangement of counts may take: about a second.
     pub const ARRANGING_STEPS: u64 = 300_000_000;
 }
+
+/// The series of searches for a request's preferences, and previews.
+pub mod series {
+    /// What a request with no time limit may spend before the rest of its searches are skipped: a second or two.
+    pub const SERIES_STEPS: u64 = 400_000_000;
+    /// The same for all the previews of one request, which may need a series each.
+    pub const PREVIEW_STEPS: u64 = 1_000_000_000;
+    /// A small model's answers are promised to be exact, so it gets this many times as much.
+    pub const SMALL_MODEL_FACTOR: u64 = 10;
+    /// What the search for a product that keeps some wishes may take. One that ends sooner is the rule.
+    pub const WISH_STEPS: u64 = 10_000_000;
+    /// What the search for the fewest changes may take. A needless change is plain to see, so it gets more than an
+    /// objective does.
+    pub const NEARNESS_STEPS: u64 = 30_000_000;
+    /// The search for something like the basket only gives a start, so it is short.
+    pub const LIKENESS_STEPS: u64 = 1_000_000;
+    /// It is made for a basket with more values than this, which may not all be sorted into the graph.
+    pub const MOST_TALLIES_UNGUIDED: usize = 50;
+    /// The first core for alternatives reaches this many losses down, for each feature in which each must differ.
+    pub const CORE_CHOICES_A_DIFFERENCE: usize = 2;
+    /// Each later core is this many times as deep...
+    pub const CORE_GROWTH: usize = 8;
+    /// ...and after this many, the whole graph is searched.
+    pub const MOST_CORES: usize = 2;
+    /// The request's own answer gets one of this many parts of a preview's time, since many previews reuse it.
+    pub const BASE_TIME_PARTS: usize = 3;
+}
+
+/// Comparing values and counts with a basket's.
+pub mod tallies {
+    /// Sorting may bring the graph to this size, which holds most models that are small...
+    pub const LARGEST_GROWTH: u64 = 500_000;
+    /// ...plus this many times its first size.
+    pub const GROWTH_FACTOR: u64 = 4;
+    /// Each tally takes a pass over the graph. After these steps, the rest are tied by rows.
+    pub const SORTING_STEPS: u64 = 100_000_000;
+    /// Each of those rows is a dense column. Past this many, the other tallies are only judged...
+    pub const MOST_LINKS: usize = 128;
+    /// ...and likewise past this many amounts in them all.
+    pub const MOST_LINK_AMOUNTS: usize = 20_000_000;
+}

@@ -21,6 +21,9 @@ pub struct Conflict<'a> {
     pub values: Vec<&'a str>,
     /// The attributes whose limits take part.
     pub limits: Vec<&'a str>,
+    /// The request's `max_changes`, if that takes part.
+    #[cfg_attr(feature = "server", schema(required))]
+    pub max_changes: Option<u32>,
     /// Dropping any one of those is known to end the conflict.
     pub minimal: bool,
     /// The model's rules involved. That a child needs its parent is not listed.
@@ -83,6 +86,7 @@ impl<'a> Conflict<'a> {
             limits: limited
                 .map(|attribute| model.attributes.name(attribute))
                 .collect(),
+            max_changes: part.changes.map(|limit| limit.most),
             minimal: conflict.is_minimal,
             rules: rules.collect(),
             message: conflict.message,

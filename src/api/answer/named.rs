@@ -1,5 +1,6 @@
 //! Puts names in place of the engine's ids.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use serde::{Serialize, Serializer};
@@ -31,6 +32,11 @@ impl<'a> ByName<'a, Decimal> {
     pub(crate) fn totals(model: &'a Model, totals: &IdSlice<AttributeId, i64>) -> Self {
         let all = totals.iter_enumerated();
         ByName::amounts(model, all.map(|(attribute, &units)| (attribute, units)))
+    }
+
+    pub(super) fn values(model: &'a Model, values: &BTreeMap<FeatureId, Decimal>) -> Self {
+        let values = values.iter();
+        ByName::new(values.map(|(&feature, &value)| (model.name_of(feature), value)))
     }
 
     pub(super) fn amounts(
@@ -77,9 +83,8 @@ impl<'a> Selected<'a> {
     pub fn new(model: &'a Model, configuration: &Configuration) -> Selected<'a> {
         let counts = configuration.counts();
         let repeated = counts.iter().filter(|(_, count)| *count > 1);
-        let values = configuration.values.iter();
         Selected {
-            values: ByName::new(values.map(|(&feature, &value)| (model.name_of(feature), value))),
+            values: ByName::values(model, &configuration.values),
             names: names(model, counts.iter().map(|&(feature, _)| feature)),
             counts: ByName::new(repeated.map(|&(feature, count)| (model.name_of(feature), count))),
         }

@@ -5,9 +5,11 @@ use std::time::Instant;
 use serde::Serialize;
 
 use super::adjustment::Adjustment;
+use super::alternative::Alternative;
+use super::changes::Changes;
 use super::conflict::Conflict;
 use super::instances::Instances;
-use super::named::{ByName, Selected};
+use super::named::ByName;
 use crate::api::options::{Algorithm, Filter};
 #[cfg(feature = "server")]
 use crate::api::request::InstanceFields;
@@ -19,7 +21,9 @@ const NO_POINT: &str =
 
 /// The best configuration found, and what is proven about it.
 ///
-/// Every field is always present, and `null` (`None` in Rust) where it does not apply.
+/// Every field is always present, and `null` (`None` in Rust) where it does not apply. `status`, `value` and `bound`
+/// speak of the objective, among the configurations that keep the same wishes and, where changes are minimised, are as
+/// near.
 #[derive(Clone, Debug, Serialize)]
 #[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 #[non_exhaustive]
@@ -55,6 +59,16 @@ pub struct SolveAnswer<'a> {
     /// The adjustments that apply, in the model's order.
     #[cfg_attr(feature = "server", schema(required))]
     pub adjustments: Option<Vec<Adjustment<'a>>>,
+    /// The places in `prefer`, from 0, of the wishes not kept.
+    pub dropped: Vec<usize>,
+    /// What differs from the basket of `near`.
+    #[cfg_attr(feature = "server", schema(required))]
+    pub changes: Option<Changes<'a>>,
+    /// The next best products, the best first. There are fewer than asked for if no more exist, or if `proven` is false.
+    pub alternatives: Vec<Alternative<'a>>,
+    /// Each dropped wish, the nearness and each tie-break is proven, and no alternative is missing. It is false when
+    /// the work or the time ran out first; the configuration is still valid.
+    pub proven: bool,
     /// About how many average items of the MMKP used fit within the maximum limits.
     #[cfg_attr(feature = "server", schema(required))]
     pub tightness: Option<f64>,
@@ -153,41 +167,45 @@ impl<'a> SolveAnswer<'a> {
         answer: solve::Answer,
         started: Instant,
     ) -> SolveAnswer<'a> {
+        let product = |found| Alternative::new(model, request, found);
         let mut named = SolveAnswer {
             status: Status::from_engine(answer.status),
             stats: Stats::new(request, &answer, started),
             value: None,
             bound: answer.bound,
-            gap: None,
+            gap: answer.gap,
             selected: None,
             values: None,
             counts: None,
             instances: None,
             totals: None,
             adjustments: None,
+            dropped: answer.dropped,
+            changes: None,
+            alternatives: answer.alternatives.into_iter().map(product).collect(),
+            proven: answer.is_proven,
             tightness: answer.tightness,
             conflict: answer
                 .conflict
                 .map(|conflict| Conflict::new(model, conflict)),
             warnings: answer.warnings,
         };
-        if let Some(found) = answer.found {
-            let selected = Selected::new(model, &found.configuration);
-            named.value = Some(found.value);
-            named.gap = Some(found.gap);
-            named.selected = Some(selected.names);
-            named.values = Some(selected.values);
-            named.counts = Some(selected.counts);
-            named.totals = Some(ByName::totals(model, &found.totals));
-            named.adjustments = Some(Adjustment::all(model, &found.adjustments));
-            named.instances = Some(Instances::new(model, found.configuration));
+        if let Some(best) = answer.found.map(product) {
+            named.value = Some(best.value);
+            named.selected = Some(best.selected);
+            named.values = Some(best.values);
+            named.counts = Some(best.counts);
+            named.instances = Some(best.instances);
+            named.totals = Some(best.totals);
+            named.adjustments = Some(best.adjustments);
+            named.changes = best.changes;
         }
         named
     }
 }
 
 impl Status {
-    fn from_engine(status: solve::Status) -> Status {
+    pub(super) fn from_engine(status: solve::Status) -> Status {
         match status {
             solve::Status::Optimal => Status::Optimal,
             solve::Status::Feasible => Status::Feasible,

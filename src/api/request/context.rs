@@ -92,3 +92,12 @@ pub fn check_cap(field: &str, number: u64, most: u64) -> Result<()> {
     }
     Ok(())
 }
+
+/// Refuses a list of the request that is longer than its cap.
+pub fn check_length(field: &str, length: usize, most: usize) -> Result<()> {
+    if length > most {
+        let detail = format!("\"{field}\" has {length} entries, and may have {most}");
+        return Err(invalid(&[field], detail));
+    }
+    Ok(())
+}

@@ -5,22 +5,31 @@
 //!
 //! A new field goes in that struct, gets a builder method, and is given to the engine in `resolve`.
 
+mod basket;
 mod context;
 mod demands;
 mod names;
 mod objective;
+mod preferences;
+mod preview;
 mod propagate;
 mod selection;
 mod solve;
 mod solve_fields;
 mod sweep;
+mod tradeoff;
 mod validate;
 mod values;
+mod wish;
 
+pub use basket::Basket;
 pub use demands::Limit;
 pub use objective::Objective;
+pub use preview::PreviewRequest;
 pub use propagate::{PropagateFields, PropagateRequest};
 pub use selection::{InstanceFields, Selection};
-pub use solve::{SolveRequest, TradeoffRequest};
-pub use solve_fields::{SolveFields, TradeoffFields};
+pub use solve::SolveRequest;
+pub use solve_fields::{PreviewFields, SolveFields, TradeoffFields};
+pub use tradeoff::TradeoffRequest;
 pub use validate::{ValidateFields, ValidateRequest};
+pub use wish::Wish;

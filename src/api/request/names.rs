@@ -20,22 +20,32 @@ impl Names {
         self.ends.push(self.text.len());
     }
 
-    fn iter(&self) -> impl Iterator<Item = &str> {
+    pub fn iter(&self) -> impl Iterator<Item = &str> {
         let starts = std::iter::once(&0).chain(&self.ends);
         starts
             .zip(&self.ends)
             .map(|(&start, &end)| &self.text[start..end])
     }
 
+    pub fn len(&self) -> usize {
+        self.ends.len()
+    }
+
     /// Each feature once, in the model's order. `field` is the list's name, for errors.
     pub fn resolve(&self, model: &Model, field: &str) -> Result<Vec<FeatureId>> {
+        let mut features = self.resolve_each(model, field)?;
+        features.sort_unstable();
+        features.dedup();
+        Ok(features)
+    }
+
+    /// In the list's own order.
+    pub fn resolve_each(&self, model: &Model, field: &str) -> Result<Vec<FeatureId>> {
         let mut features = Vec::with_capacity(self.ends.len());
         for (position, name) in self.iter().enumerate() {
             let found = model.find(name);
             features.push(found.map_err(|error| under(&[field, &position.to_string()], error))?);
         }
-        features.sort_unstable();
-        features.dedup();
         Ok(features)
     }
 
@@ -48,6 +58,14 @@ impl Names {
             Some(names) => names.resolve(model, field),
             None => Ok(Vec::new()),
         }
+    }
+}
+
+impl<T: AsRef<str>> FromIterator<T> for Names {
+    fn from_iter<I: IntoIterator<Item = T>>(list: I) -> Names {
+        let mut names = Names::default();
+        list.into_iter().for_each(|name| names.push(name.as_ref()));
+        names
     }
 }
 

@@ -3,6 +3,7 @@
 use indexmap::IndexMap;
 use serde::Deserialize;
 
+use super::context::{invalid, under};
 use super::demands::by_attribute;
 use crate::formats::json::{Exact, Kind, by_kind};
 use crate::model::{Decimal, Error, Model, Result};
@@ -76,4 +77,20 @@ impl ObjectiveField {
         };
         solve::Objective::new(model, &weights, maximises)
     }
+}
+
+/// The objective of an object that must have exactly one of the two fields.
+pub fn resolve_either(
+    model: &Model,
+    maximize: &Option<ObjectiveField>,
+    minimize: &Option<ObjectiveField>,
+) -> Result<solve::Objective> {
+    const ONE: &str = "give exactly one of \"maximize\" and \"minimize\"";
+    let (field, resolved) = match (maximize, minimize) {
+        (Some(objective), None) => ("maximize", objective.resolve(model, true)),
+        (None, Some(objective)) => ("minimize", objective.resolve(model, false)),
+        (Some(_), Some(_)) => return Err(invalid(&["minimize"], ONE)),
+        (None, None) => return Err(invalid(&[], ONE)),
+    };
+    resolved.map_err(|error| under(&[field], error))
 }

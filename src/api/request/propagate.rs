@@ -13,7 +13,7 @@ use crate::graph::Meter;
 use crate::model::{Caps, Model, Result, Stop};
 use crate::solve::Demands;
 
-/// A partial selection.
+/// A partial selection: the request of `propagate`, or a wish.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[cfg_attr(feature = "server", derive(utoipa::ToSchema), schema(as = PropagateRequest))]
 #[serde(deny_unknown_fields)]
@@ -25,18 +25,19 @@ pub struct PropagateFields {
     counts: Option<IndexMap<String, Quantity>>,
     /// By feature that has a range. A value that the range lacks is infeasible, and no error.
     values: Option<IndexMap<String, Span>>,
-    /// They affect `over_limit` alone.
+    /// In `propagate` they affect `over_limit` alone.
     limits: Option<IndexMap<String, LimitField>>,
 }
 
 impl PropagateFields {
-    fn resolve(&self, model: &Model) -> Result<Demands> {
+    pub(super) fn resolve(&self, model: &Model) -> Result<Demands> {
         Ok(Demands {
             values: resolve_values(model, &self.values)?,
             include: Names::resolve_optional(&self.include, model, "include")?,
             exclude: Names::resolve_optional(&self.exclude, model, "exclude")?,
             counts: resolve_counts(model, &self.counts)?,
             limits: resolve_limits(model, &self.limits)?,
+            changes: None,
         })
     }
 }
@@ -45,7 +46,7 @@ impl PropagateFields {
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct PropagateRequest {
-    fields: PropagateFields,
+    pub(super) fields: PropagateFields,
     context: Context,
 }
 

@@ -1,20 +1,27 @@
-//! The requests of `solve` and `tradeoff`.
+//! The request of `solve`.
 
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
+use super::basket::Basket;
 use super::context::Context;
 use super::demands::{Limit, LimitField, Quantity};
 use super::objective::Objective;
-use super::solve_fields::{Gap, SolveFields, TradeoffFields};
-use super::sweep::{SweepFields, Vary};
+use super::preferences::{AlternativesFields, TieBreakFields};
+use super::solve_fields::{Gap, SolveFields};
 use super::values::Span;
+use super::wish::Wish;
 use crate::api::options::{Algorithm, Filter};
+use crate::formats::json::AtLeast;
 use crate::graph::Meter;
 use crate::model::{Caps, Model, Result, Stop};
-use crate::solve::{self, Sweep};
+use crate::solve;
 
-/// An objective, and what a configuration must meet. It is the request of [`solve`](crate::CompiledModel::solve).
+/// What a configuration must meet, and what makes it the best. It is the request of
+/// [`solve`](crate::CompiledModel::solve).
+///
+/// It settles, in this order: what must hold, the [wishes](Self::prefer), the [basket](Self::near), the objective, and
+/// its [tie-breaks](Self::then_minimize).
 ///
 /// Names are checked when the request meets a model. An error's pointer then names the field as JSON has it, such as
 /// `/include/0`.
@@ -29,12 +36,12 @@ use crate::solve::{self, Sweep};
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct SolveRequest {
-    fields: SolveFields,
-    context: Context,
+    pub(super) fields: SolveFields,
+    pub(super) context: Context,
 }
 
 impl SolveRequest {
-    /// A request with no demands. It still needs [`maximize`](Self::maximize) or [`minimize`](Self::minimize).
+    /// A request with no demands, and with an objective that is 0 for every configuration.
     pub fn new() -> SolveRequest {
         SolveRequest::default()
     }
@@ -104,6 +111,56 @@ impl SolveRequest {
         self
     }
 
+    /// Adds a wish, which is kept if it can be, beside the earlier ones that are kept. A request may have 200.
+    pub fn prefer(mut self, wish: Wish) -> SolveRequest {
+        let wishes = self.edit().prefer.get_or_insert_default();
+        wishes.push(wish.into_fields());
+        self
+    }
+
+    /// Asks for the fewest changes to a basket, and then for the fewest steps in its values and counts.
+    pub fn near(mut self, basket: Basket) -> SolveRequest {
+        self.edit().near = Some(basket.0);
+        self
+    }
+
+    /// Allows this many changes to the basket of [`near`](Self::near), and minimises neither them nor the steps.
+    pub fn max_changes(mut self, most: u32) -> SolveRequest {
+        self.edit().max_changes = Some(most);
+        self
+    }
+
+    /// Breaks the ties that are left by the highest value of another objective. A request may have 8 tie-breaks.
+    pub fn then_maximize(self, objective: impl Into<Objective>) -> SolveRequest {
+        self.then(TieBreakFields {
+            maximize: Some(objective.into().0),
+            minimize: None,
+        })
+    }
+
+    /// Breaks the ties that are left by the lowest value of another objective. A request may have 8 tie-breaks.
+    pub fn then_minimize(self, objective: impl Into<Objective>) -> SolveRequest {
+        self.then(TieBreakFields {
+            maximize: None,
+            minimize: Some(objective.into().0),
+        })
+    }
+
+    fn then(mut self, tie_break: TieBreakFields) -> SolveRequest {
+        self.edit().then.get_or_insert_default().push(tie_break);
+        self
+    }
+
+    /// Asks for up to `count` more products, at most 20. Each is the next best whose selection differs from every
+    /// earlier one in at least `differ` features.
+    pub fn alternatives(mut self, count: u32, differ: u32) -> SolveRequest {
+        self.edit().alternatives = Some(AlternativesFields {
+            count: count.into(),
+            differ: Some(AtLeast(differ.into())),
+        });
+        self
+    }
+
     /// Chooses the algorithm. The default is [`Algorithm::Auto`].
     pub fn algorithm(mut self, algorithm: Algorithm) -> SolveRequest {
         self.edit().algorithm = Some(algorithm);
@@ -148,73 +205,5 @@ impl SolveRequest {
     pub(crate) fn resolve(&self, model: &Model, caps: &Caps) -> Result<solve::Request> {
         let resolved = self.fields.resolve(model, caps);
         resolved.map_err(|error| self.context.locate(error))
-    }
-}
-
-/// A solve request, and the limit to sweep. It is the request of [`tradeoff`](crate::CompiledModel::tradeoff).
-///
-/// The solve request's time limit and stop cover the whole sweep.
-#[derive(Clone, Debug)]
-#[must_use]
-pub struct TradeoffRequest {
-    request: SolveRequest,
-    sweep: SweepFields,
-}
-
-impl TradeoffRequest {
-    /// Solves `request` under a range of maximums of `attribute`.
-    pub fn vary_maximum(request: SolveRequest, attribute: impl Into<String>) -> TradeoffRequest {
-        TradeoffRequest::new(request, Vary::Attribute(attribute.into()))
-    }
-
-    /// Solves `request` under a range of minimums of `attribute`.
-    pub fn vary_minimum(request: SolveRequest, attribute: impl Into<String>) -> TradeoffRequest {
-        TradeoffRequest::new(request, Vary::minimum(attribute.into()))
-    }
-
-    fn new(mut request: SolveRequest, vary: Vary) -> TradeoffRequest {
-        request.context.forget_text();
-        let sweep = SweepFields { vary, points: None };
-        TradeoffRequest { request, sweep }
-    }
-
-    /// Reads the body of the HTTP route `tradeoff`.
-    ///
-    /// # Errors
-    ///
-    /// As for [`SolveRequest::from_json`].
-    pub fn from_json(json: impl AsRef<[u8]>) -> Result<TradeoffRequest> {
-        TradeoffRequest::parse(json.as_ref(), &Caps::LARGEST)
-    }
-
-    pub(crate) fn parse(json: &[u8], caps: &Caps) -> Result<TradeoffRequest> {
-        let (fields, context) = Context::parse(json, caps, |root| root.read::<TradeoffFields>())?;
-        let (fields, sweep) = fields.split();
-        let request = SolveRequest { fields, context };
-        Ok(TradeoffRequest { request, sweep })
-    }
-
-    /// Asks for at most this many points, which must be 2 or more. The default is 20.
-    pub fn points(mut self, most: u32) -> TradeoffRequest {
-        self.request.context.forget_text();
-        self.sweep.points = Some(most.into());
-        self
-    }
-
-    /// Ends the sweep once `stop` asks for it. The answer has the points found so far.
-    pub fn until(mut self, stop: Stop) -> TradeoffRequest {
-        self.request.context.stop = stop;
-        self
-    }
-
-    pub(crate) fn meter(&self) -> Meter {
-        self.request.meter()
-    }
-
-    pub(crate) fn resolve(&self, model: &Model, caps: &Caps) -> Result<(solve::Request, Sweep)> {
-        let request = self.request.resolve(model, caps)?;
-        let sweep = self.sweep.resolve(model, caps);
-        let sweep = sweep.map_err(|error| self.request.context.locate(error))?;
-        Ok((request, sweep))
     }
 }

@@ -1,14 +1,17 @@
-//! The fields of the `solve` and `tradeoff` requests.
+//! The fields of the `solve`, `preview` and `tradeoff` requests.
 
 use std::time::Duration;
 
 use indexmap::IndexMap;
 use serde::{Deserialize, Deserializer};
 
-use super::context::{check_cap, invalid, under};
+use super::basket::BasketFields;
+use super::context::{check_cap, invalid};
 use super::demands::{LimitField, Quantity, resolve_counts, resolve_limits};
 use super::names::Names;
-use super::objective::ObjectiveField;
+use super::objective::{ObjectiveField, resolve_either};
+use super::preferences::{AlternativesFields, TieBreakFields};
+use super::propagate::PropagateFields;
 use super::sweep::{SweepFields, Vary};
 use super::values::{Span, resolve_values};
 use crate::api::options::{Algorithm, Filter};
@@ -16,15 +19,44 @@ use crate::formats::json::{AtLeast, Exact, expected};
 use crate::model::{Caps, Model, Result};
 use crate::solve::{self, Demands};
 
-/// Gives both requests these fields. Serde's `flatten` would read their numbers through floats.
+/// Gives all three requests the first fields, and all but `tradeoff` the others.
+/// Serde's `flatten` would read their numbers through floats.
 macro_rules! shared_fields {
-    ($($(#[$($attribute:tt)*])* $field:ident: $kind:ty,)+) => {
-        /// An objective, and what a configuration must meet.
+    (
+        { $($(#[$($attribute:tt)*])* $field:ident: $kind:ty,)+ }
+        { $($(#[$($own_attribute:tt)*])* $own_field:ident: $own_kind:ty,)+ }
+    ) => {
+        /// What a configuration must meet, and what makes it the best.
+        ///
+        /// It settles, in this order: what must hold, `prefer`, `near`, the objective, `then`.
         #[derive(Clone, Debug, Default, Deserialize)]
         #[cfg_attr(feature = "server", derive(utoipa::ToSchema), schema(as = SolveRequest))]
         #[serde(deny_unknown_fields)]
         pub struct SolveFields {
             $($(#[$($attribute)*])* pub(super) $field: $kind,)+
+            $($(#[$($own_attribute)*])* pub(super) $own_field: $own_kind,)+
+        }
+
+        /// A solve request, and the features to include in turn. `time_limit_ms` covers the whole call.
+        #[derive(Deserialize)]
+        #[cfg_attr(feature = "server", derive(utoipa::ToSchema), schema(as = PreviewRequest))]
+        #[serde(deny_unknown_fields)]
+        pub struct PreviewFields {
+            $($(#[$($attribute)*])* $field: $kind,)+
+            $($(#[$($own_attribute)*])* $own_field: $own_kind,)+
+            /// At most 20,000.
+            #[cfg_attr(feature = "server", schema(value_type = Vec<String>))]
+            features: Names,
+        }
+
+        impl PreviewFields {
+            pub(super) fn split(self) -> (SolveFields, Names) {
+                let shared = SolveFields {
+                    $($field: self.$field,)+
+                    $($own_field: self.$own_field,)+
+                };
+                (shared, self.features)
+            }
         }
 
         /// A solve request, and the limit to sweep. `time_limit_ms` covers the whole call.
@@ -41,7 +73,7 @@ macro_rules! shared_fields {
 
         impl TradeoffFields {
             pub(super) fn split(self) -> (SolveFields, SweepFields) {
-                let shared = SolveFields { $($field: self.$field,)+ };
+                let shared = SolveFields { $($field: self.$field,)+ $($own_field: None,)+ };
                 let sweep = SweepFields {
                     vary: self.vary,
                     points: self.points.map(|points| points.0),
@@ -52,10 +84,12 @@ macro_rules! shared_fields {
     };
 }
 
-shared_fields! {
-    /// Give exactly one of `maximize` and `minimize`.
+shared_fields! {{
+    /// Give at most one of `maximize` and `minimize`. With neither, the objective is 0; `tradeoff` needs one.
     maximize: Option<ObjectiveField>,
     minimize: Option<ObjectiveField>,
+    /// Up to 8 further objectives, each of which breaks the ties of those before it.
+    then: Option<Vec<TieBreakFields>>,
     /// By attribute.
     limits: Option<IndexMap<String, LimitField>>,
     /// Features that must be selected, at least once.
@@ -79,11 +113,32 @@ shared_fields! {
     gap: Option<Gap>,
     /// Keep improving until `gap` is proven or this much time has passed. By default at most 60,000.
     time_limit_ms: Option<u64>,
-}
+} {
+    /// Up to 200 wishes, the most important first. Each is kept whole if it can be, beside those kept before it.
+    prefer: Option<Vec<PropagateFields>>,
+    /// Make the fewest changes to this basket, and then move its values and counts by the fewest steps.
+    near: Option<BasketFields>,
+    /// With `near`: allow this many changes, and minimise neither them nor the steps. It must hold, like a limit.
+    max_changes: Option<u32>,
+    alternatives: Option<AlternativesFields>,
+}}
 
 impl SolveFields {
     pub(super) fn resolve(&self, model: &Model, caps: &Caps) -> Result<solve::Request> {
-        let objective = self.objective(model)?;
+        let objective = match (&self.maximize, &self.minimize) {
+            (None, None) => solve::Objective::default(),
+            (maximize, minimize) => resolve_either(model, maximize, minimize)?,
+        };
+        let algorithm = self.algorithm.unwrap_or_default();
+        if algorithm != Algorithm::Auto
+            && let Some(field) = self.preference_names().next()
+        {
+            let name = algorithm.name();
+            let detail =
+                format!("the algorithm \"{name}\" does not take \"{field}\"; use \"auto\"");
+            return Err(invalid(&[field], detail));
+        }
+        let (preferences, changes) = self.preferences(model)?;
         let gap = self
             .gap
             .map_or(Ok(solve::Request::DEFAULT_GAP), Gap::resolve)?;
@@ -98,23 +153,26 @@ impl SolveFields {
                 exclude: Names::resolve_optional(&self.exclude, model, "exclude")?,
                 counts: resolve_counts(model, &self.counts)?,
                 limits: resolve_limits(model, &self.limits)?,
+                changes,
             },
-            algorithm: self.algorithm.unwrap_or_default().to_engine(),
+            preferences,
+            algorithm: algorithm.to_engine(),
             filter: self.filter.map(Filter::to_engine),
             gap,
             time_limit: self.time_limit_ms.map(Duration::from_millis),
         })
     }
 
-    fn objective(&self, model: &Model) -> Result<solve::Objective> {
-        const ONE: &str = "give exactly one of \"maximize\" and \"minimize\"";
-        let (field, resolved) = match (&self.maximize, &self.minimize) {
-            (Some(objective), None) => ("maximize", objective.resolve(model, true)),
-            (None, Some(objective)) => ("minimize", objective.resolve(model, false)),
-            (Some(_), Some(_)) => return Err(invalid(&["minimize"], ONE)),
-            (None, None) => return Err(invalid(&[], ONE)),
-        };
-        resolved.map_err(|error| under(&[field], error))
+    /// Refuses what a `solve` may have or lack, and a `tradeoff` may not.
+    pub(super) fn check_for_tradeoff(&self, model: &Model) -> Result<()> {
+        resolve_either(model, &self.maximize, &self.minimize)?;
+        match self.preference_names().find(|&field| field != "then") {
+            Some(field) => Err(invalid(
+                &[field],
+                format!("a trade-off does not take \"{field}\""),
+            )),
+            None => Ok(()),
+        }
     }
 }
 

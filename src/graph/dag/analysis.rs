@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Graph;
-use super::shape::{ChoiceId, NodeId, Score, Shape};
+use super::shape::{ChoiceId, NodeId, Path, Score, Shape};
 use crate::graph::mark::Mark;
 use crate::model::{Id, IdSlice, IdVec, Packed, filled};
 
@@ -60,17 +60,42 @@ impl Shape {
         sign: i64,
         allowed: &IdSlice<ChoiceId, bool>,
     ) -> IdVec<ChoiceId, i64> {
-        let score = |(amount, &is_allowed): (&i64, &bool)| {
-            if is_allowed {
-                sign * amount
-            } else {
-                i64::IMPOSSIBLE
-            }
-        };
-        let mut scores: IdVec<ChoiceId, i64> = column.iter().zip(allowed).map(score).collect();
-        let best = self.maximise(&mut scores);
+        let scores = column.iter().map(|amount| sign * amount);
+        self.best_scores_through(scores.collect(), allowed)
+    }
+
+    /// For each choice, the best score of the allowed paths through it. The last is the root's, and so the best of all.
+    pub fn best_scores_through<T: Score>(
+        &self,
+        mut scores: IdVec<ChoiceId, T>,
+        allowed: &IdSlice<ChoiceId, bool>,
+    ) -> IdVec<ChoiceId, T> {
+        let best = self.maximise_allowed(&mut scores, allowed);
         self.complete(&mut scores, &best);
         scores
+    }
+
+    /// The allowed path with the best score. There must be one.
+    pub fn best_path<T: Score>(
+        &self,
+        mut scores: IdVec<ChoiceId, T>,
+        allowed: &IdSlice<ChoiceId, bool>,
+    ) -> Path {
+        let best = self.maximise_allowed(&mut scores, allowed);
+        self.path(|node| self.best_choice(node, &scores, &best))
+    }
+
+    fn maximise_allowed<T: Score>(
+        &self,
+        scores: &mut IdSlice<ChoiceId, T>,
+        allowed: &IdSlice<ChoiceId, bool>,
+    ) -> IdVec<NodeId, T> {
+        for (score, &is_allowed) in scores.iter_mut().zip(allowed) {
+            if !is_allowed {
+                *score = T::IMPOSSIBLE;
+            }
+        }
+        self.maximise(scores)
     }
 }
 

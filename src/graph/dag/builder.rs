@@ -62,7 +62,24 @@ pub struct Builder {
     marks: Lists<ChoiceId, Mark>,
 }
 
+impl From<&Graph> for Builder {
+    fn from(graph: &Graph) -> Builder {
+        Builder {
+            shape: Shape::clone(&graph.shape),
+            marks: graph.marks.clone(),
+        }
+    }
+}
+
 impl Builder {
+    pub(super) fn shape(&self) -> &Shape {
+        &self.shape
+    }
+
+    pub(super) fn marks(&self, choice: ChoiceId) -> &[Mark] {
+        self.marks.get(choice)
+    }
+
     /// Adds a node with these choices.
     pub fn node<'a>(&mut self, choices: impl IntoIterator<Item = &'a Part>) -> NodeId {
         for choice in choices {

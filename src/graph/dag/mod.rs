@@ -7,6 +7,8 @@ mod cubes;
 mod listing;
 mod narrow;
 mod shape;
+mod sums;
+mod through;
 mod values;
 
 use std::sync::{Arc, OnceLock};
@@ -15,6 +17,8 @@ use serde::{Deserialize, Serialize};
 
 pub use builder::{Builder, Part};
 pub use shape::{BestChoices, ChoiceId, NodeId, Path, Shape};
+pub use sums::{Sorter, SumCase};
+pub use through::BestPaths;
 
 use super::mark::Mark;
 use super::slots::Slots;
@@ -60,6 +64,13 @@ impl Graph {
             .flat_map(|&choice| self.marks.get(choice))
             .copied()
             .collect()
+    }
+
+    /// The same without a request's helpers.
+    pub fn model_marks_on(&self, path: &[ChoiceId]) -> Vec<Mark> {
+        let mut marks = self.marks_on(path);
+        marks.retain(|&mark| mark < Mark::FIRST_OF_REQUEST);
+        marks
     }
 
     /// For each choice, the attribute's total over what it selects.

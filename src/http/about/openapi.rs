@@ -43,6 +43,7 @@ const ERRORS: [(u16, &str); 9] = [
         models::export,
         models::mmkp,
         queries::solve,
+        queries::preview,
         queries::propagate,
         queries::validate,
         queries::tradeoff,

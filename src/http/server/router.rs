@@ -41,6 +41,7 @@ fn routes() -> Router<Arc<Service>> {
         .route("/models/{id}/export", get(models::export))
         .route("/models/{id}/mmkp", get(models::mmkp))
         .route("/models/{id}/solve", post(queries::solve))
+        .route("/models/{id}/preview", post(queries::preview))
         .route("/models/{id}/propagate", post(queries::propagate))
         .route("/models/{id}/validate", post(queries::validate))
         .route("/models/{id}/tradeoff", post(queries::tradeoff))

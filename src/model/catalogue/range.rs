@@ -129,6 +129,15 @@ impl ValueRange {
         (first <= last).then_some(first as u32..=last as u32)
     }
 
+    /// The whole number of steps above the minimum that comes nearest to the value. It may lie outside the range.
+    pub fn steps_nearest(&self, value: Decimal) -> i64 {
+        let tenths = value.floor(self.scale + 1);
+        let tenths = tenths.clamp(-20 * LARGEST_UNITS, 20 * LARGEST_UNITS);
+        let step = 10 * i128::from(self.step);
+        let steps = (tenths - 10 * i128::from(self.min) + step / 2).div_euclid(step);
+        steps.clamp(i32::MIN.into(), i32::MAX.into()) as i64
+    }
+
     pub fn contains(&self, value: Decimal) -> bool {
         self.steps_within(Some(value), Some(value)).is_some()
     }

@@ -1,5 +1,7 @@
 //! The items of an MMKP that agree with a query's pins.
 
+use rustc_hash::FxHashSet;
+
 use crate::graph::Mark;
 use crate::mmkp::{Candidate, ItemId, Mmkp, SetId};
 use crate::model::{Id, IdRange, IdVec, filled};
@@ -34,7 +36,8 @@ impl Admissible {
             let end = admissible.items.next_key();
             admissible.sets.push(first.up_to(end));
         }
-        (collected == query.included.len() as i64).then_some(admissible)
+        let included: FxHashSet<Mark> = query.included.iter().copied().collect();
+        (collected == included.len() as i64).then_some(admissible)
     }
 }
 

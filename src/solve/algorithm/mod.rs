@@ -23,20 +23,7 @@ pub fn run(
     meter: &Meter,
 ) -> Progress {
     match request.algorithm {
-        Algorithm::Auto => {
-            let first_step = meter.steps();
-            let aim = aim(request);
-            let mut progress = optimise(prepared.compiled(), query, aim, start, meter);
-            let spent = meter.steps() - first_step;
-            let is_default = aim.effort == Effort::Usual && aim.gap == Request::DEFAULT_GAP;
-            if is_default && progress.stopped_by == StoppedBy::Gap && spent <= QUICK_STEPS {
-                progress = polish(prepared, query, progress, USUAL_STEPS - spent, meter);
-            }
-            if progress.feasibility() == Feasibility::Unknown {
-                progress.incumbent = attempt(mmkp, query, Algorithm::MHeu, meter).solution;
-            }
-            progress
-        }
+        Algorithm::Auto => auto(prepared, query, mmkp, aim(request), start, meter),
         Algorithm::Portfolio => {
             let mmkps = &prepared.derived.mmkps;
             let heuristics = [Algorithm::MHeu, Algorithm::CHeu];
@@ -50,6 +37,28 @@ pub fn run(
             meter,
         ),
     }
+}
+
+/// The search on the graph, and M-HEU if that finds nothing.
+pub fn auto(
+    prepared: &Prepared,
+    query: &Query,
+    mmkp: &Mmkp,
+    aim: Aim,
+    start: WarmStart,
+    meter: &Meter,
+) -> Progress {
+    let first_step = meter.steps();
+    let mut progress = optimise(prepared.compiled(), query, aim, start, meter);
+    let spent = meter.steps() - first_step;
+    let is_default = aim.effort == Effort::Usual && aim.gap == Request::DEFAULT_GAP;
+    if is_default && progress.stopped_by == StoppedBy::Gap && spent <= QUICK_STEPS {
+        progress = polish(prepared, query, progress, USUAL_STEPS - spent, meter);
+    }
+    if progress.feasibility() == Feasibility::Unknown {
+        progress.incumbent = attempt(mmkp, query, Algorithm::MHeu, meter).solution;
+    }
+    progress
 }
 
 /// Tries for the optimum, from an answer that is within its gap already.
@@ -76,7 +85,8 @@ fn polish(
     }
 }
 
-fn aim(request: &Request) -> Aim {
+/// What the request asks of the search for its objective.
+pub fn aim(request: &Request) -> Aim {
     let effort = match request.time_limit {
         Some(_) => Effort::Unlimited,
         None if request.gap < Request::DEFAULT_GAP => Effort::Steps(THOROUGH_STEPS),

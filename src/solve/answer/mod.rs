@@ -3,5 +3,5 @@
 mod check;
 mod report;
 
-pub use check::final_check;
+pub use check::Found;
 pub use report::{Answer, Status};

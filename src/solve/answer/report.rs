@@ -1,6 +1,6 @@
 //! The answer to a request: its status, its bound and its warnings.
 
-use super::check::Found;
+use super::check::{Found, final_check, gap};
 use crate::graph::Meter;
 use crate::mmkp::{Filter, Maximum, Mmkp};
 use crate::model::{Decimal, Model, Result, Warning};
@@ -9,6 +9,7 @@ use crate::solve::optimise::Progress;
 use crate::solve::prepared::Prepared;
 use crate::solve::request::{Algorithm, Demands, Request};
 use crate::solve::search::StoppedBy;
+use crate::solve::series::Settled;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
@@ -24,6 +25,13 @@ pub struct Answer {
     pub found: Option<Found>,
     /// No configuration that meets the demands is better.
     pub bound: Option<Decimal>,
+    /// The relative gap between value and bound.
+    pub gap: Option<f64>,
+    /// The places of the wishes that are not kept.
+    pub dropped: Vec<usize>,
+    pub alternatives: Vec<Found>,
+    /// Each dropped wish, the nearness and each tie-break is proven.
+    pub is_proven: bool,
     /// How roomy the maximums are for the cached items: see [`Mmkp::tightness`].
     pub tightness: Option<f64>,
     pub conflict: Option<Conflict>,
@@ -35,14 +43,15 @@ pub struct Answer {
 }
 
 impl Answer {
-    /// The answer, with no conflict yet. `found` is what the final check made of the incumbent.
-    pub(in crate::solve) fn new(
+    /// The answer, with no conflict yet, if its configurations pass the final check.
+    pub(in crate::solve) fn checked(
         prepared: &Prepared,
         request: &Request,
-        progress: &Progress,
-        found: Option<Found>,
+        settled: &Settled,
         meter: &Meter,
     ) -> Result<Answer> {
+        let mut products = final_check(prepared, request, settled)?.into_iter();
+        let progress = &settled.progress;
         let status = status(progress);
         let winning_filter = progress.winner.map(|(_, filter)| filter);
         let mmkp = prepared.mmkp(winning_filter.or(request.filter))?;
@@ -53,7 +62,18 @@ impl Answer {
         };
         Ok(Answer {
             status,
-            found,
+            found: products.next(),
+            alternatives: products.collect(),
+            gap: (progress.value().zip(progress.bound)).map(|(value, bound)| gap(value, bound)),
+            dropped: match progress.incumbent {
+                Some(_) => settled.dropped.clone(),
+                None => Vec::new(),
+            },
+            is_proven: match status {
+                Status::Optimal | Status::Feasible => settled.is_proven,
+                Status::Infeasible => true,
+                Status::Unknown => false,
+            },
             bound: progress.bound.map(|bound| request.objective.decimal(bound)),
             tightness,
             conflict: None,

@@ -6,7 +6,7 @@ use super::shrink::shrink;
 use super::unsatisfiable_core::clashing_rules;
 use crate::model::{Caps, FeatureId};
 use crate::solve::optimise::Probe;
-use crate::solve::request::{Count, Demands, Limit, ValueSpan};
+use crate::solve::request::{ChangeLimit, Count, Demands, Limit, ValueSpan};
 use crate::solve::tuning::explaining::SHRINKING_STEPS;
 
 #[derive(Debug)]
@@ -21,12 +21,13 @@ pub struct Conflict {
 }
 
 #[derive(Clone, Copy)]
-enum Demand {
+enum Demand<'a> {
     Include(FeatureId),
     Exclude(FeatureId),
     Count(Count),
     Value(ValueSpan),
     Limit(Limit),
+    Changes(&'a ChangeLimit),
 }
 
 /// The demands must be proven infeasible.
@@ -49,15 +50,16 @@ pub fn explain(probe: Probe, caps: &Caps, demands: &Demands) -> Conflict {
 }
 
 /// What comes first is dropped first. Choices that clash by the rules alone are the plainer cause, so limits lead.
-fn one_by_one(demands: &Demands) -> Vec<Demand> {
+fn one_by_one(demands: &Demands) -> Vec<Demand<'_>> {
     let Demands {
         include,
         exclude,
         counts,
         values,
         limits,
+        changes,
     } = demands;
-    let mut list = Vec::new();
+    let mut list = Vec::from_iter(changes.as_ref().map(Demand::Changes));
     list.extend(limits.iter().copied().map(Demand::Limit));
     list.extend(values.iter().copied().map(Demand::Value));
     list.extend(counts.iter().copied().map(Demand::Count));
@@ -75,6 +77,7 @@ fn together(list: &[Demand]) -> Demands {
             Demand::Count(count) => demands.counts.push(count),
             Demand::Value(span) => demands.values.push(span),
             Demand::Limit(limit) => demands.limits.push(limit),
+            Demand::Changes(limit) => demands.changes = Some(limit.clone()),
         }
     }
     demands
@@ -90,7 +93,8 @@ mod tests {
     fn a_conflict_is_infeasible_and_needs_each_of_its_demands() {
         let mut of_several = 0;
         for mut case in Case::all(80).chain(Case::partly_compiled(40)) {
-            let list = [case.demands(), case.demands()].map(|demands| one_by_one(&demands));
+            let both = [case.demands(), case.demands()];
+            let list = both.each_ref().map(one_by_one);
             let demands = together(&list.concat());
             if case.is_feasible(&demands) {
                 continue;

@@ -36,6 +36,7 @@ fn wording(model: &Model, demands: &Demands) -> String {
         counts,
         values,
         limits,
+        changes,
     } = demands;
     let mut phrases = Vec::new();
     if !include.is_empty() {
@@ -62,6 +63,11 @@ fn wording(model: &Model, demands: &Demands) -> String {
         let range = range(limit.min, limit.max);
         phrases.push(format!("has a total {name} of {range}"));
     }
+    phrases.extend(changes.as_ref().map(|limit| match limit.most {
+        0 => "leaves the basket as it is".to_owned(),
+        1 => "makes at most 1 change to the basket".to_owned(),
+        most => format!("makes at most {most} changes to the basket"),
+    }));
     if phrases.is_empty() {
         "exists".to_owned()
     } else {

@@ -3,8 +3,10 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
+use super::floors::Inequality;
+use super::goal::Goal;
 use super::query::Query;
-use crate::graph::{Graph, Mark, Shape};
+use crate::graph::{Graph, Mark, Meter, Row, Shape};
 use crate::model::AttributeId;
 use crate::solve::search::PathProblem;
 
@@ -51,6 +53,11 @@ impl Query<'_> {
                 }
             }
         }
+        if let Goal::Marks(measure) = &self.goal {
+            for (line, marks) in amounts.chunks_exact_mut(width).zip(marks.clone()) {
+                line[0] = measure.of(marks) as f64;
+            }
+        }
         for (column, row) in (1 + self.ceilings.len()..).zip(&self.rows) {
             for (line, marks) in amounts.chunks_exact_mut(width).zip(marks.clone()) {
                 line[column] = row.sum(marks) as f64;
@@ -61,7 +68,7 @@ impl Query<'_> {
 
     fn sources<I>(&self, totals: impl Fn(AttributeId) -> I) -> Vec<Source<I>> {
         let mut sources = Vec::new();
-        for &(attribute, factor) in &self.objective.factors {
+        for &(attribute, factor) in self.goal.factors() {
             sources.push(Source {
                 column: 0,
                 factor: factor as f64,
@@ -81,14 +88,9 @@ impl Query<'_> {
     /// For each column, at least the sum of the absolute amounts of any configuration.
     fn sizes(&self) -> Vec<f64> {
         let size = |attribute| self.model.attributes.size(attribute) as f64;
-        let factors = self.objective.factors.iter();
-        let terms = factors.map(|&(attribute, factor)| factor.abs() as f64 * size(attribute));
-        let mut sizes = vec![terms.sum()];
+        let mut sizes = vec![self.goal.size(self.model)];
         sizes.extend(self.ceilings.iter().map(|ceiling| size(ceiling.attribute)));
-        for row in &self.rows {
-            let terms = row.terms.iter().map(|(_, factor)| factor.abs() as f64);
-            sizes.push(terms.sum());
-        }
+        sizes.extend(self.rows.iter().map(|row| row.size()));
         sizes
     }
 
@@ -98,18 +100,50 @@ impl Query<'_> {
         Rc::new(problem)
     }
 
-    /// The problem on the graph's paths that meet the pins, or `None` if there is no such path.
-    pub fn problem_on(&self, graph: &Graph) -> Option<Rc<PathProblem>> {
+    /// The problem on the graph's paths that meet the pins, or `None` if there is no such path. `links` are the graph's.
+    pub fn problem_on(
+        &self,
+        graph: &Graph,
+        links: &[Row],
+        meter: &Meter,
+    ) -> Option<Rc<PathProblem>> {
+        if !self.has_pins() && self.floors.is_empty() && links.is_empty() {
+            return Some(self.problem_with(graph, &[]));
+        }
+        let mut allowed = self.allowed_in(graph)?;
+        let mut inequalities = self.narrow_to_floors(graph, &mut allowed, meter)?;
+        meter.spend(links.len() as u64 * graph.shape.size());
+        inequalities.extend(links.iter().map(|link| Inequality::of_row(graph, link)));
+        let whole = self.problem_with(graph, &inequalities);
+        whole.restrict(|choice| allowed[choice])
+    }
+
+    /// The problem on all the graph's paths, with a further column for each inequality.
+    fn problem_with(&self, graph: &Graph, inequalities: &[Inequality]) -> Rc<PathProblem> {
         let column = |attribute| graph.attribute(self.model, self.slots, attribute);
         let amounts = self.amounts(graph.marks.iter(), |attribute| {
             column(attribute).iter().copied()
         });
-        let whole = self.problem_of(graph.shape.clone(), amounts);
-        if !self.has_pins() {
-            return Some(whole);
+        if inequalities.is_empty() {
+            return self.problem_of(graph.shape.clone(), amounts);
         }
-        let allowed = self.allowed_in(graph)?;
-        whole.restrict(|choice| allowed[choice])
+        let width = self.width() + inequalities.len();
+        let mut widened = Vec::with_capacity(graph.shape.choice_count() * width);
+        let lines = amounts.chunks_exact(self.width());
+        for (choice, line) in graph.shape.all_choices().zip(lines) {
+            widened.extend_from_slice(line);
+            widened.extend(inequalities.iter().map(|own| own.column[choice]));
+        }
+        let mut maxima = self.maxima();
+        maxima.extend(inequalities.iter().map(|own| own.max));
+        let mut sizes = self.sizes();
+        sizes.extend(inequalities.iter().map(|own| own.size));
+        Rc::new(PathProblem::new(
+            graph.shape.clone(),
+            widened,
+            maxima,
+            sizes,
+        ))
     }
 }
 

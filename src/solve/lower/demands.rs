@@ -1,7 +1,9 @@
 //! Turns each kind of demand into pins, ceilings and rows.
 
 use std::borrow::Cow;
+use std::rc::Rc;
 
+use super::goal::{Floor, Goal};
 use super::query::{Ceiling, Query};
 use super::values::StepSpan;
 use crate::graph::{Row, Slots};
@@ -22,12 +24,14 @@ pub fn lower<'a>(
     let mut query = Query {
         model,
         slots,
-        objective,
+        goal: Goal::Totals(objective),
         included: Vec::new(),
         excluded: Vec::new(),
         ceilings: Vec::new(),
         rows: rows.iter().map(Cow::Borrowed).collect(),
         wanted: Vec::new(),
+        floors: Vec::new(),
+        tallies: Rc::default(),
     };
     for count in merged_counts(demands) {
         add_count(&mut query, count).ok()?;
@@ -41,6 +45,13 @@ pub fn lower<'a>(
     }
     for limit in &demands.limits {
         add_limit(&mut query, limit).ok()?;
+    }
+    if let Some(limit) = &demands.changes {
+        let changes = query.nearness(&limit.basket).changes;
+        query.floors.push(Floor {
+            goal: Goal::Marks(Rc::new(changes)),
+            least: -i128::from(limit.most),
+        });
     }
     Some(query)
 }
@@ -67,9 +78,8 @@ fn add_count(query: &mut Query, count: Count) -> Result<(), Unmeetable> {
     if min > max.min(slots.len()) {
         return Err(Unmeetable);
     }
-    let under_one_parent = query.model.feature(count.feature).instances().max.max(1);
-    if slots.len() == under_one_parent as usize {
-        // Under one parent the instances fill in order, so a count pins two of them.
+    if query.fills_in_order(count.feature) {
+        // The last slot that must be filled and the first that must not say it all.
         if min > 0 {
             query.included.push(slots[min - 1].mark());
         }

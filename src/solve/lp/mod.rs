@@ -7,7 +7,7 @@ mod tree;
 use super::lower::{Query, lower};
 use super::request::Request;
 use crate::graph::{Encoding, Focus, Row, Rule, Slots, Var};
-use crate::model::{Caps, Id, IdVec, Model, Result, filled};
+use crate::model::{Caps, Error, Id, IdVec, Model, Result, filled};
 use objective::write_objective;
 use program::{Column, Program, Term};
 use tree::write_tree;
@@ -17,6 +17,11 @@ const NAME_CHARACTERS: usize = 200;
 
 /// Column `x{n}` is mark `n`, and helper variables follow. Groups are plain linear rows, as a modeller would write them.
 pub fn to_lp(model: &Model, request: &Request, caps: &Caps) -> Result<String> {
+    if !request.preferences.is_empty() || request.basket().is_some() {
+        return Err(Error::invalid_request(
+            "an LP file has one objective, so it cannot hold \"prefer\", \"near\", \"max_changes\", \"then\" or \"alternatives\"",
+        ));
+    }
     let slots = Slots::new(model);
     let catalogue = &model.catalogue;
     let mut rules: Vec<Rule> = model.constraints.keys().map(Rule::Constraint).collect();

@@ -3,7 +3,7 @@
 use super::partial::search_partly_compiled;
 use super::progress::{Progress, WarmStart};
 use super::whole::search_graph;
-use crate::graph::{Compiled, Meter};
+use crate::graph::{Compiled, Mark, Meter, Remainder};
 use crate::solve::lower::Query;
 use crate::solve::search::{Aim, Effort};
 
@@ -27,7 +27,23 @@ pub fn optimise(
         Some(remainder) => search_partly_compiled(graph, remainder, query, aim, start, meter),
     };
     if let Some(bound) = &mut progress.bound {
-        *bound = query.objective.round_down(query.model, *bound);
+        *bound = query.goal.round_down(query.model, *bound);
     }
     progress
+}
+
+/// Whether the marks of a path of the model's graph, which are in order, are a valid configuration that meets the query.
+pub fn is_solution(compiled: &Compiled, query: &Query, selection: &[Mark]) -> bool {
+    let meets_clauses = |remainder: &Remainder| {
+        let uncompiled = &remainder.uncompiled;
+        uncompiled
+            .broken(&uncompiled.assignment(selection))
+            .is_empty()
+    };
+    query.is_met_by(selection) && compiled.remainder.as_deref().is_none_or(meets_clauses)
+}
+
+/// Whether every path of the model's graph that meets the query's pins and ceilings is a solution.
+pub fn has_only_solutions(compiled: &Compiled, query: &Query) -> bool {
+    compiled.remainder.is_none() && query.rows.is_empty() && query.floors.is_empty()
 }

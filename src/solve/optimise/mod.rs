@@ -6,6 +6,6 @@ mod probe;
 mod progress;
 mod whole;
 
-pub use dispatch::optimise;
+pub use dispatch::{has_only_solutions, is_solution, optimise};
 pub use probe::Probe;
 pub use progress::{Feasibility, Progress, Solution, WarmStart};

@@ -38,6 +38,7 @@ impl Probe<'_> {
             let has_no_arithmetic = demands.limits.is_empty()
                 && demands.counts.is_empty()
                 && demands.values.is_empty()
+                && demands.changes.is_none()
                 && self.compiled.rows.is_empty();
             if has_no_arithmetic || by_clauses == Feasibility::Infeasible {
                 return by_clauses;

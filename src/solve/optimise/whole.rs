@@ -15,7 +15,10 @@ pub fn search_graph(
 ) -> Progress {
     let known = start.incumbent.as_ref().map(|incumbent| incumbent.value);
     meter.spend(4 * graph.shape.size());
-    let Some(problem) = query.problem_on(graph) else {
+    let labelled = query.tallies.label(graph, query.slots, meter);
+    let graph = labelled.as_ref().map_or(graph, |own| &own.graph);
+    let links = labelled.as_ref().map_or(&[][..], |own| &own.links);
+    let Some(problem) = query.problem_on(graph, links, meter) else {
         return Progress {
             incumbent: start.incumbent,
             bound: known,
@@ -25,13 +28,18 @@ pub fn search_graph(
     let multipliers = start
         .multipliers
         .filter(|multipliers| multipliers.len() == problem.rows());
-    let judge = |path: &[ChoiceId]| query.judge(&graph.marks_on(path));
+    let judge = |path: &[ChoiceId]| query.judge(&graph.model_marks_on(path));
     let outcome = search(problem, &judge, aim, known, multipliers, meter);
-    let improved = outcome.found.map(|found| Solution {
-        value: found.value,
-        marks: graph.marks_on(&found.path),
+    let improved = outcome.found.and_then(|found| {
+        let marks = graph.model_marks_on(&found.path);
+        // Free helper marks can misstate a path's worth.
+        let value = match labelled.as_ref().is_none_or(|own| own.is_exact) {
+            true => found.value,
+            false => query.judge(&marks).filter(|&value| Some(value) > known)?,
+        };
+        Some(Solution { value, marks })
     });
-    let mix = outcome.mix.iter().map(|path| graph.marks_on(path));
+    let mix = outcome.mix.iter().map(|path| graph.model_marks_on(path));
     Progress {
         incumbent: improved.or(start.incumbent),
         bound: outcome.bound,

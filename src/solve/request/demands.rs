@@ -1,7 +1,9 @@
 //! What a configuration must meet, beyond being valid.
 
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
+use super::basket::Basket;
 use crate::model::{AttributeId, Decimal, FeatureId, Model};
 
 #[derive(Clone, Debug, Default)]
@@ -11,6 +13,14 @@ pub struct Demands {
     pub counts: Vec<Count>,
     pub values: Vec<ValueSpan>,
     pub limits: Vec<Limit>,
+    pub changes: Option<ChangeLimit>,
+}
+
+/// How many changes a configuration may make to a basket.
+#[derive(Clone, Debug)]
+pub struct ChangeLimit {
+    pub basket: Arc<Basket>,
+    pub most: u32,
 }
 
 /// How many instances of a feature there are in all.

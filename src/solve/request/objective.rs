@@ -18,6 +18,14 @@ pub struct Objective {
 }
 
 impl Objective {
+    /// The same as the default, for where a constant is needed.
+    pub const NONE: Objective = Objective {
+        factors: Vec::new(),
+        step: 0,
+        scale: 0,
+        was_rounded: false,
+    };
+
     pub fn new(
         model: &Model,
         weights: &[(AttributeId, Decimal)],

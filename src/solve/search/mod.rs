@@ -39,7 +39,7 @@ pub use aim::{Aim, Effort, StoppedBy, relative_gap};
 use heuristics::{Core, WideBeams};
 use incumbent::Incumbent;
 pub use incumbent::{Judge, ValuedPath};
-pub use problem::PathProblem;
+pub use problem::{LARGEST_EXACT, PathProblem};
 use proof::{Branch, OpenBranches, Split, exhaust_if_small, exhaust_if_tiny, paths_to_list};
 use relaxation::{ReducedCosts, Relaxation, relax};
 

@@ -6,11 +6,13 @@ use std::ops::Range;
 use super::sweep::Sweep;
 use crate::graph::{Mark, Meter};
 use crate::model::{Decimal, Result};
-use crate::solve::answer::{Answer, final_check};
+use crate::solve::answer::Answer;
 use crate::solve::optimise::{Solution, WarmStart};
 use crate::solve::pipeline::lower_and_search;
 use crate::solve::prepared::Prepared;
 use crate::solve::request::Request;
+use crate::solve::series::Budget;
+use crate::solve::tuning::series::SERIES_STEPS;
 
 /// Answers with the limits that they were solved under, in order of the attribute's total. None dominates another.
 pub type Curve = Vec<(Decimal, Answer)>;
@@ -79,9 +81,10 @@ impl<'a> Front<'a> {
             .decimal(attribute, sign * level as i64);
         let request = self.sweep.limited(self.request, limit);
 
-        let progress = lower_and_search(prepared, &request, self.warm_start(level), self.meter)?;
-        let found = final_check(prepared, &request, &progress)?;
-        let answer = Answer::new(prepared, &request, &progress, found, self.meter)?;
+        let budget = Budget::new(prepared, &request, SERIES_STEPS, self.meter);
+        let settled = lower_and_search(prepared, &request, self.warm_start(level), budget)?;
+        let answer = Answer::checked(prepared, &request, &settled, self.meter)?;
+        let progress = settled.progress;
         self.multipliers = progress.multipliers;
         if let (Some(found), Some(solution)) = (&answer.found, progress.incumbent) {
             self.add(Point {

@@ -4,19 +4,20 @@
 //! the stretches where the value changes. Totals and levels are signed so that a larger one is a looser limit.
 
 mod front;
-mod schedule;
 mod sweep;
 
 use super::explain::Conflict;
 use super::optimise::{Progress, WarmStart};
 use super::pipeline::lower_and_search;
 use super::prepared::Prepared;
-use super::request::{Algorithm, Objective, Request};
+use super::request::{Algorithm, Objective, Preferences, Request};
+use super::schedule::Schedule;
+use super::series::Budget;
+use super::tuning::series::SERIES_STEPS;
 use super::tuning::tradeoff::{END_TIME_PARTS, SPARE_STEPS};
 use crate::graph::Meter;
 use crate::model::Result;
 use front::{Curve, Front};
-use schedule::Schedule;
 pub use sweep::Sweep;
 
 /// The curve is empty if no configuration was found, and there is a conflict if none exists.
@@ -26,7 +27,8 @@ pub fn tradeoff(
     sweep: Sweep,
     meter: &Meter,
 ) -> Result<(Curve, Option<Conflict>)> {
-    let schedule = Schedule::new(request.time_limit, meter);
+    meter.start(request.time_limit);
+    let schedule = Schedule::new(meter);
     schedule.allow_one_of(END_TIME_PARTS);
     let tightest = extreme_total(prepared, request, sweep, !sweep.varies_maximum, meter)?;
     schedule.allow_one_of(END_TIME_PARTS);
@@ -72,11 +74,13 @@ fn extreme_total(
 ) -> Result<Progress> {
     let extreme = Request {
         objective: Objective::total(&prepared.model, sweep.attribute, maximises),
+        preferences: Preferences::default(),
         algorithm: Algorithm::Auto,
         time_limit: None,
         ..request.clone()
     };
-    lower_and_search(prepared, &extreme, WarmStart::default(), meter)
+    let budget = Budget::new(prepared, &extreme, SERIES_STEPS, meter);
+    Ok(lower_and_search(prepared, &extreme, WarmStart::default(), budget)?.progress)
 }
 
 #[cfg(test)]

@@ -8,7 +8,7 @@ pub const VALUE: usize = 0;
 pub const LIMITS: std::ops::RangeFrom<usize> = 1..;
 
 /// Whole numbers up to this size are added exactly in an `f64`.
-const LARGEST_EXACT: f64 = (1u64 << 52) as f64;
+pub const LARGEST_EXACT: f64 = (1u64 << 52) as f64;
 /// Covers the operations that made the amounts, and those that follow a pass.
 const SPARE_TERMS: usize = 300;
 

@@ -6,7 +6,7 @@ mod restrict;
 use std::rc::Rc;
 use std::sync::Arc;
 
-pub use columns::{Columns, LIMITS, VALUE};
+pub use columns::{Columns, LARGEST_EXACT, LIMITS, VALUE};
 
 use super::algebra::{Matrix, add_scaled, dot};
 use crate::graph::{BestChoices, ChoiceId, NodeId, Path, Shape};

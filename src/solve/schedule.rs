@@ -1,6 +1,6 @@
 //! Shares one time limit among many searches.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use crate::graph::Meter;
 
@@ -10,9 +10,10 @@ pub struct Schedule<'a> {
 }
 
 impl<'a> Schedule<'a> {
-    pub fn new(time_limit: Option<Duration>, meter: &'a Meter) -> Schedule<'a> {
+    /// Shares out the time until the meter's deadline, which holds again once the schedule is dropped.
+    pub fn new(meter: &'a Meter) -> Schedule<'a> {
         Schedule {
-            deadline: time_limit.map(|limit| Instant::now() + limit),
+            deadline: meter.deadline(),
             meter,
         }
     }
@@ -28,5 +29,11 @@ impl<'a> Schedule<'a> {
 
     pub fn has_time(&self) -> bool {
         self.deadline.is_none_or(|end| Instant::now() < end)
+    }
+}
+
+impl Drop for Schedule<'_> {
+    fn drop(&mut self) {
+        self.meter.set_deadline(self.deadline);
     }
 }
