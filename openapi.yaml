@@ -567,6 +567,90 @@ paths:
         schema:
           type: string
           format: uuid
+  /models/{id}/preview:
+    post:
+      tags:
+      - queries
+      summary: What choosing each of some features would lead to
+      description: For each of `features`, the answer to the request with that feature included as well. `alternatives` plays no part.
+      operationId: preview
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PreviewRequest'
+        required: true
+      responses:
+        '200':
+          description: A preview of each feature
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PreviewAnswer'
+        '400':
+          description: The body is not JSON, or cannot be read
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '401':
+          description: A key is needed, or this one is unknown
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '403':
+          description: The origin is not listed, or the key may not do this
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '404':
+          description: There is no such model
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '408':
+          description: The body arrived too slowly
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '413':
+          description: The body is too large
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '422':
+          description: The input was read, but is wrong or past a limit
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '500':
+          description: A fault in the service
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        '503':
+          description: Overloaded, or the database is not available; see `Retry-After`
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - {}
+      - key: []
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+          format: uuid
   /models/{id}/propagate:
     post:
       tags:
@@ -909,6 +993,89 @@ paths:
                 $ref: '#/components/schemas/Problem'
 components:
   schemas:
+    Alternative:
+      type: object
+      description: A valid configuration that meets the request and keeps the same wishes. Its fields are as in a solve's answer.
+      required:
+      - value
+      - selected
+      - values
+      - counts
+      - instances
+      - totals
+      - adjustments
+      - changes
+      properties:
+        value:
+          type: number
+          format: double
+          description: The objective's value.
+        selected:
+          type: array
+          items:
+            type: string
+          description: Each name once, in the file's order.
+        values:
+          type: object
+          description: Of the selected features that have a range.
+          additionalProperties:
+            type: number
+            format: double
+          propertyNames:
+            type: string
+        counts:
+          type: object
+          description: Of the features selected more than once.
+          additionalProperties:
+            type: integer
+            minimum: 0
+          propertyNames:
+            type: string
+        instances:
+          type: object
+          description: What each instance selects.
+          additionalProperties:
+            type: array
+            items:
+              $ref: '#/components/schemas/Instance'
+          propertyNames:
+            type: string
+        totals:
+          type: object
+          description: Of every numeric attribute.
+          additionalProperties:
+            type: number
+            format: double
+          propertyNames:
+            type: string
+        adjustments:
+          type: array
+          items:
+            $ref: '#/components/schemas/AppliedAdjustment'
+          description: Those that apply.
+        changes:
+          oneOf:
+          - $ref: '#/components/schemas/Changes'
+            description: '`null` without `near`.'
+          - type: 'null'
+    Alternatives:
+      type: object
+      description: More products. Each is the next best, under the same kept wishes, that differs from every earlier one.
+      required:
+      - count
+      properties:
+        count:
+          type: integer
+          description: At most this many.
+          maximum: 20
+          minimum: 0
+        differ:
+          type:
+          - integer
+          - 'null'
+          description: In how many features a selection must differ; 1 by default. Values and counts make no difference.
+          minimum: 1
+      additionalProperties: false
     AppliedAdjustment:
       type: object
       description: A bundle, surcharge or other adjustment whose condition holds.
@@ -927,6 +1094,45 @@ components:
             format: double
           propertyNames:
             type: string
+    Basket:
+      type: object
+      description: |-
+        What a customer had chosen, or `{"default": true}`. It need not be valid, and may name what the model lacks.
+
+        It implies the root, its features' ancestors, and the mandatory features below any of those.
+      properties:
+        default:
+          type:
+          - boolean
+          - 'null'
+          description: The model's defaults, in place of the other fields.
+        selected:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+        values:
+          type:
+          - object
+          - 'null'
+          description: By feature that has a range. One that is left out is free, and one other than 0 selects its feature.
+          additionalProperties:
+            type: number
+            format: double
+          propertyNames:
+            type: string
+        counts:
+          type:
+          - object
+          - 'null'
+          description: Instances in all, by feature. One that is left out is 1.
+          additionalProperties:
+            type: integer
+            minimum: 0
+          propertyNames:
+            type: string
+      additionalProperties: false
     Cardinality:
       type: object
       description: How many instances a selected feature has.
@@ -963,6 +1169,35 @@ components:
         unavailable:
           type: integer
           minimum: 0
+    Changes:
+      type: object
+      description: The changes to the basket of `near`. The features are in the file's order.
+      required:
+      - added
+      - removed
+      - changed
+      - unknown
+      properties:
+        added:
+          type: array
+          items:
+            type: string
+          description: Selected, and not in the basket.
+        removed:
+          type: array
+          items:
+            type: string
+          description: In the basket, and not selected.
+        changed:
+          type: array
+          items:
+            type: string
+          description: In both, with another value or count.
+        unknown:
+          type: array
+          items:
+            type: string
+          description: The basket's names that the model lacks. They count as no change.
     Conflict:
       type: object
       description: A part of the request that is infeasible by itself.
@@ -972,6 +1207,7 @@ components:
       - counts
       - values
       - limits
+      - max_changes
       - minimal
       - rules
       - message
@@ -1001,6 +1237,12 @@ components:
           items:
             type: string
           description: The attributes whose limits take part.
+        max_changes:
+          type:
+          - integer
+          - 'null'
+          description: The request's `max_changes`, if that takes part.
+          minimum: 0
         minimal:
           type: boolean
           description: Dropping any one of those is known to end the conflict.
@@ -1789,6 +2031,200 @@ components:
             format: double
             description: The swept maximum or minimum.
       description: A solve answer with the limit that it was solved under.
+    Preview:
+      type: object
+      description: The answer to a solve that includes one more feature, cut down. Of equal products it may pick another.
+      required:
+      - feature
+      - status
+      - value
+      - bound
+      - totals
+      - values
+      - changes
+      - dropped
+      - proven
+      properties:
+        feature:
+          type: string
+          description: The feature that is included.
+        status:
+          type: string
+          description: As in a solve's answer. It is also `unknown` for a feature that the work or the time did not reach.
+          pattern: ^(optimal|feasible|infeasible|unknown)$
+        value:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The objective's value.
+        bound:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: No product with the feature that keeps the same wishes, and is as near, is better.
+        totals:
+          type:
+          - object
+          - 'null'
+          description: Of every numeric attribute.
+          additionalProperties:
+            type: number
+            format: double
+          propertyNames:
+            type: string
+        values:
+          type:
+          - object
+          - 'null'
+          description: Of the selected features that have a range.
+          additionalProperties:
+            type: number
+            format: double
+          propertyNames:
+            type: string
+        changes:
+          oneOf:
+          - $ref: '#/components/schemas/Changes'
+            description: '`null` without `near`.'
+          - type: 'null'
+        dropped:
+          type: array
+          items:
+            type: integer
+            minimum: 0
+          description: The places in `prefer` of the wishes not kept.
+        proven:
+          type: boolean
+          description: Each dropped wish, the nearness and each tie-break is proven.
+    PreviewAnswer:
+      type: object
+      description: What choosing each of some features would lead to.
+      required:
+      - previews
+      properties:
+        previews:
+          type: array
+          items:
+            $ref: '#/components/schemas/Preview'
+          description: One for each of the request's `features`, in their order.
+    PreviewRequest:
+      type: object
+      description: A solve request, and the features to include in turn. `time_limit_ms` covers the whole call.
+      required:
+      - features
+      properties:
+        maximize:
+          oneOf:
+          - $ref: '#/components/schemas/Objective'
+            description: Give at most one of `maximize` and `minimize`. With neither, the objective is 0; `tradeoff` needs one.
+          - type: 'null'
+        minimize:
+          oneOf:
+          - $ref: '#/components/schemas/Objective'
+          - type: 'null'
+        then:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/TieBreak'
+          description: Up to 8 further objectives, each of which breaks the ties of those before it.
+        limits:
+          type:
+          - object
+          - 'null'
+          description: By attribute.
+          additionalProperties:
+            $ref: '#/components/schemas/Limit'
+          propertyNames:
+            type: string
+        include:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: Features that must be selected, at least once.
+        exclude:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: Features that must not be selected.
+        counts:
+          type:
+          - object
+          - 'null'
+          description: By feature.
+          additionalProperties:
+            $ref: '#/components/schemas/Quantity'
+          propertyNames:
+            type: string
+        values:
+          type:
+          - object
+          - 'null'
+          description: By feature that has a range. A value that the range lacks is infeasible, and no error.
+          additionalProperties:
+            $ref: '#/components/schemas/Span'
+          propertyNames:
+            type: string
+        algorithm:
+          type:
+          - string
+          - 'null'
+          description: '`auto` by default. The others choose among the items of a stored MMKP alone.'
+          pattern: ^(auto|m-heu|c-heu|mmkp-exact|portfolio)$
+        filter:
+          type:
+          - string
+          - 'null'
+          description: Which stored MMKP to use; by default the first. `portfolio` uses them all.
+          pattern: ^(spread|ratio|value|random|even)$
+        gap:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: '`auto` stops once it has proven this relative gap. The default is 0.001, and 0 asks for the optimum.'
+          minimum: 0
+        time_limit_ms:
+          type:
+          - integer
+          - 'null'
+          description: Keep improving until `gap` is proven or this much time has passed. By default at most 60,000.
+          minimum: 0
+        prefer:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/PropagateRequest'
+          description: Up to 200 wishes, the most important first. Each is kept whole if it can be, beside those kept before it.
+        near:
+          oneOf:
+          - $ref: '#/components/schemas/Basket'
+            description: Make the fewest changes to this basket, and then move its values and counts by the fewest steps.
+          - type: 'null'
+        max_changes:
+          type:
+          - integer
+          - 'null'
+          description: 'With `near`: allow this many changes, and minimise neither them nor the steps. It must hold, like a limit.'
+          minimum: 0
+        alternatives:
+          oneOf:
+          - $ref: '#/components/schemas/Alternatives'
+          - type: 'null'
+        features:
+          type: array
+          items:
+            type: string
+          description: At most 20,000.
+      additionalProperties: false
     Problem:
       allOf:
       - $ref: '#/components/schemas/Fault'
@@ -1895,7 +2331,7 @@ components:
             right but may be short, `ranges` and `values` may be too wide, and `count` is `null`.
     PropagateRequest:
       type: object
-      description: A partial selection.
+      description: 'A partial selection: the request of `propagate`, or a wish.'
       properties:
         include:
           type:
@@ -1930,7 +2366,7 @@ components:
           type:
           - object
           - 'null'
-          description: They affect `over_limit` alone.
+          description: In `propagate` they affect `over_limit` alone.
           additionalProperties:
             $ref: '#/components/schemas/Limit'
           propertyNames:
@@ -1999,7 +2435,9 @@ components:
       description: |-
         The best configuration found, and what is proven about it.
 
-        Every field is always present, and `null` (`None` in Rust) where it does not apply.
+        Every field is always present, and `null` (`None` in Rust) where it does not apply. `status`, `value` and `bound`
+        speak of the objective, among the configurations that keep the same wishes and, where changes are minimised, are as
+        near.
       required:
       - status
       - value
@@ -2011,6 +2449,10 @@ components:
       - instances
       - totals
       - adjustments
+      - dropped
+      - changes
+      - alternatives
+      - proven
       - tightness
       - conflict
       - warnings
@@ -2095,6 +2537,27 @@ components:
           items:
             $ref: '#/components/schemas/AppliedAdjustment'
           description: The adjustments that apply, in the model's order.
+        dropped:
+          type: array
+          items:
+            type: integer
+            minimum: 0
+          description: The places in `prefer`, from 0, of the wishes not kept.
+        changes:
+          oneOf:
+          - $ref: '#/components/schemas/Changes'
+            description: What differs from the basket of `near`.
+          - type: 'null'
+        alternatives:
+          type: array
+          items:
+            $ref: '#/components/schemas/Alternative'
+          description: The next best products, the best first. There are fewer than asked for if no more exist, or if `proven` is false.
+        proven:
+          type: boolean
+          description: |-
+            Each dropped wish, the nearness and each tie-break is proven, and no alternative is missing. It is false when
+            the work or the time ran out first; the configuration is still valid.
         tightness:
           type:
           - number
@@ -2116,17 +2579,27 @@ components:
           description: How the answer came about.
     SolveRequest:
       type: object
-      description: An objective, and what a configuration must meet.
+      description: |-
+        What a configuration must meet, and what makes it the best.
+
+        It settles, in this order: what must hold, `prefer`, `near`, the objective, `then`.
       properties:
         maximize:
           oneOf:
           - $ref: '#/components/schemas/Objective'
-            description: Give exactly one of `maximize` and `minimize`.
+            description: Give at most one of `maximize` and `minimize`. With neither, the objective is 0; `tradeoff` needs one.
           - type: 'null'
         minimize:
           oneOf:
           - $ref: '#/components/schemas/Objective'
           - type: 'null'
+        then:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/TieBreak'
+          description: Up to 8 further objectives, each of which breaks the ties of those before it.
         limits:
           type:
           - object
@@ -2193,6 +2666,28 @@ components:
           - 'null'
           description: Keep improving until `gap` is proven or this much time has passed. By default at most 60,000.
           minimum: 0
+        prefer:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/PropagateRequest'
+          description: Up to 200 wishes, the most important first. Each is kept whole if it can be, beside those kept before it.
+        near:
+          oneOf:
+          - $ref: '#/components/schemas/Basket'
+            description: Make the fewest changes to this basket, and then move its values and counts by the fewest steps.
+          - type: 'null'
+        max_changes:
+          type:
+          - integer
+          - 'null'
+          description: 'With `near`: allow this many changes, and minimise neither them nor the steps. It must hold, like a limit.'
+          minimum: 0
+        alternatives:
+          oneOf:
+          - $ref: '#/components/schemas/Alternatives'
+          - type: 'null'
       additionalProperties: false
     Span:
       oneOf:
@@ -2316,6 +2811,19 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/Warning'
+    TieBreak:
+      type: object
+      description: A further objective. Give exactly one of the two.
+      properties:
+        maximize:
+          oneOf:
+          - $ref: '#/components/schemas/Objective'
+          - type: 'null'
+        minimize:
+          oneOf:
+          - $ref: '#/components/schemas/Objective'
+          - type: 'null'
+      additionalProperties: false
     TradeoffAnswer:
       type: object
       description: The points are in order of the swept attribute's total, and none is dominated by another.
@@ -2348,12 +2856,19 @@ components:
         maximize:
           oneOf:
           - $ref: '#/components/schemas/Objective'
-            description: Give exactly one of `maximize` and `minimize`.
+            description: Give at most one of `maximize` and `minimize`. With neither, the objective is 0; `tradeoff` needs one.
           - type: 'null'
         minimize:
           oneOf:
           - $ref: '#/components/schemas/Objective'
           - type: 'null'
+        then:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/TieBreak'
+          description: Up to 8 further objectives, each of which breaks the ties of those before it.
         limits:
           type:
           - object
