@@ -14,6 +14,8 @@ pub struct Meter {
     steps: Cell<u64>,
     next_poll: Cell<u64>,
     deadline: Cell<Option<Instant>>,
+    /// Where several searches share some steps: the last of the present one's share.
+    share_end: Cell<Option<u64>>,
     is_interrupted: Cell<bool>,
     pub stop: Stop,
 }
@@ -39,6 +41,19 @@ impl Meter {
     /// The time limit runs from now.
     pub fn start(&self, time_limit: Option<Duration>) {
         self.set_deadline(time_limit.map(|limit| Instant::now() + limit));
+    }
+
+    pub fn share_end(&self) -> Option<u64> {
+        self.share_end.get()
+    }
+
+    pub fn set_share_end(&self, step: Option<u64>) {
+        self.share_end.set(step);
+    }
+
+    /// A search that has an answer should then leave the rest to others. One that has none may go on.
+    pub fn is_past_share(&self) -> bool {
+        self.share_end().is_some_and(|end| self.steps() >= end)
     }
 
     pub fn spend(&self, steps: u64) {

@@ -244,8 +244,8 @@ pub mod validation {
 
 /// The series of searches for a request's preferences, and previews.
 pub mod series {
-    /// What a request with no time limit may spend before the rest of its searches are skipped: a second or two.
-    pub const SERIES_STEPS: u64 = 400_000_000;
+    /// What a request with no time limit may spend before the rest of its searches are skipped: about two seconds.
+    pub const SERIES_STEPS: u64 = 800_000_000;
     /// The same for all the previews of one request, which may need a series each.
     pub const PREVIEW_STEPS: u64 = 1_000_000_000;
     /// A small model's answers are promised to be exact, so it gets this many times as much.

@@ -16,7 +16,7 @@ fn a_conflict_quotes_the_rules_as_written_and_no_others() {
         .expect(200);
     let rules = json!([{"kind": "constraint", "text": "Bayesian => Alignment", "message": null, "features": ["Bayesian", "Alignment"]}]);
     let message = r#"No valid configuration includes "Bayesian" and excludes "Preprocessing", because of this rule: Bayesian => Alignment."#;
-    let conflict = json!({"include": ["Bayesian"], "exclude": ["Preprocessing"], "counts": [], "values": [], "limits": [], "minimal": true, "rules": rules, "message": message});
+    let conflict = json!({"include": ["Bayesian"], "exclude": ["Preprocessing"], "counts": [], "values": [], "limits": [], "max_changes": null, "minimal": true, "rules": rules, "message": message});
     assert_eq!(answer["conflict"], conflict);
     assert_null(&answer, "selected");
     let rules =

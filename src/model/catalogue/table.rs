@@ -40,7 +40,16 @@ pub struct Table {
     /// The children that each cell lists, in order.
     children: Lists<CellId, FeatureId>,
     #[serde(skip)]
-    sorted_rows: OnceLock<Vec<u32>>,
+    index: OnceLock<TableIndex>,
+}
+
+/// What finds the rows that match a combination without reading the others.
+#[derive(Clone, Debug)]
+pub struct TableIndex {
+    /// The rows' numbers, in order of their cells, so that rows that begin alike stand together.
+    pub rows: Vec<u32>,
+    /// Each child with each cell that lists it, in order.
+    pub listings: Vec<(FeatureId, CellId)>,
 }
 
 impl Table {
@@ -52,13 +61,18 @@ impl Table {
         self.cells.chunks_exact(self.columns.len())
     }
 
-    /// The rows' numbers, ordered so that rows that begin alike stand together. It is made on first use.
-    pub fn sorted_rows(&self) -> &[u32] {
-        self.sorted_rows.get_or_init(|| {
+    /// It is made on first use.
+    pub fn index(&self) -> &TableIndex {
+        self.index.get_or_init(|| {
             let width = self.columns.len();
             let mut rows: Vec<u32> = (0..self.rows().len() as u32).collect();
             rows.sort_unstable_by_key(|&row| &self.cells[row as usize * width..][..width]);
-            rows
+            let mut listings = Vec::with_capacity(self.children.items().len());
+            for (cell, children) in self.children.iter_enumerated() {
+                listings.extend(children.iter().map(|&child| (child, cell)));
+            }
+            listings.sort_unstable();
+            TableIndex { rows, listings }
         })
     }
 
@@ -104,7 +118,7 @@ impl TableBuilder {
             columns,
             cells: Vec::new(),
             children,
-            sorted_rows: OnceLock::new(),
+            index: OnceLock::new(),
         };
         TableBuilder {
             table,

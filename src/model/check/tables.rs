@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use crate::model::{FeatureId, Table, TableKind};
+use crate::model::{CellId, FeatureId, Table, TableKind};
 
-/// Stretches of [`Table::sorted_rows`], each of rows that are alike in the columns so far.
+/// Stretches of the rows of the table's index, each of rows that are alike in the columns so far.
 type Runs = Vec<Range<usize>>;
 
 /// `selected` has each column's selected children. The search gives up, and finds no fault, once the combinations have
@@ -34,27 +34,21 @@ fn has_unlisted_combination(table: &Table, selected: &[Vec<FeatureId>], most_way
     }
     // A way is the rows that a combination matches in the columns before one. Many combinations share their rows.
     let all_rows: Runs = std::iter::once(0..table.rows().len()).collect();
-    let mut pending = vec![(0, all_rows)];
     let mut seen: FxHashSet<(usize, Runs)> = FxHashSet::default();
-    while let Some((column, runs)) = pending.pop() {
-        if runs.is_empty() {
+    // For each column so far, the way to it, and how many of its children have been tried.
+    let mut ways = vec![(all_rows, 0)];
+    while let Some((runs, tried)) = ways.pop() {
+        let column = ways.len();
+        let Some(chosen) = selected.get(column).filter(|own| tried < own.len().max(1)) else {
+            continue;
+        };
+        let left = matching(table, &runs, column, chosen.get(tried).copied());
+        if left.is_empty() {
             return true;
         }
-        match selected.get(column).map(Vec::as_slice) {
-            None => {}
-            Some([]) => pending.push((column + 1, matching(table, &runs, column, None))),
-            Some(&[only]) => pending.push((column + 1, matching(table, &runs, column, Some(only)))),
-            Some(several) => {
-                for &child in several {
-                    let way = (column + 1, matching(table, &runs, column, Some(child)));
-                    if way.1.is_empty() {
-                        return true;
-                    }
-                    if seen.insert(way.clone()) {
-                        pending.push(way);
-                    }
-                }
-            }
+        ways.push((runs, tried + 1));
+        if chosen.len() < 2 || seen.insert((column, left.clone())) {
+            ways.push((left, 0));
         }
         if seen.len() > most_ways {
             return false;
@@ -65,21 +59,25 @@ fn has_unlisted_combination(table: &Table, selected: &[Vec<FeatureId>], most_way
 
 /// Splits the runs by their cell in the column, and keeps those that list the child. No child matches any cell.
 fn matching(table: &Table, runs: &Runs, column: usize, child: Option<FeatureId>) -> Runs {
-    let rows = table.sorted_rows();
+    let index = table.index();
     let cell_of = |row: u32| table.cell(row as usize, column);
+    let next_match = |from: CellId| {
+        let Some(child) = child.filter(|_| from != CellId::ANY) else {
+            return Some(from);
+        };
+        let place = index.listings.partition_point(|&own| own < (child, from));
+        let &(listed, cell) = index.listings.get(place)?;
+        (listed == child).then_some(cell)
+    };
     let mut matched = Runs::new();
-    for run in runs {
-        let mut start = run.start;
-        while start < run.end {
-            let cell = cell_of(rows[start]);
-            let end = start + rows[start..run.end].partition_point(|&row| cell_of(row) == cell);
-            let lists_child = child
-                .zip(table.children(cell))
-                .is_none_or(|(child, listed)| listed.binary_search(&child).is_ok());
-            if lists_child {
-                matched.push(start..end);
-            }
-            start = end;
+    for &Range { mut start, end } in runs {
+        while start < end
+            && let Some(cell) = next_match(cell_of(index.rows[start]))
+        {
+            let rest = &index.rows[start..end];
+            let first = start + rest.partition_point(|&row| cell_of(row) < cell);
+            start += rest.partition_point(|&row| cell_of(row) <= cell);
+            matched.extend((first < start).then_some(first..start));
         }
     }
     matched

@@ -146,9 +146,12 @@ impl PartialSearch<'_> {
         if self.aim.effort == Effort::Usual && self.gap_to(bound) > tuning::WIDE_GAP {
             budget *= tuning::WIDE_GAP_PATIENCE;
         }
+        let must_yield = self.meter.is_past_share()
+            && self.incumbent.is_some()
+            && self.aim.effort != Effort::Listing;
         if self.meter.is_interrupted() {
             Some(StoppedBy::Time)
-        } else if spent > budget {
+        } else if spent > budget || must_yield {
             Some(StoppedBy::Steps)
         } else {
             None

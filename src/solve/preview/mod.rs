@@ -91,7 +91,7 @@ pub fn preview(
         budget: Budget::new(prepared, &request, PREVIEW_STEPS, meter),
         check_steps: check_steps(&prepared.model, prepared.slots.len()),
     };
-    let schedule = Schedule::new(meter);
+    let schedule = previewer.budget.schedule();
     schedule.allow_one_of(BASE_TIME_PARTS);
     let mut previews = previewer.without_search(features, &schedule)?;
     let mut unsearched = features.len() - previews.len();

@@ -232,6 +232,8 @@ impl<'a> BranchAndBound<'a> {
             .map_or(next.bound, |top| top.bound.max(next.bound));
         let gap = self.incumbent.gap_to(bound);
         let may_go_on = self.effort.allows(self.spent(), gap, pass_steps);
+        let must_yield = self.meter.is_past_share() && gap.is_finite();
+        let may_go_on = may_go_on && (!must_yield || self.effort == Effort::Listing);
         (!may_go_on).then_some(StoppedBy::Steps)
     }
 

@@ -9,7 +9,6 @@ use super::{Series, Settled};
 use crate::solve::lower::{Floor, Query};
 use crate::solve::optimise::{Feasibility, Solution};
 use crate::solve::request::Alternatives;
-use crate::solve::schedule::Schedule;
 use crate::solve::tuning::series::{CORE_CHOICES_A_DIFFERENCE, CORE_GROWTH, MOST_CORES};
 
 impl<'a> Series<'a> {
@@ -20,7 +19,7 @@ impl<'a> Series<'a> {
         let mut query = self.query.clone();
         let presence = query.presence_marks();
         let mut cores = self.cores(&query, &best, wanted);
-        let schedule = Schedule::new(self.budget.meter);
+        let schedule = self.budget.schedule();
         let mut products = vec![best];
         while let Some(last) = products.last().filter(|_| products.len() <= wanted.count) {
             schedule.allow_one_of(wanted.count + 1 - products.len());

@@ -3,27 +3,35 @@
 use crate::graph::Meter;
 use crate::solve::prepared::Prepared;
 use crate::solve::request::Request;
+use crate::solve::schedule::Schedule;
 use crate::solve::tuning::series::SMALL_MODEL_FACTOR;
 
-/// It is consulted between searches. Each search has an effort of its own.
+/// Each search has an effort of its own, and ends sooner if it has used up its share of this.
 #[derive(Clone, Copy)]
 pub struct Budget<'a> {
     pub meter: &'a Meter,
-    last_step: u64,
+    last_step: Option<u64>,
 }
 
 impl<'a> Budget<'a> {
     /// A request with a time limit has that in place of the steps.
     pub fn new(prepared: &Prepared, request: &Request, steps: u64, meter: &'a Meter) -> Budget<'a> {
-        let last_step = match request.time_limit {
-            Some(_) => u64::MAX,
-            None if prepared.compiled().is_small => meter.steps() + SMALL_MODEL_FACTOR * steps,
-            None => meter.steps() + steps,
+        let factor = match prepared.compiled().is_small {
+            true => SMALL_MODEL_FACTOR,
+            false => 1,
         };
+        let last_step = (request.time_limit.is_none()).then(|| meter.steps() + factor * steps);
         Budget { meter, last_step }
     }
 
+    pub fn schedule(self) -> Schedule<'a> {
+        Schedule::until(self.last_step, self.meter)
+    }
+
+    /// No further search should start.
     pub fn is_spent(self) -> bool {
-        self.meter.steps() >= self.last_step || self.meter.is_interrupted()
+        self.last_step
+            .is_some_and(|last| self.meter.steps() >= last)
+            || self.meter.is_interrupted()
     }
 }

@@ -8,7 +8,6 @@ use crate::solve::algorithm::{aim, auto};
 use crate::solve::lower::{Floor, Goal, Query};
 use crate::solve::optimise::{Progress, Solution, WarmStart};
 use crate::solve::request::Request;
-use crate::solve::schedule::Schedule;
 use crate::solve::search::{Aim, Effort};
 use crate::solve::tuning::series::NEARNESS_STEPS;
 
@@ -51,7 +50,7 @@ impl<'a> Series<'a> {
         let Criteria {
             goals, objective, ..
         } = &self.criteria;
-        let schedule = Schedule::new(self.budget.meter);
+        let schedule = self.budget.schedule();
         let mut settled = Settled::from(Progress {
             bound: Some(0),
             ..Progress::INFEASIBLE

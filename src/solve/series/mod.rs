@@ -20,7 +20,6 @@ use super::lower::{Goal, Query, likeness};
 use super::optimise::{Progress, Solution, WarmStart, optimise};
 use super::prepared::Prepared;
 use super::request::Request;
-use super::schedule::Schedule;
 use super::search::{Aim, Effort};
 use super::tuning::series::{LIKENESS_STEPS, MOST_TALLIES_UNGUIDED};
 use crate::graph::Mark;
@@ -86,7 +85,7 @@ impl<'a> Series<'a> {
             are_drops_proven: true,
             witness: start.incumbent.map(|incumbent| incumbent.marks),
         };
-        let schedule = Schedule::new(budget.meter);
+        let schedule = budget.schedule();
         schedule.allow_one_of(2);
         if request.demands.changes.is_some() {
             series.look_for_basket();
@@ -102,7 +101,7 @@ impl<'a> Series<'a> {
     }
 
     pub fn settle(&self) -> Settled {
-        let schedule = Schedule::new(self.budget.meter);
+        let schedule = self.budget.schedule();
         let wanted = self.request.preferences.alternatives;
         schedule.allow_one_of(if wanted.is_some() { 2 } else { 1 });
         let mut best = self.rank(self.query.clone(), self.witness.clone());

@@ -9,7 +9,6 @@ use crate::graph::Mark;
 use crate::solve::lower::{Goal, Measure, Query, lower};
 use crate::solve::optimise::{Feasibility, WarmStart, is_solution, optimise};
 use crate::solve::request::Objective;
-use crate::solve::schedule::Schedule;
 use crate::solve::search::{Aim, Effort};
 use crate::solve::tuning::series::WISH_STEPS;
 
@@ -35,7 +34,7 @@ impl<'a> Series<'a> {
     /// Joins the kept wishes to the query, and notes the others. `None` if the query itself is proven infeasible.
     pub(super) fn settle_wishes(&mut self) -> Option<()> {
         let wishes = self.lowered_wishes();
-        let schedule = Schedule::new(self.budget.meter);
+        let schedule = self.budget.schedule();
         let mut open = &wishes[..];
         let mut run_length = open.len();
         if let Some(witness) = &mut self.witness {
