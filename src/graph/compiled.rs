@@ -4,17 +4,15 @@ use serde::{Deserialize, Serialize};
 
 use super::amounts::Cube;
 use super::compile::{Compilation, compile_component, divide, payloads};
-use super::dag::{Builder, Graph};
+use super::dag::{Builder, Census, Graph};
 use super::encode::{Encoding, Focus, Rule, Spelt};
 use super::meter::Meter;
 use super::partial::{Attempt, Uncompiled};
 use super::row::Row;
 use super::slots::Slots;
-use super::tuning::{MOST_LITERALS_IN_A_SHARE, SHARES_A_CELL};
+use super::tuning::{MOST_LITERALS_IN_A_SHARE, SHARES_A_CELL, SMALL};
 use crate::model::{Caps, FeatureId, Model, Result};
 
-/// A model with at most this many configurations is always solved to the end.
-const SMALL: u64 = 65_536;
 /// A switch that is free to be either way doubles a configuration's paths. This many are allowed for.
 const MOST_FREE_SWITCHES: usize = 4;
 
@@ -23,9 +21,14 @@ const MOST_FREE_SWITCHES: usize = 4;
 pub struct Compiled {
     pub graph: Graph,
     pub rows: Vec<Row>,
+    /// With these rows too, each switch says just whether its inequality holds, so no configuration has two paths.
+    /// A search has no need of them.
+    pub converses: Vec<Row>,
     pub remainder: Option<Box<Remainder>>,
     /// The model is proven to have at most [`SMALL`] configurations.
     pub is_small: bool,
+    /// More paths than a small model has are proven to meet the rows and the clauses.
+    pub(super) has_many_paths: bool,
 }
 
 /// What a model has if it is only partly compiled.
@@ -46,16 +49,13 @@ impl Compiled {
 
     /// About how many bytes it takes in memory, with this many attributes' columns made.
     pub fn size(&self, attributes: usize) -> usize {
-        let graph = |graph: &Graph| {
-            4 * (graph.shape.size() as usize + graph.marks.items().len())
-                + (8 + 8 * attributes) * graph.marks.len()
-        };
         let remainder = self
             .remainder
             .iter()
-            .map(|remainder| remainder.uncompiled.size() + graph(&remainder.restricted));
-        let rows = self.rows.iter().map(|row| 16 * row.terms.len());
-        graph(&self.graph) + remainder.chain(rows).sum::<usize>()
+            .map(|remainder| remainder.uncompiled.size() + remainder.restricted.size(attributes));
+        let rows = self.rows.iter().chain(&self.converses);
+        let rows = rows.map(|row| 16 * row.terms.len());
+        self.graph.size(attributes) + remainder.chain(rows).sum::<usize>()
     }
 
     /// The same without the model's unavailable features. It must be compiled whole. `None` if no path is left.
@@ -73,25 +73,36 @@ impl Compiled {
         let mut cut = Compiled {
             graph,
             rows: self.rows.clone(),
+            converses: self.converses.clone(),
             remainder: None,
             is_small: self.is_small,
+            has_many_paths: false,
         };
-        cut.is_small |= cut.has_at_most(SMALL << self.rows.len().min(MOST_FREE_SWITCHES), meter);
+        cut.take_census(self.rows.len(), meter);
         Some(cut)
     }
 
-    /// Whether at most `most` paths are proven to be valid.
-    fn has_at_most(&self, most: u64, meter: &Meter) -> bool {
-        // The three restrictions can overlap.
-        let has_few_solutions = |remainder: &Remainder| {
-            remainder
-                .restricted
-                .has_at_most(3 * most, &self.rows, meter)
-                && remainder.uncompiled.has_at_most(most, meter)
-        };
-        self.graph.has_at_most(most, &self.rows, meter)
-            || self.remainder.as_deref().is_some_and(has_few_solutions)
+    /// Finds out whether the model is small, given that it has at most this many switches.
+    fn take_census(&mut self, switches: usize, meter: &Meter) {
+        let most = most_paths(switches);
+        let mut census = self.graph.census(most, &self.rows, meter);
+        if let Some(remainder) = &self.remainder
+            && census != Census::Few
+        {
+            // The three restrictions can overlap.
+            census = remainder.restricted.census(3 * most, &self.rows, meter);
+            if census == Census::Few && !remainder.uncompiled.has_at_most(most, meter) {
+                census = Census::Unknown;
+            }
+        }
+        self.is_small |= census == Census::Few;
+        self.has_many_paths = census == Census::Many;
     }
+}
+
+/// How many paths a model with this many switches may have, and count as small.
+pub(super) fn most_paths(switches: usize) -> u64 {
+    SMALL << switches.min(MOST_FREE_SWITCHES)
 }
 
 /// `None` if the model is proven to have no valid configuration.
@@ -114,7 +125,8 @@ pub fn compile(
         .map(|(_, row)| row)
         .collect();
 
-    let most_paths = SMALL << attempt.encoding.switches.len().min(MOST_FREE_SWITCHES);
+    let converses = std::mem::take(&mut attempt.encoding.converses);
+    let switches = attempt.encoding.switches.len();
     let mut compiled = if is_whole(&attempt) {
         let mut root = attempt
             .division
@@ -123,8 +135,10 @@ pub fn compile(
         Compiled {
             graph: attempt.builder.finish(&root),
             rows,
+            converses,
             remainder: None,
             is_small: false,
+            has_many_paths: false,
         }
     } else {
         let uncompiled = Uncompiled::new(attempt, slots, &repeated, caps);
@@ -138,14 +152,18 @@ pub fn compile(
         Compiled {
             graph,
             rows,
+            converses,
             remainder: Some(Box::new(Remainder {
                 uncompiled,
                 restricted,
             })),
             is_small: false,
+            has_many_paths: false,
         }
     };
-    compiled.is_small = focus.only.is_none() && compiled.has_at_most(most_paths, meter);
+    if focus.only.is_none() {
+        compiled.take_census(switches, meter);
+    }
     meter.stop.check()?;
     Ok(Some(compiled))
 }

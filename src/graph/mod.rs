@@ -12,6 +12,7 @@
 //! | `compile` | clauses and untouched subtrees as parts of a graph |
 //! | `partial` | the clauses that did not compile, and the graphs that can still be made of them |
 //! | `compiled` | the whole way from a model to its graph |
+//! | `exact` | a graph that holds the rows and the uncompiled clauses too, where it stays small |
 //! | `reuse` | whether new numbers leave a graph as it is |
 
 mod amounts;
@@ -19,6 +20,7 @@ mod compile;
 mod compiled;
 mod dag;
 mod encode;
+mod exact;
 mod mark;
 mod meter;
 mod partial;
@@ -34,13 +36,13 @@ mod tuning;
 pub use amounts::{Cube, Numeral};
 pub use compiled::{Compiled, Remainder, compile};
 pub use dag::{
-    Allowed, BestChoices, BestPaths, Builder, ChoiceId, Column, Graph, NodeId, Part, Path, Shape,
-    Sorter, SumCase,
+    Allowed, BestChoices, BestPaths, Builder, Built, ChoiceId, Column, Graph, NodeId, Part, Path,
+    Shape, Sorter, SumCase,
 };
 pub use encode::{Encoding, Focus, Rule};
 pub use mark::{Mark, Slot};
 pub use meter::Meter;
-pub use partial::{Built, Held, PinnedClauses, Uncompiled};
+pub use partial::{Held, PinnedClauses, Uncompiled};
 pub use reuse::has_same_graph;
 pub use row::Row;
 pub use sat::{Assignment, Lit, Sat, Var};

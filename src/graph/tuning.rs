@@ -65,8 +65,25 @@ pub const WIDEST_RESTRICTION: usize = 8;
 /// rounds.
 pub const HUBS_FOR_ONE_FIXED: usize = 6;
 
+// Rows in the graph
+
+/// Rows are narrow if sorting by them has about this many sums so far to tell apart: 200 options under a budget of
+/// 1,000 watts.
+pub const MOST_NARROW_SUMS: u64 = 200_000;
+/// A sum so far takes about four units of size. Passes over a graph this large still keep up with a user's clicks.
+pub const GROWTH_IF_NARROW: u64 = 4 * MOST_NARROW_SUMS;
+/// Other rows seldom fit, so they get a millisecond or two.
+pub const GROWTH_FOR_A_TRY: u64 = 20_000;
+/// Where listing gave up after its second of work, sorting gets a part of another. That settles an equality over some
+/// 35 options with any factors.
+pub const GROWTH_IF_PERHAPS_SMALL: u64 = 3_000_000;
+/// Each row takes a pass over all that was built before it. This bounds them together.
+pub const MOST_SORTING_PASS_STEPS: u64 = 20_000_000;
+
 // Telling whether a model is small
 
+/// A model with at most this many configurations is always solved to the end, and propagated exactly.
+pub const SMALL: u64 = 65_536;
 /// Listing paths under rows takes at most this many steps: about a second.
 pub const ENUMERATION_STEPS: usize = 300_000_000;
 /// It holds a number for each row and choice, and at most this many.

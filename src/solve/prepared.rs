@@ -6,7 +6,7 @@ use super::explain::{Conflict, clashing_rules, explain, sentence_for_author};
 use super::lower::{Query, lower};
 use super::optimise::{Feasibility, Probe};
 use super::request::{Demands, Objective};
-use crate::graph::{Compiled, Focus, Meter, Slots, compile, has_same_graph};
+use crate::graph::{Built, Compiled, Focus, Graph, Meter, Slots, compile, has_same_graph};
 use crate::mmkp::{Filter, Flattening, Mmkp, flatten};
 use crate::model::{Caps, Catalogue, Code, Display, Error, Model, Result, listed};
 
@@ -24,6 +24,9 @@ pub struct Prepared {
 pub struct Derived {
     pub compiled: Compiled,
     pub mmkps: Vec<Mmkp>,
+    /// One path for each valid configuration, if the compiled graph has others and this one stays small. It serves
+    /// propagation only: a search is faster on the smaller graph with rows.
+    pub(super) exact: Option<Graph>,
     /// The graph from which the unavailable features were cut, if any were. A model based on this one starts from it.
     uncut: Option<Compiled>,
 }
@@ -55,6 +58,18 @@ impl Prepared {
             Some(graphs) if !is_void_by_rows(&model, &slots, &graphs.compiled, meter) => graphs,
             _ => return Err(void_model(&model, &slots, &caps, meter)),
         };
+        let exact = match base {
+            _ if compiled.is_exact() => None,
+            Some(base) if base.model.catalogue.unavailable == model.catalogue.unavailable => {
+                base.derived.exact.clone()
+            }
+            _ => match compiled.exact_graph(meter) {
+                Built::Graph(exact) => Some(exact),
+                Built::TooHard => None,
+                Built::Empty => return Err(void_model(&model, &slots, &caps, meter)),
+            },
+        };
+        meter.stop.check()?;
         let graph = compiled.valid_graph();
         let mut mmkps = Vec::new();
         for &filter in &flattening.filters {
@@ -68,6 +83,7 @@ impl Prepared {
             derived: Derived {
                 compiled,
                 mmkps,
+                exact,
                 uncut,
             },
             caps,
@@ -92,6 +108,7 @@ impl Prepared {
         size += self.compiled().size(attributes);
         size += self.slots.catalogue.size();
         size += self.derived.uncut.as_ref().map_or(0, |uncut| uncut.size(0));
+        size += (self.derived.exact.as_ref()).map_or(0, |exact| exact.size(attributes));
         for mmkp in &self.derived.mmkps {
             size += 4 * mmkp.marks.items().len() + (4 + 8 * attributes) * mmkp.item_count();
         }

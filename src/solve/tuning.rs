@@ -226,6 +226,12 @@ pub mod propagation {
     pub const LARGEST_GROWTH: u64 = 2_000_000;
     /// ...plus this many times its first size, so that a large graph can take a few too.
     pub const GROWTH_FACTOR: u64 = 2;
+    /// Where rows are left, the searches for the ends of all totals and values share this: a few hundredths of a second.
+    pub const END_STEPS: u64 = 10_000_000;
+    /// The searches for features that the rows force or rule out share this...
+    pub const FEATURE_STEPS: u64 = 4_000_000;
+    /// ...and one hard question takes at most one of this many parts.
+    pub const PARTS_OF_FEATURE_STEPS: u64 = 8;
 }
 
 /// Tracing the objective against a limit.

@@ -25,7 +25,7 @@ pub struct PropagateAnswer<'a> {
     /// In no valid completion.
     #[cfg_attr(feature = "server", schema(required))]
     pub deselected: Option<Vec<&'a str>>,
-    /// All other features.
+    /// All other features. While `complete` is false, some may in truth be forced or impossible.
     #[cfg_attr(feature = "server", schema(required))]
     pub open: Option<Vec<&'a str>>,
     /// The open features that a single minimum or maximum rules out: every completion with the feature breaks it.
@@ -40,13 +40,18 @@ pub struct PropagateAnswer<'a> {
     /// The number of completions, in decimal.
     #[cfg_attr(feature = "server", schema(required))]
     pub count: Option<String>,
-    /// False only for a model that is partly compiled or has arithmetic constraints, or with `counts`. Then the lists are
-    /// right but may be short, `ranges` and `values` may be too wide, and `count` is `null`.
+    /// Whether all of this is exact. It is on a model of at most 65,536 configurations, unless its upload could neither
+    /// list nor compile them within its budget of work. On a larger model it can be false if the model is partly compiled,
+    /// or if a sum in a rule or in `counts` is too large for the graph.
+    ///
+    /// False promises only this. Each feature in `selected`, `deselected` and `over_limit` belongs there, but `open` may
+    /// have some that are in truth forced or impossible. No completion lies outside `ranges` and `values`, but their ends
+    /// may be out of reach, and `values` may name a feature that cannot be selected. `count` is `null`.
     #[cfg_attr(feature = "server", schema(required))]
     pub complete: Option<bool>,
 }
 
-/// Both ends can be reached, if the answer is `complete`.
+/// No completion lies outside it. If the answer is `complete`, some completion reaches each end; otherwise none may.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 #[non_exhaustive]

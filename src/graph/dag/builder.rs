@@ -56,6 +56,31 @@ impl Part {
     }
 }
 
+/// What came of making a graph under a budget.
+pub enum Built {
+    Graph(Graph),
+    Empty,
+    TooHard,
+}
+
+impl Built {
+    /// Tries another way if this one was too hard.
+    pub fn or_else(self, other: impl FnOnce() -> Built) -> Built {
+        match self {
+            Built::TooHard => other(),
+            settled => settled,
+        }
+    }
+
+    /// Goes on from the graph, if there is one.
+    pub fn and_then(self, next: impl FnOnce(Graph) -> Built) -> Built {
+        match self {
+            Built::Graph(graph) => next(graph),
+            failure => failure,
+        }
+    }
+}
+
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Builder {
     shape: Shape,

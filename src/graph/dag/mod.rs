@@ -6,19 +6,23 @@ mod count;
 mod cubes;
 mod listing;
 mod narrow;
+mod rows;
 mod shape;
 mod sums;
 mod through;
+mod trie;
 mod values;
 
 use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
-pub use builder::{Builder, Part};
+pub use builder::{Builder, Built, Part};
+pub use listing::Census;
 pub use shape::{BestChoices, ChoiceId, NodeId, Path, Shape};
 pub use sums::{Sorter, SumCase};
 pub use through::BestPaths;
+pub use trie::Trie;
 
 use super::mark::Mark;
 use super::slots::Slots;
@@ -59,6 +63,12 @@ enum Pin {
 }
 
 impl Graph {
+    /// About how many bytes it takes in memory, with this many attributes' columns made.
+    pub fn size(&self, attributes: usize) -> usize {
+        4 * (self.shape.size() as usize + self.marks.items().len())
+            + (8 + 8 * attributes) * self.marks.len()
+    }
+
     pub fn marks_on(&self, path: &[ChoiceId]) -> Vec<Mark> {
         path.iter()
             .flat_map(|&choice| self.marks.get(choice))

@@ -30,6 +30,8 @@ pub struct Encoding {
     pub tables: Tables,
     pub relation_rules: IdVec<RelationId, Rule>,
     pub rows: Vec<(Rule, Row)>,
+    /// For each switch that the rows bind in only one direction, the row for the other.
+    pub converses: Vec<Row>,
 }
 
 impl Encoding {
@@ -45,6 +47,7 @@ impl Encoding {
             tables: Tables::default(),
             relation_rules: IdVec::new(),
             rows: Vec::new(),
+            converses: Vec::new(),
         }
     }
 
@@ -87,6 +90,7 @@ impl Encoding {
     pub fn is_same_as(&self, other: &Encoding) -> bool {
         self.cnf.clauses == other.cnf.clauses
             && self.rows == other.rows
+            && self.converses == other.converses
             && self.variables == other.variables
             && self.marked_variables().eq(other.marked_variables())
     }

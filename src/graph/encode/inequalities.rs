@@ -197,6 +197,9 @@ impl Encoder<'_> {
                         row.switched(mark, lit.is_positive())
                     };
                     self.encoding.rows.push((rule, row));
+                } else if !is_forced[!lit] {
+                    let converse = row.switched(mark, lit.is_positive());
+                    self.encoding.converses.push(converse);
                 }
             }
         }

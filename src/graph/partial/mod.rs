@@ -6,8 +6,9 @@
 mod backbone;
 mod relaxation;
 mod restriction;
+mod solutions;
 mod uncompiled;
 
 pub use backbone::PinnedClauses;
 pub use relaxation::Held;
-pub use uncompiled::{Attempt, Built, Uncompiled};
+pub use uncompiled::{Attempt, Uncompiled};

@@ -1,8 +1,8 @@
 //! Relaxations: graphs that hold only some of the uncompiled clauses, and so bound the model.
 
-use super::uncompiled::{Built, Role, Uncompiled};
+use super::uncompiled::{Role, Uncompiled};
 use crate::graph::compile::hubs;
-use crate::graph::dag::Graph;
+use crate::graph::dag::{Built, Graph};
 use crate::graph::meter::Meter;
 use crate::graph::sat::{ClauseId, Clauses, Lit, Var};
 use crate::model::{Caps, IdVec, filled};

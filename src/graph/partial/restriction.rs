@@ -8,7 +8,7 @@ use crate::graph::dag::Graph;
 use crate::graph::meter::Meter;
 use crate::graph::sat::{Assignment, Clauses, Lit, Var};
 use crate::graph::tuning::{FIRST_SOLUTION_DECISIONS, HUBS_FOR_ONE_FIXED};
-use crate::model::{Caps, Error, IdSlice, Result};
+use crate::model::{Error, IdSlice, Result};
 
 impl Uncompiled {
     /// The clauses left once enough hubs have their values in a valid `assignment` for the rest to be narrow.
@@ -80,27 +80,5 @@ impl Uncompiled {
         }
         let union = builder.one_of(parts);
         Ok(Some(builder.finish(&self.rest.with(&union))))
-    }
-
-    /// Whether the clauses are proven to have at most `most` solutions.
-    pub fn has_at_most(&self, most: u64, meter: &Meter) -> bool {
-        let mut sat = self.solver(None, meter);
-        let end = meter.steps() + 10 * Caps::DEFAULT.compile_steps;
-        for _ in 0..=most {
-            match sat
-                .solve(&[], FIRST_SOLUTION_DECISIONS / 100, meter)
-                .filter(|_| meter.steps() < end)
-            {
-                Some(true) => {
-                    let values = sat.assignment();
-                    sat.add(
-                        self.marked()
-                            .map(|variable| Lit::new(variable, !values[variable])),
-                    );
-                }
-                verdict => return verdict.is_some(),
-            }
-        }
-        false
     }
 }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::graph::compile::{
     Compilation, Component, Division, Payloads, compile_component, divide,
 };
-use crate::graph::dag::{Builder, Graph, NodeId, Part};
+use crate::graph::dag::{Builder, Built, Graph, NodeId, Part};
 use crate::graph::encode::{Cnf, Encoding, Places, Rule};
 use crate::graph::mark::{Mark, Slot};
 use crate::graph::meter::Meter;
@@ -42,7 +42,7 @@ pub struct Uncompiled {
     /// All that did compile.
     pub(super) rest: Part,
     /// A variable of these clauses that is no gate has a mark of its own: `first_mark` plus its number.
-    payloads: Payloads,
+    pub(super) payloads: Payloads,
     first_mark: Mark,
     pub clauses: Clauses,
     pub(super) roles: IdVec<ClauseId, Role>,
@@ -54,12 +54,6 @@ pub struct Uncompiled {
     pub(super) width: usize,
     /// What one relaxation may take to compile.
     pub steps: u64,
-}
-
-pub enum Built {
-    Graph(Graph),
-    Empty,
-    TooHard,
 }
 
 impl Uncompiled {

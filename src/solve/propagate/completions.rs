@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 
 use num_bigint::BigUint;
 
-use crate::graph::{Allowed, ChoiceId, Graph, Mark, Meter, Row};
+use crate::graph::{Allowed, Built, ChoiceId, Compiled, Cube, Graph, Mark, Meter, Row};
 use crate::model::{AttributeId, Decimal, FeatureId, IdSlice, IdVec};
-use crate::solve::lower::{Query, StepSpan};
+use crate::solve::lower::{Query, StepSpan, lower};
 use crate::solve::optimise::Feasibility;
 use crate::solve::prepared::Prepared;
 use crate::solve::request::{Demands, Limit, Objective, Side};
@@ -22,6 +22,8 @@ pub struct Completions<'a> {
     present: Vec<FeatureId>,
     /// Every such path is a completion too. Otherwise some break a row, or a clause that did not compile.
     is_exact: bool,
+    /// Some paths may break a row.
+    pub has_rows: bool,
 }
 
 impl<'a> Completions<'a> {
@@ -34,11 +36,27 @@ impl<'a> Completions<'a> {
         let model = &prepared.model;
         let compiled = prepared.compiled();
         let objective = Objective::default();
-        let mut query = prepared.lower(&objective, decisions)?;
-        let graph = absorb_rows(&compiled.graph, decisions, &mut query)?;
+        let exact = prepared.derived.exact.as_ref();
+        let (graph, rows) = match exact {
+            Some(exact) => (exact, &[][..]),
+            None => (&compiled.graph, &compiled.rows[..]),
+        };
+        let has_clauses = exact.is_none() && compiled.remainder.is_some();
+        let mut query = lower(model, &prepared.slots, rows, &objective, decisions)?;
+        let mut graph = absorb_rows(graph, decisions, &mut query)?;
+        if !has_clauses && !query.rows.is_empty() {
+            match with_all_rows(&graph, &query, exact.is_none().then_some(compiled), meter) {
+                Built::Graph(narrowed) => {
+                    graph = Cow::Owned(narrowed);
+                    query.rows.clear();
+                }
+                Built::Empty => return None,
+                Built::TooHard => {}
+            }
+        }
         let demanded = decisions.as_counts().filter(|count| count.min > 0);
         let mut present: Vec<FeatureId> = demanded.map(|count| count.feature).collect();
-        if let Some(clauses) = query.pinned_clauses(compiled, meter) {
+        if has_clauses && let Some(clauses) = query.pinned_clauses(compiled, meter) {
             let is_repeated = |&feature: &FeatureId| model.is_repeated(feature);
             let backbone = clauses.backbone(model.feature_ids().filter(is_repeated))?;
             query.included.extend(backbone.included);
@@ -61,7 +79,8 @@ impl<'a> Completions<'a> {
             graph,
             allowed,
             present,
-            is_exact: query.rows.is_empty() && compiled.remainder.is_none(),
+            is_exact: query.rows.is_empty() && !has_clauses,
+            has_rows: !query.rows.is_empty(),
         })
     }
 
@@ -131,10 +150,13 @@ impl<'a> Completions<'a> {
         values
     }
 
-    /// `None` if the paths are not all completions.
+    /// `None` if the paths are not all completions, or if the work was cut short.
     pub fn count(&self, meter: &Meter) -> Option<BigUint> {
-        self.is_exact
-            .then(|| self.graph.shape.count_paths(&self.allowed, meter))
+        let shape = &self.graph.shape;
+        let count = self
+            .is_exact
+            .then(|| shape.count_paths(&self.allowed, meter));
+        count.filter(|_| !meter.is_interrupted() && !meter.stop.is_requested())
     }
 
     fn column(&self, attribute: AttributeId) -> &IdSlice<ChoiceId, i64> {
@@ -177,6 +199,28 @@ fn absorb_rows<'a>(
         }
     }
     Some(narrowed)
+}
+
+/// The paths that meet the query's pins and rows. `compiled` is given if its rows are among those.
+///
+/// The pins go first, since rows that are too much for the whole graph may fit into what the pins leave.
+fn with_all_rows(
+    graph: &Graph,
+    query: &Query,
+    compiled: Option<&Compiled>,
+    meter: &Meter,
+) -> Built {
+    let pins = Cube {
+        included: query.included.clone(),
+        excluded: query.excluded.clone(),
+    };
+    let Some(pinned) = graph.within(&[pins]) else {
+        return Built::Empty;
+    };
+    let converses = compiled.iter().flat_map(|compiled| &compiled.converses);
+    let rows = query.rows.iter().map(Cow::as_ref).chain(converses);
+    let was_too_hard = compiled.is_some_and(|compiled| !compiled.rows.is_empty());
+    pinned.narrowed(&Vec::from_iter(rows.cloned()), was_too_hard, meter)
 }
 
 fn asks_for_any(row: &Row) -> bool {

@@ -1,6 +1,7 @@
 //! What a partial selection forces and forbids, in a few passes over the graph.
 
 mod completions;
+mod probing;
 #[cfg(test)]
 mod tests;
 
@@ -49,12 +50,16 @@ pub fn propagate(
     for limit in &demands.limits {
         mark_over_limit(&mut states, &completions, limit, ranges[limit.attribute]);
     }
-    Ok(Propagation {
+    let mut found = Propagation {
         states,
         ranges,
         values: completions.values(meter),
         count: completions.count(meter),
-    })
+    };
+    if completions.has_rows && probing::tighten(&mut found, prepared, &decisions, meter).is_err() {
+        return Err(prepared.explain(&decisions, meter).into());
+    }
+    Ok(found)
 }
 
 fn states(completions: &Completions) -> IdVec<FeatureId, State> {
