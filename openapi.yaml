@@ -2291,7 +2291,7 @@ components:
           - 'null'
           items:
             type: string
-          description: All other features.
+          description: All other features. While `complete` is false, some may in truth be forced or impossible.
         over_limit:
           type:
           - array
@@ -2327,8 +2327,13 @@ components:
           - boolean
           - 'null'
           description: |-
-            False only for a model that is partly compiled or has arithmetic constraints, or with `counts`. Then the lists are
-            right but may be short, `ranges` and `values` may be too wide, and `count` is `null`.
+            Whether all of this is exact. It is on a model of at most 65,536 configurations, unless its upload could neither
+            list nor compile them within its budget of work. On a larger model it can be false if the model is partly compiled,
+            or if a sum in a rule or in `counts` is too large for the graph.
+
+            False promises only this. Each feature in `selected`, `deselected` and `over_limit` belongs there, but `open` may
+            have some that are in truth forced or impossible. No completion lies outside `ranges` and `values`, but their ends
+            may be out of reach, and `values` may name a feature that cannot be selected. `count` is `null`.
     PropagateRequest:
       type: object
       description: 'A partial selection: the request of `propagate`, or a wish.'
@@ -2392,7 +2397,7 @@ components:
       description: How many instances of a feature there are in all. A number is exact.
     Range:
       type: object
-      description: Both ends can be reached, if the answer is `complete`.
+      description: No completion lies outside it. If the answer is `complete`, some completion reaches each end; otherwise none may.
       required:
       - min
       - max

@@ -32,8 +32,8 @@ fn mmkp_exact_is_optimal_for_the_items_that_are_listed() {
 }
 
 #[test]
-fn propagate_is_exact_or_says_that_it_is_not() {
-    promises::propagate_is_exact_or_says_that_it_is_not(FAMILY);
+fn propagate_is_exact() {
+    promises::propagate_is_exact(FAMILY);
 }
 
 #[test]
@@ -96,8 +96,5 @@ fn new_prices_on_a_base_mean_what_a_fresh_upload_means() {
 
 fn check_count(case: &Case) {
     let answer = case.stored.ask("propagate", "{}").expect(200);
-    let is_complete = answer["complete"] == true;
-    assert!(is_complete || !case.is_whole || case.mix.has_arithmetic);
-    let count = is_complete.then(|| case.all.len().to_string());
-    assert_eq!(answer["count"], json!(count));
+    assert_eq!(answer["count"], case.all.len().to_string());
 }

@@ -331,7 +331,7 @@ pub fn mmkp_exact_is_optimal_for_the_items_that_are_listed(family: Family) {
     });
 }
 
-pub fn propagate_is_exact_or_says_that_it_is_not(family: Family) {
+pub fn propagate_is_exact(family: Family) {
     for_each_model(family, 300_000, false, |_, case, random| {
         for _ in 0..8 {
             let demands = demands(case.model, case.all, random);
@@ -367,42 +367,23 @@ pub fn propagate_is_exact_or_says_that_it_is_not(family: Family) {
                             .any(|side| with(feature).all(|known| !side.is_met(known)))
                 })
             };
-            let has_counts = choices
-                .iter()
-                .any(|demand| matches!(demand, Demand::Count(..)));
-            let is_logic_exact = !case.mix.has_arithmetic && !has_counts;
-            let is_complete = answer["complete"].as_bool().unwrap();
+            assert_eq!(answer["complete"], true, "{answer}");
             let open = strings(&answer["open"]);
-            assert!(is_complete || !is_logic_exact || !case.is_whole);
             let expected = [
                 (
                     "selected",
                     those(&|feature| with(feature).count() == left.len()),
-                    is_complete || is_logic_exact,
                 ),
-                (
-                    "deselected",
-                    those(&|feature| with(feature).count() == 0),
-                    is_complete || is_logic_exact,
-                ),
+                ("deselected", those(&|feature| with(feature).count() == 0)),
                 (
                     "over_limit",
                     those(&|feature| {
                         open.contains(&case.model.names([feature])[0]) && is_over(feature)
                     }),
-                    is_complete,
                 ),
             ];
-            for (field, names, is_exact) in expected {
-                let told = strings(&answer[field]);
-                assert!(
-                    if is_exact {
-                        told == names
-                    } else {
-                        told.iter().all(|name| names.contains(name))
-                    },
-                    "{field} should be {names:?}: {answer}"
-                );
+            for (field, names) in expected {
+                assert_eq!(strings(&answer[field]), names, "{field}: {answer}");
             }
             assert_eq!(
                 open.len()
@@ -410,30 +391,23 @@ pub fn propagate_is_exact_or_says_that_it_is_not(family: Family) {
                     + strings(&answer["deselected"]).len(),
                 case.model.features.len()
             );
-            assert_eq!(
-                answer.get("count"),
-                Some(&json!(is_complete.then(|| left.len().to_string())))
-            );
+            assert_eq!(answer["count"], left.len().to_string());
             for feature in case.model.ranged() {
                 let told = &answer["values"][&case.model.features[feature].name];
                 let values = left.iter().filter_map(|known| known.values[feature]);
                 let Some((least, most)) = values.clone().min().zip(values.max()) else {
-                    assert!(told.is_null() || !is_complete, "{answer}");
+                    assert!(told.is_null(), "{answer}");
                     continue;
                 };
                 let [min, max] = ["min", "max"].map(|end| tenths(&told[end]));
-                assert!(min <= least && max >= most, "{answer}");
-                assert!(!is_complete || (min, max) == (least, most), "{answer}");
+                assert_eq!((min, max), (least, most), "{answer}");
             }
             for (at, name) in ATTRIBUTES.iter().enumerate() {
                 let totals = left.iter().map(|known| known.tenths[at]);
                 let least = totals.clone().min().unwrap();
                 let most = totals.max().unwrap();
                 let [min, max] = ["min", "max"].map(|end| tenths(&answer["ranges"][name][end]));
-                assert!(
-                    min <= least && max >= most && (!is_complete || (min, max) == (least, most)),
-                    "{name} is {least} to {most} tenths: {answer}"
-                );
+                assert_eq!((min, max), (least, most), "{name}: {answer}");
             }
         }
     });
@@ -580,12 +554,7 @@ pub fn an_export_uploads_to_the_same_configurations_whatever_the_names(family: F
             };
             assert_eq!(copy.stored.export("json"), case.stored.export("json"));
             let whole = copy.stored.ask("propagate", "{}").expect(200);
-            let is_complete = whole["complete"].as_bool().unwrap();
-            assert!(is_complete || !case.is_whole || case.mix.has_arithmetic);
-            assert_eq!(
-                whole.get("count"),
-                Some(&json!(is_complete.then(|| case.all.len().to_string())))
-            );
+            assert_eq!(whole["count"], case.all.len().to_string());
             for _ in 0..3 {
                 let (request, objective, demands) = request(case, random);
                 let answer = copy.stored.solve(request);

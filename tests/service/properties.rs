@@ -24,8 +24,8 @@ fn mmkp_exact_is_optimal_for_the_items_that_are_listed() {
 }
 
 #[test]
-fn propagate_is_exact_or_says_that_it_is_not() {
-    promises::propagate_is_exact_or_says_that_it_is_not(FAMILY);
+fn propagate_is_exact() {
+    promises::propagate_is_exact(FAMILY);
 }
 
 #[test]

@@ -185,7 +185,7 @@ fn a_rule_that_only_sometimes_applies_counts_no_configuration_twice() {
 #[test]
 fn a_model_that_is_small_only_by_its_rows_is_exact() {
     let weights = large_weights(60);
-    let most = 5 << 29;
+    let most = 19 << 27;
     let expected = sums(&weights, most).len();
     assert!((20_000..65_536).contains(&expected), "{expected}");
     let rules = format!(r#""constraints": ["sum(w) <= {most}"]"#);
