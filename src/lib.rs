@@ -78,9 +78,9 @@ mod store;
 mod web;
 
 pub use api::answer::{
-    Adjustment, Alternative, ByName, Changes, Conflict, Instance, Instances, Point, Preview,
-    PreviewAnswer, PropagateAnswer, Range, Rule, RuleKind, SolveAnswer, Stats, Status, StoppedBy,
-    TradeoffAnswer, ValidateAnswer, Violation,
+    Adjustment, Alternative, ByName, Changes, CheckAnswer, Conflict, Finding, FindingKind,
+    Instance, Instances, Point, Preview, PreviewAnswer, PropagateAnswer, Range, Rule, RuleKind,
+    SolveAnswer, Stats, Status, StoppedBy, TradeoffAnswer, ValidateAnswer, Violation,
 };
 pub use api::request::{
     Basket, Limit, Objective, PreviewRequest, PropagateRequest, Selection, SolveRequest,

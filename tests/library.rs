@@ -3,9 +3,9 @@
 use std::time::Duration;
 
 use featurefit::{
-    Algorithm, Caps, Code, CompiledModel, Decimal, Error, Filter, Model, Objective,
-    PropagateRequest, RuleKind, Selection, SolveAnswer, SolveRequest, Source, Status, Stop,
-    StoppedBy, TradeoffRequest, ValidateRequest,
+    Algorithm, Basket, Caps, Code, CompiledModel, Decimal, Error, Filter, FindingKind, Model,
+    Objective, PreviewRequest, PropagateRequest, RuleKind, Selection, SolveAnswer, SolveRequest,
+    Source, Status, Stop, StoppedBy, TradeoffRequest, ValidateRequest, Wish,
 };
 use serde_json::{Value, json};
 
@@ -166,7 +166,8 @@ fn a_wrong_value_built_in_rust_is_refused_as_in_json() {
     let no_weights: [(&str, i32); 0] = [];
     let twice = Objective::weighted([("speed", 1), ("speed", 2)]);
     let cases = [
-        (SolveRequest::new(), ""),
+        (fastest().max_changes(1), "/max_changes"),
+        (fastest().alternatives(1, 0), "/alternatives/differ"),
         (fastest().gap(-1.0), "/gap"),
         (fastest().gap(f64::NAN), "/gap"),
         (fastest().time_limit(Duration::MAX), "/time_limit_ms"),
@@ -456,4 +457,88 @@ fn new_numbers_are_laid_over_a_compiled_model() {
     assert_eq!(lines, [Some(3), Some(4)]);
     let error = Source::new(r#"{"base": "an id"}"#).read().unwrap_err();
     assert_eq!(error.place().pointer.as_deref(), Some("/base"));
+}
+
+#[test]
+fn wishes_a_basket_tie_breaks_and_alternatives_are_built_as_json_reads_them() {
+    let server = server();
+    let built = SolveRequest::new()
+        .prefer(Wish::new().include("Fan").count("Shelf", 1..=1))
+        .prefer(Wish::new().exclude("Pro"))
+        .prefer(Wish::new().limit("price", ..=800))
+        .near(Basket::new(["Basic", "Disk", "Gone"]).count("Disk", 2))
+        .then_minimize("price")
+        .alternatives(1, 1);
+    let read = json!({
+        "prefer": [{"include": ["Fan"], "counts": {"Shelf": 1}}, {"exclude": ["Pro"]}, {"limits": {"price": 800}}],
+        "near": {"selected": ["Basic", "Disk", "Gone"], "counts": {"Disk": 2}},
+        "then": [{"minimize": "price"}],
+        "alternatives": {"count": 1},
+    });
+    let read = SolveRequest::from_json(read.to_string()).unwrap();
+    let answer = server.solve(&built).unwrap();
+    assert_eq!(
+        without_stats(&answer),
+        without_stats(&server.solve(&read).unwrap())
+    );
+    assert!(answer.proven);
+    assert_eq!(answer.dropped, [1]);
+    assert_eq!(answer.totals.unwrap().get("price"), Some(&decimal("700.3")));
+    let changes = answer.changes.unwrap();
+    assert_eq!(changes.added, ["Pro", "Fan"]);
+    assert_eq!(changes.removed, ["Basic"]);
+    assert_eq!(changes.unknown, ["Gone"]);
+    assert_eq!(
+        answer.alternatives[0].selected,
+        ["Server", "Pro", "Shelf", "Fan"]
+    );
+}
+
+#[test]
+fn a_preview_prices_each_option() {
+    let server = server();
+    let cheapest = SolveRequest::new().minimize("price").limit("price", ..=510);
+    let answer = server
+        .preview(&PreviewRequest::new(cheapest, ["Disk", "Pro", "Fan"]))
+        .unwrap();
+    let values = Vec::from_iter(answer.previews.iter().map(|preview| preview.value));
+    assert_eq!(values, [Some(decimal("360")), Some(decimal("500.1")), None]);
+    assert_eq!(answer.previews[2].status, Status::Infeasible);
+}
+
+#[test]
+fn check_finds_flaws_and_leaves_undecided_what_it_was_stopped_from_proving() {
+    let sound = server();
+    let answer = sound.check().unwrap();
+    assert!(answer.findings.is_empty() && answer.undecided.is_empty());
+
+    let flawed = Source::new(format!("{SERVER}    !Pro"))
+        .read()
+        .unwrap()
+        .compile()
+        .unwrap();
+    let findings = flawed.check().unwrap().findings;
+    let found = Vec::from_iter(findings.iter().map(|own| (own.kind, own.features[0])));
+    let expected = [
+        (FindingKind::DeadFeature, "Pro"),
+        (FindingKind::DeadFeature, "Fan"),
+        (FindingKind::ForcedFeature, "Basic"),
+    ];
+    assert_eq!(found, expected);
+    assert_eq!(findings[1].rules.len(), 2);
+
+    let model = "features\n R\n  optional\n   A\n    optional\n     B\nconstraints\n A => B";
+    let model = Source::new(model).read().unwrap().compile().unwrap();
+    assert_eq!(model.check().unwrap().findings[0].features, ["B"]);
+    let stopped = model.check_until(Stop::when(|| true)).unwrap();
+    assert!(stopped.findings.is_empty());
+    assert_eq!(stopped.undecided[0].features, ["B"]);
+}
+
+#[test]
+fn a_label_is_found_by_its_feature_s_name() {
+    let model = r#"{"root": {"name": "0103", "label": "Electric"}}"#;
+    let model = Source::new(model).read().unwrap().compile().unwrap();
+    assert_eq!(model.label("0103"), Some("Electric"));
+    assert_eq!(model.label("Electric"), None);
 }

@@ -5,13 +5,15 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::answer::{
-    ByName, Preview, PreviewAnswer, PropagateAnswer, SolveAnswer, TradeoffAnswer, ValidateAnswer,
+    CheckAnswer, Preview, PreviewAnswer, PropagateAnswer, SolveAnswer, TradeoffAnswer,
+    ValidateAnswer,
 };
 use super::request::{
-    Limit, PreviewRequest, PropagateRequest, SolveRequest, TradeoffRequest, ValidateRequest,
+    PreviewRequest, PropagateRequest, SolveRequest, TradeoffRequest, ValidateRequest,
 };
 use crate::formats;
-use crate::model::{Place, Result, Warning};
+use crate::graph::Meter;
+use crate::model::{Place, Result, Stop, Warning};
 use crate::solve::{self, Prepared};
 
 /// A model that is ready for requests. [`Model::compile`](crate::Model::compile) makes one.
@@ -135,6 +137,29 @@ impl CompiledModel {
         ))
     }
 
+    /// Looks for dead features, optional ones that are forced, adjustments that never apply, and defaults that clash.
+    ///
+    /// The model is judged as if nothing were unavailable. One that is partly compiled or has arithmetic constraints
+    /// takes searches, which have a budget of some seconds.
+    ///
+    /// # Errors
+    ///
+    /// Only if the model is partly compiled and has unavailable features, since it is then compiled again: as for
+    /// [`Model::compile`](crate::Model::compile).
+    pub fn check(&self) -> Result<CheckAnswer<'_>> {
+        self.check_until(Stop::default())
+    }
+
+    /// As [`check`](Self::check), unless `stop` ends the work. What is left is then undecided.
+    ///
+    /// # Errors
+    ///
+    /// As for `check`, and [`Code::Stopped`](crate::Code::Stopped) if it was still compiling.
+    pub fn check_until(&self, stop: Stop) -> Result<CheckAnswer<'_>> {
+        let report = solve::check(&self.prepared, &Meter::new(stop))?;
+        Ok(CheckAnswer::new(&self.prepared.model, report))
+    }
+
     fn check_filter(&self, request: &solve::Request) -> Result<()> {
         match self.prepared.mmkp(request.filter) {
             Ok(_) => Ok(()),
@@ -142,23 +167,15 @@ impl CompiledModel {
         }
     }
 
-    /// The request's limits, under the model's own spelling of each attribute.
-    pub(crate) fn limits_of(&self, request: &SolveRequest) -> Result<ByName<'_, Limit>> {
-        let model = &self.prepared.model;
-        let limits = request.resolve(model, &self.prepared.caps)?.demands.limits;
-        Ok(ByName::new(limits.into_iter().map(|limit| {
-            let solve::Limit {
-                attribute,
-                min,
-                max,
-            } = limit;
-            (model.attributes.name(attribute), Limit { min, max })
-        })))
-    }
-
     /// The features' names, in the file's order, depth first.
     pub fn features(&self) -> impl ExactSizeIterator<Item = &str> {
         self.prepared.model.names.iter().map(|name| &**name)
+    }
+
+    /// What a customer should see in place of a feature's name, if the model says.
+    pub fn label(&self, feature: &str) -> Option<&str> {
+        let model = &self.prepared.model;
+        model.label_of(model.names.get_index_of(feature)?.into())
     }
 
     /// The numeric attributes' names, in alphabetical order.

@@ -113,6 +113,11 @@ impl Model {
         if prepared.compiled().remainder.is_some() {
             warnings.push(Warning::new("partly_compiled", PARTLY_COMPILED));
         }
+        // A base has had these warnings, and new prices must be quick. DIMACS can say "always" and "never" only
+        // in clauses, so there they are no slip.
+        if base.is_none() && self.loaded.format != "dimacs" {
+            warnings.extend(solve::quick_warnings(&prepared, &meter));
+        }
         Ok(CompiledModel::new(
             prepared.into(),
             self.loaded.format,

@@ -62,7 +62,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         Format::Uvl => model.to_uvl(),
         Format::Lp => {
             let request = flags.request(&arguments.files.caps())?;
-            model.to_lp(&request).map_err(|error| flags.blame(error))?
+            model
+                .to_lp(&request)
+                .map_err(|error| flags.file.blame(error))?
         }
     };
     write(arguments.output.as_deref(), &text)

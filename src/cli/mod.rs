@@ -1,14 +1,23 @@
 //! The command line: serving, and the same core on files with no server or database.
 
+mod amounts;
+mod check;
 mod convert;
+mod demand_flags;
 mod generate;
 mod health;
 mod model_files;
 mod output;
 pub mod planted;
+mod preview;
+mod progress;
+mod propagate;
+mod question;
 mod report;
+mod request_file;
 mod request_flags;
 mod solve;
+mod validate;
 
 use std::process::ExitCode;
 
@@ -18,8 +27,7 @@ use crate::http::{self, Log, Settings};
 use crate::model::Error;
 use output::{complain, complaint};
 
-const EXIT_CODES: &str =
-    "Exit codes: 0 success, 1 no configuration or a failure to serve, 2 bad input";
+const EXIT_CODES: &str = "Exit codes: 0 success, 1 no configuration, a violation, a flaw or a failure to serve, 2 bad input";
 const SUCCESS: u8 = 0;
 const NO_ANSWER: u8 = 1;
 const BAD_INPUT: u8 = 2;
@@ -41,6 +49,18 @@ enum Command {
     /// Solve one request on a model file
     #[command(after_help = EXIT_CODES)]
     Solve(solve::Arguments),
+    /// Tell what choosing each option would lead to
+    #[command(after_help = EXIT_CODES)]
+    Preview(preview::Arguments),
+    /// Tell what some choices force and forbid
+    #[command(after_help = EXIT_CODES)]
+    Propagate(propagate::Arguments),
+    /// Tell whether a full selection is valid, and what it breaks
+    #[command(after_help = EXIT_CODES)]
+    Validate(validate::Arguments),
+    /// Find dead options, optional features that are forced, adjustments that never apply, and defaults that clash
+    #[command(after_help = EXIT_CODES)]
+    Check(check::Arguments),
     /// Write a model as our JSON or UVL, or a model and a request as an LP file
     Convert(convert::Arguments),
     /// Write a random model and its request, with a known optimum
@@ -58,7 +78,7 @@ pub fn run() -> ExitCode {
         complain_of(&*error);
         match command {
             Command::Serve(_) | Command::Health(_) => NO_ANSWER,
-            Command::Solve(_) | Command::Convert(_) | Command::Generate(_) => BAD_INPUT,
+            _ => BAD_INPUT,
         }
     });
     ExitCode::from(code)
@@ -77,18 +97,18 @@ fn complain_of(error: &(dyn std::error::Error + 'static)) {
 impl Command {
     /// Returns the exit code.
     fn run(&self) -> Result<u8, Box<dyn std::error::Error>> {
-        match self {
+        let is_success = match self {
             Command::Serve(settings) => return serve(settings),
-            Command::Solve(arguments) => {
-                if !solve::run(arguments)? {
-                    return Ok(NO_ANSWER);
-                }
-            }
-            Command::Convert(arguments) => convert::run(arguments)?,
-            Command::Generate(arguments) => generate::run(arguments)?,
-            Command::Health(arguments) => health::run(arguments)?,
-        }
-        Ok(SUCCESS)
+            Command::Solve(arguments) => solve::run(arguments)?,
+            Command::Preview(arguments) => preview::run(arguments)?,
+            Command::Propagate(arguments) => propagate::run(arguments)?,
+            Command::Validate(arguments) => validate::run(arguments)?,
+            Command::Check(arguments) => check::run(arguments)?,
+            Command::Convert(arguments) => convert::run(arguments).map(|()| true)?,
+            Command::Generate(arguments) => generate::run(arguments).map(|()| true)?,
+            Command::Health(arguments) => health::run(arguments).map(|()| true)?,
+        };
+        Ok(if is_success { SUCCESS } else { NO_ANSWER })
     }
 }
 

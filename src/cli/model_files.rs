@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 
+use super::progress::with_progress;
 use crate::api::{CompiledModel, Model, Source, read_at_most};
 use crate::http::CapSettings;
 use crate::model::{Caps, Decimal, Error, Place, Result};
@@ -57,11 +58,13 @@ impl ModelFiles {
     }
 
     pub fn read(&self) -> Result<Model> {
-        self.source()?.read().map_err(|error| self.blame(error))
+        let source = self.source()?;
+        with_progress("reading the model", || source.read()).map_err(|error| self.blame(error))
     }
 
     pub fn compile(&self) -> Result<CompiledModel> {
-        self.read()?.compile().map_err(|error| self.blame(error))
+        let model = self.read()?;
+        with_progress("compiling the model", || model.compile()).map_err(|error| self.blame(error))
     }
 
     fn source(&self) -> Result<Source> {

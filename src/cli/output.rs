@@ -27,7 +27,7 @@ pub fn complain(kind: &str, message: &str) {
     _ = io::stderr().write_all(complaint(kind, message).as_bytes());
 }
 
-pub fn warn(warnings: &[Warning]) {
+pub fn warn<'a>(warnings: impl IntoIterator<Item = &'a Warning>) {
     for warning in warnings {
         complain("warning", &warning.message);
     }

@@ -40,7 +40,7 @@ pub use ids::{
 };
 pub use linear::{Comparison, Form, Quantity, comparisons};
 pub use lists::Lists;
-pub use spell::{quoted, spell, spell_name};
+pub use spell::{quoted, spell, spell_name, spell_with};
 pub use stop::Stop;
 pub use suggest::{hint, listed, shown};
 pub use tree::{Bounds, Display, Feature, Group, GroupKind, UnlinkedFeature};
@@ -123,6 +123,20 @@ impl Model {
 
     pub fn name_of(&self, feature: FeatureId) -> &str {
         &self.names[feature.index()]
+    }
+
+    /// `None` if it has none, or a blank one.
+    pub fn label_of(&self, feature: FeatureId) -> Option<&str> {
+        let label = self.feature(feature).display.as_ref()?.label.as_deref();
+        label.filter(|label| !label.trim().is_empty())
+    }
+
+    /// A number of an attribute for a message, with its unit if it has one: `165 €`.
+    pub fn with_unit(&self, attribute: &str, number: impl std::fmt::Display) -> String {
+        match self.units.get(attribute) {
+            Some(unit) => format!("{number} {unit}"),
+            None => number.to_string(),
+        }
     }
 
     pub fn feature(&self, feature: FeatureId) -> &Feature {

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{Constraint, Model, Op, Relation, Span};
+use super::{Constraint, FeatureId, Model, Op, Relation, Span};
 
 const KEYWORDS: &str = "include features imports namespace as constraint constraints cardinality String Boolean \
     Integer Real Type Arithmetic len sum avg floor ceil or alternative optional mandatory true false";
@@ -68,10 +68,9 @@ fn punctuation(op: &Op) -> [&'static str; 3] {
     ["", between, ""]
 }
 
-fn operand(model: &Model, op: &Op) -> String {
-    let feature = |feature| spell_name(model.name_of(feature));
+fn operand(model: &Model, op: &Op, feature: impl Fn(FeatureId) -> String) -> String {
     match (op, op.aggregate()) {
-        (Op::Feature(name) | Op::Value(name), _) => feature(*name).into_owned(),
+        (Op::Feature(name) | Op::Value(name), _) => feature(*name),
         (Op::Number(number), _) => number.to_string(),
         (_, Some(aggregate)) => {
             let function = if matches!(op, Op::Average(_)) {
@@ -100,6 +99,13 @@ impl Constraint {
 }
 
 pub fn spell(model: &Model, formula: &[Op]) -> String {
+    spell_with(model, formula, |feature| {
+        spell_name(model.name_of(feature)).into_owned()
+    })
+}
+
+/// As [`spell`], with other words for the features.
+pub fn spell_with(model: &Model, formula: &[Op], feature: impl Fn(FeatureId) -> String) -> String {
     enum Task {
         Write(&'static str),
         Spell(usize),
@@ -122,7 +128,7 @@ pub fn spell(model: &Model, formula: &[Op]) -> String {
         let op = &formula[position];
         let [before, between, after] = punctuation(op);
         text.push_str(before);
-        text.push_str(&operand(model, op));
+        text.push_str(&operand(model, op, &feature));
         tasks.push(Task::Write(after));
         let mut next = position;
         for index in (0..op.operands()).rev() {

@@ -11,10 +11,11 @@
 //! | final check and answer | `answer/` | the configuration, tested against the model itself |
 //! | explanation | `explain/` | for an infeasible request, the demands and rules that clash |
 //!
-//! `preview/`, `propagate/`, `validate/`, `tradeoff/` and `lp/` answer the other kinds of question with the same stages.
+//! `preview/`, `propagate/`, `validate/`, `tradeoff/`, `check/` and `lp/` answer the other kinds of question with the same stages.
 
 mod algorithm;
 mod answer;
+mod check;
 mod explain;
 mod lower;
 mod lp;
@@ -34,7 +35,8 @@ mod tuning;
 mod validate;
 
 pub use answer::{Answer, Found, Status};
-pub use explain::{Conflict, RuleKind};
+pub use check::{FLAW_CODES, Finding, Flaw, Report, check, quick_warnings};
+pub use explain::{Conflict, Labels, RuleKind, RuleText, wording};
 pub use lp::to_lp;
 pub use pipeline::solve;
 pub use prepared::{Derived, Prepared};

@@ -234,6 +234,24 @@ pub mod propagation {
     pub const PARTS_OF_FEATURE_STEPS: u64 = 8;
 }
 
+/// Looking for flaws in a model.
+pub mod checking {
+    /// What the passes that prove features forced may take, and again the searches for witnesses: some seconds each.
+    pub const DECIDING_STEPS: u64 = 3_000_000_000;
+    /// A witness need not be the one that settles the most suspicions. One that settles a fair share comes far sooner.
+    pub const WITNESS_GAP: f64 = 0.5;
+    /// The rules are named for this many flaws, since each takes an encoding of the model...
+    pub const MOST_EXPLAINED: usize = 50;
+    /// ...and for no more after these steps.
+    pub const EXPLAINING_STEPS: u64 = 1_000_000_000;
+    /// Each clash of defaults takes a conflict's search.
+    pub const MOST_CLASHES: usize = 10;
+    /// An upload looks for flaws in a graph up to this size, which takes a few hundredths of a second...
+    pub const LARGEST_GRAPH_AT_UPLOAD: u64 = 1_000_000;
+    /// ...and spends at most these steps on proving features forced.
+    pub const UPLOAD_STEPS: u64 = 5_000_000;
+}
+
 /// Tracing the objective against a limit.
 pub mod tradeoff {
     /// Placing spare points may take as many steps as the even levels did, and these: a few hundredths of a second.

@@ -26,8 +26,8 @@ fn solve_prints_a_tree_and_the_totals_against_the_limits() {
     let expected = "\
 System
 ├─ Camera
-│  └─ Zoom
-├─ Format
+│  └─ Zoom lens [Zoom]
+├─ Image format [Format]
 │  └─ JPEG
 │     └─ Coarse
 └─ Algorithm

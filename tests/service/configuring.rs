@@ -23,7 +23,7 @@ fn a_conflict_quotes_the_rules_as_written_and_no_others() {
         &model.solve(r#"{"maximize": "cost", "include": ["RAW", "Fine"]}"#)["conflict"]["rules"];
     assert_eq!(
         *rules,
-        json!([{"kind": "group", "text": r#""Format" takes exactly one of "JPEG" and "RAW""#, "message": null, "features": ["Format", "JPEG", "RAW"]}])
+        json!([{"kind": "group", "text": r#""Image format" takes exactly one of "JPEG" and "RAW""#, "message": null, "features": ["Format", "JPEG", "RAW"]}])
     );
 }
 
@@ -40,7 +40,7 @@ fn a_conflict_says_how_far_a_limit_must_move() {
     // A camera at 45, and PCA at 40.
     assert!(
         message(r#"{"maximize": "cpu", "limits": {"cost": 80.5, "staff": 9}}"#).contains(
-            r#"at most 80.5. The maximum of "cost" must rise by 4.5, to 85. That is because of"#
+            r#"at most 80.5 €. The maximum of "cost" must rise by 4.5 €, to 85 €. That is because of"#
         )
     );
     assert!(
@@ -106,8 +106,8 @@ fn violations_are_in_plain_words() {
         r#""Algorithm" takes exactly one of "PCA", "LDA" and "Bayesian", but none is selected."#,
         r#""JPEG" takes exactly one of "Coarse" and "Fine", but has 2: "Coarse" and "Fine"."#,
         r#""System" always comes with "Camera", which is not selected."#,
-        r#""Zoom" is part of "Camera", and cannot be selected without it."#,
-        r#"The rule Liveness => Infrared is broken with "Liveness" and without "Infrared"."#,
+        r#""Zoom lens" is part of "Camera", and cannot be selected without it."#,
+        r#"The rule Liveness => "Infrared lamp" is broken with "Liveness" and without "Infrared lamp"."#,
         r#"The total "cost" is 85 €, above the maximum of 80 €."#,
     ];
     assert_eq!(messages, expected);
@@ -123,7 +123,7 @@ fn counts_must_agree_with_instances() {
     request["counts"]["Zoom"] = json!(2);
     assert_eq!(
         model.ask("validate", &request).expect(200)["violations"][0]["message"],
-        r#"The count of "Zoom" is given as 2, but the selection has 1."#
+        r#"The count of "Zoom lens" is given as 2, but the selection has 1."#
     );
     let denied = json!({"selected": request["selected"], "counts": {"Zoom": 0}});
     assert_eq!(model.ask("validate", denied).expect(200)["valid"], false);

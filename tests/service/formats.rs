@@ -622,7 +622,10 @@ fn a_uvl_file_that_fails_with_escapes_is_read_without_them() {
         selected(&mixed),
         json!(["19\" rack", "p.R", "p.C:\\", "p.D:\\\\"])
     );
-    assert_eq!(warning_codes(&server.upload(mixed)), ["import_by_name"]);
+    assert_eq!(
+        warning_codes(&server.upload(mixed)),
+        ["import_by_name", "forced_feature"]
+    );
     let source = "imports\n P as \"p\\\"\nfeatures\n \"p\\\".\"a\\\\b\"";
     let both = json!({"source": source, "imports": {"P.uvl": "features\n \"a\\\\b\""}});
     assert_eq!(selected(&both.to_string()), json!(["p\\.a\\\\b"]));

@@ -3,7 +3,9 @@
 mod access;
 mod catalogue_json;
 mod catalogue_properties;
+mod checking;
 mod command_line;
+mod command_questions;
 mod configuring;
 mod formats;
 mod harness;
@@ -26,4 +28,5 @@ mod storage;
 mod tables;
 mod uvl_numbers;
 mod values;
+mod words;
 mod workbooks;

@@ -376,7 +376,7 @@ fn a_catalogue_with_no_product_names_the_rows_that_clash() {
     );
     let detail = problem["detail"].as_str().unwrap();
     assert!(
-        detail.contains(r#"!Pro (See row 3 of "more.csv". Sold out)"#),
+        detail.contains(r#"Sold out (!Pro. See row 3 of "more.csv")"#),
         "{detail}"
     );
 }

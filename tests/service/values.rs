@@ -231,8 +231,8 @@ Desk
 ├─ Top = 1.5
 └─ Drawers = 3
 
-Three drawers: price -30
-Oak offer: price -25
+Three drawers: price -30 €
+Oak offer: price -25 €
 
 attribute  total  limit
 price (€)    560

@@ -63,11 +63,9 @@ pub enum RuleKind {
     Unavailable,
 }
 
-impl<'a> Conflict<'a> {
-    pub(super) fn new(model: &'a Model, conflict: solve::Conflict) -> Conflict<'a> {
-        let part = conflict.part;
-        let limited = part.limits.iter().map(|limit| limit.attribute);
-        let rules = conflict.rules.into_iter().map(|rule| Rule {
+impl<'a> Rule<'a> {
+    pub(super) fn new(model: &'a Model, rule: solve::RuleText) -> Rule<'a> {
+        Rule {
             kind: match rule.kind {
                 solve::RuleKind::Constraint => RuleKind::Constraint,
                 solve::RuleKind::Tree => RuleKind::Group,
@@ -77,7 +75,18 @@ impl<'a> Conflict<'a> {
             message: rule.message,
             text: rule.text,
             features: names(model, rule.features),
-        });
+        }
+    }
+}
+
+impl<'a> Conflict<'a> {
+    pub(super) fn new(model: &'a Model, conflict: solve::Conflict) -> Conflict<'a> {
+        let part = conflict.part;
+        let limited = part.limits.iter().map(|limit| limit.attribute);
+        let rules = conflict
+            .rules
+            .into_iter()
+            .map(|rule| Rule::new(model, rule));
         Conflict {
             include: names(model, part.include),
             exclude: names(model, part.exclude),

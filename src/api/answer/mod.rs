@@ -5,6 +5,7 @@
 mod adjustment;
 mod alternative;
 mod changes;
+mod check;
 mod conflict;
 mod instances;
 mod named;
@@ -16,6 +17,7 @@ mod validate;
 pub use adjustment::Adjustment;
 pub use alternative::Alternative;
 pub use changes::Changes;
+pub use check::{CheckAnswer, Finding, FindingKind};
 pub use conflict::{Conflict, Rule, RuleKind};
 pub use instances::{Instance, Instances};
 pub use named::{ByName, Selected};

@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use indexmap::{IndexMap, IndexSet};
 use serde::Deserialize;
 
-use super::context::invalid;
+use super::context::{Context, invalid};
 use super::names::Names;
 use crate::formats::json::Exact;
-use crate::model::{Decimal, FeatureId, IdVec, Model, Result, filled};
+use crate::model::{Caps, Decimal, FeatureId, IdVec, Model, Result, filled};
 use crate::solve;
 
 /// What a customer had chosen, or `{"default": true}`. It need not be valid, and may name what the model lacks.
@@ -44,6 +44,11 @@ impl Basket {
             selected: Some(features.into_iter().collect()),
             ..BasketFields::default()
         })
+    }
+
+    pub(crate) fn parse(json: &[u8], caps: &Caps) -> Result<Basket> {
+        let (fields, _) = Context::parse(json, caps, |root| root.read())?;
+        Ok(Basket(fields))
     }
 
     /// The model's defaults. Nothing can be added to them.

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::demands::Limit;
 use super::propagate::{PropagateFields, PropagateRequest};
+use crate::model::{Caps, Result};
 
 /// Demands that are kept whole if they can be, and dropped whole if not. See [`prefer`](crate::SolveRequest::prefer).
 #[derive(Clone, Debug, Default)]
@@ -14,6 +15,10 @@ impl Wish {
     /// A wish for nothing yet.
     pub fn new() -> Wish {
         Wish::default()
+    }
+
+    pub(crate) fn parse(json: &[u8], caps: &Caps) -> Result<Wish> {
+        PropagateRequest::parse(json, caps).map(Wish)
     }
 
     /// As [`SolveRequest::include`](crate::SolveRequest::include).

@@ -1,11 +1,16 @@
 //! Puts the model's rules into words.
 
+use indexmap::IndexSet;
+
+use super::labels::Labels;
 use crate::graph::Rule;
 use crate::model::{
-    Adjustment, Bounds, FeatureId, Group, GroupKind, Model, Table, TableKind, Violation, shown,
+    Adjustment, Bounds, FeatureId, Group, GroupKind, Table, TableKind, Violation, shown,
 };
 
 const MOST_RULES_IN_A_SENTENCE: usize = 6;
+/// With more rules of the tree than this, a sentence only counts them, unless it has no others to name.
+const MOST_PLAIN_RULES: usize = 3;
 const MOST_CHARACTERS_OF_A_RULE: usize = 300;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -21,7 +26,10 @@ pub enum RuleKind {
 #[derive(Debug, Default)]
 pub struct RuleText {
     pub kind: RuleKind,
+    /// A constraint as it was written, or any other rule in words.
     pub text: String,
+    /// A constraint with labels in place of names, if that differs.
+    pub labelled: Option<String>,
     /// What the author wants a customer to be told.
     pub message: Option<String>,
     /// What its author may need to find it, such as its row in a sheet.
@@ -31,22 +39,22 @@ pub struct RuleText {
 }
 
 impl RuleText {
-    pub fn new(model: &Model, rule: Rule) -> RuleText {
-        let name = |feature| shown(model.name_of(feature));
+    pub fn new(labels: &Labels, rule: Rule) -> RuleText {
+        let model = labels.model;
+        let name = |feature| labels.shown(feature);
         match rule {
-            Rule::Constraint(constraint) => RuleText {
-                kind: RuleKind::Constraint,
-                message: model.constraints[constraint]
-                    .message
-                    .as_deref()
-                    .map(str::to_owned),
-                description: model.constraints[constraint]
-                    .description
-                    .as_deref()
-                    .map(str::to_owned),
-                text: model.constraints[constraint].wording(model),
-                features: model.constraints[constraint].features(),
-            },
+            Rule::Constraint(constraint) => {
+                let constraint = &model.constraints[constraint];
+                let text = constraint.wording(model);
+                RuleText {
+                    kind: RuleKind::Constraint,
+                    labelled: Some(labels.formula(constraint)).filter(|own| *own != text),
+                    text,
+                    message: constraint.message.as_deref().map(str::to_owned),
+                    description: constraint.description.as_deref().map(str::to_owned),
+                    features: constraint.features(),
+                }
+            }
             Rule::Mandatory(feature) => {
                 let parent = model.feature(feature).parent.unwrap_or(FeatureId::ROOT);
                 let text = format!("{} always comes with {}", name(parent), name(feature));
@@ -57,7 +65,7 @@ impl RuleText {
                 let text = format!("{} comes {times} times", name(feature));
                 RuleText::of_tree(text, vec![feature])
             }
-            Rule::Group(group) => RuleText::of_group(model, &model.groups[group]),
+            Rule::Group(group) => RuleText::of_group(labels, &model.groups[group]),
             Rule::Range(feature) => {
                 let range = model
                     .catalogue
@@ -75,12 +83,12 @@ impl RuleText {
                 let Adjustment { name, when, .. } = &model.catalogue.adjustments[adjustment];
                 RuleText {
                     kind: RuleKind::Constraint,
-                    text: format!("{} applies when {}", shown(name), when.wording(model)),
+                    text: format!("{} applies when {}", shown(name), labels.formula(when)),
                     features: when.features(),
                     ..RuleText::default()
                 }
             }
-            Rule::Table(table) => RuleText::of_table(model, &model.catalogue.tables[table]),
+            Rule::Table(table) => RuleText::of_table(labels, &model.catalogue.tables[table]),
             Rule::Unavailable(feature) => RuleText {
                 kind: RuleKind::Unavailable,
                 text: format!("{} is unavailable", name(feature)),
@@ -90,7 +98,7 @@ impl RuleText {
         }
     }
 
-    fn of_table(model: &Model, table: &Table) -> RuleText {
+    fn of_table(labels: &Labels, table: &Table) -> RuleText {
         let subject = match &table.name {
             Some(name) => format!("the table {}", shown(name)),
             None => "a table".to_owned(),
@@ -99,24 +107,24 @@ impl RuleText {
             TableKind::Allowed => "allows only",
             TableKind::Forbidden => "forbids",
         };
-        let columns = model.listed(table.columns());
+        let columns = labels.listed(table.columns());
         RuleText {
             kind: RuleKind::Table,
             text: format!("{subject} {verb} certain combinations of {columns}"),
             message: table.message.clone(),
-            description: None,
             features: table.columns().to_vec(),
+            ..RuleText::default()
         }
     }
 
-    fn of_group(model: &Model, group: &Group) -> RuleText {
+    fn of_group(labels: &Labels, group: &Group) -> RuleText {
         let amount = match group.kind {
             GroupKind::Alternative => "exactly one".to_owned(),
             GroupKind::Cardinality(bounds) => amount(bounds),
             _ => "at least one".to_owned(),
         };
-        let parent = shown(model.name_of(group.parent));
-        let members = model.listed(&group.members);
+        let parent = labels.shown(group.parent);
+        let members = labels.members(&group.members);
         let features = [&[group.parent], &group.members[..]].concat();
         RuleText::of_tree(format!("{parent} takes {amount} of {members}"), features)
     }
@@ -130,17 +138,33 @@ impl RuleText {
         }
     }
 
-    /// The rule, and after it the author's message.
-    fn shortened(&self) -> String {
-        let text = shortened(&self.text);
-        match &self.message {
-            Some(message) => format!("{text} ({})", shortened(message.trim_end_matches('.'))),
-            None => text,
+    /// Whether it only says what the tree shows anyway.
+    pub(super) fn is_plain(&self) -> bool {
+        self.kind == RuleKind::Tree
+    }
+
+    /// The rule as a message has it.
+    pub fn words(&self) -> String {
+        shortened(self.labelled.as_ref().unwrap_or(&self.text))
+    }
+
+    /// The author's message, the rule, and where to find it.
+    fn words_for_author(&self) -> String {
+        let brief = |text: &String| shortened(text.trim_end_matches('.'));
+        let words = self.words();
+        match (
+            self.message.as_ref().map(brief),
+            self.description.as_ref().map(brief),
+        ) {
+            (Some(message), Some(place)) => format!("{message} ({words}. {place})"),
+            (Some(message), None) => format!("{message} ({words})"),
+            (None, Some(place)) => format!("{words} ({place})"),
+            (None, None) => words,
         }
     }
 }
 
-fn shortened(text: &str) -> String {
+pub fn shortened(text: &str) -> String {
     match text.char_indices().nth(MOST_CHARACTERS_OF_A_RULE) {
         Some((end, _)) => format!("{}…", &text[..end]),
         None => text.to_owned(),
@@ -156,10 +180,31 @@ fn amount(Bounds { min, max }: Bounds) -> String {
     }
 }
 
-/// `this rule: …` or `these rules: …; …`.
-pub fn sentence(rules: &[RuleText]) -> String {
-    let named = rules.iter().take(MOST_RULES_IN_A_SENTENCE);
-    let mut texts: Vec<String> = named.map(RuleText::shortened).collect();
+/// The authors' messages as sentences, each once.
+pub fn messages(rules: &[RuleText]) -> Vec<String> {
+    let all = rules.iter().filter_map(|rule| rule.message.as_deref());
+    let distinct: IndexSet<&str> = all.map(str::trim).filter(|own| !own.is_empty()).collect();
+    let closed = |message: &str| {
+        let message = shortened(message);
+        let is_open = !message.ends_with(['.', '!', '?', '…', '。']);
+        message + if is_open { "." } else { "" }
+    };
+    let first = distinct.into_iter().take(MOST_RULES_IN_A_SENTENCE);
+    first.map(closed).collect()
+}
+
+/// `this rule: …` or `these rules: …; …`. The rules of the tree must come last.
+pub fn sentence(rules: &[&RuleText], words: impl Fn(&RuleText) -> String) -> String {
+    let plain = rules.iter().filter(|rule| rule.is_plain()).count();
+    let worth_naming = match rules.len() - plain {
+        _ if plain <= MOST_PLAIN_RULES => rules.len(),
+        0 => MOST_PLAIN_RULES,
+        telling => telling,
+    };
+    let named = rules
+        .iter()
+        .take(worth_naming.min(MOST_RULES_IN_A_SENTENCE));
+    let mut texts: Vec<String> = named.map(|rule| words(rule)).collect();
     if rules.len() > texts.len() {
         texts.push(format!("and {} more", rules.len() - texts.len()));
     }
@@ -171,15 +216,10 @@ pub fn sentence(rules: &[RuleText]) -> String {
 }
 
 /// As [`sentence`], for the model's author: the rules that say where to find them come first, and say it.
-pub fn sentence_for_author(mut rules: Vec<RuleText>) -> String {
+pub fn sentence_for_author(rules: impl AsRef<[RuleText]>) -> String {
+    let mut rules = Vec::from_iter(rules.as_ref());
     rules.sort_by_key(|rule| rule.description.is_none());
-    for rule in &mut rules {
-        if let Some(description) = rule.description.take() {
-            let message = rule.message.take().unwrap_or_default();
-            rule.message = Some(format!("{description} {message}").trim_end().to_owned());
-        }
-    }
-    sentence(&rules)
+    sentence(&rules, RuleText::words_for_author)
 }
 
 /// `None` for what holds in any model: that the root is selected, and each feature's parent.

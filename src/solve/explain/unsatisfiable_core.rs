@@ -3,6 +3,7 @@
 //! Where the clauses alone clash, the SAT solver names the rules. Where arithmetic plays a part, the core is grown from
 //! nothing, by adding the rules that each answer breaks until there is no answer.
 
+use super::labels::Labels;
 use super::rule_text::{RuleText, broken_rule};
 use super::shrink::shrink;
 use crate::graph::{Encoding, Focus, Lit, Mark, Meter, Rule, Sat, Slots, Var, compile};
@@ -13,6 +14,8 @@ use crate::solve::request::{Count, Demands, Objective};
 use crate::solve::tuning::explaining as tuning;
 
 /// The demands must be infeasible. On a large model the list may be incomplete.
+///
+/// The rules that tell a reader most come first: those with a message, and last those of the tree.
 pub fn clashing_rules(
     model: &Model,
     slots: &Slots,
@@ -28,7 +31,10 @@ pub fn clashing_rules(
         meter,
     };
     let core = search.core().into_iter();
-    core.map(|rule| RuleText::new(model, rule)).collect()
+    let labels = Labels::new(model);
+    let mut rules: Vec<RuleText> = core.map(|rule| RuleText::new(&labels, rule)).collect();
+    rules.sort_by_key(|rule| (rule.message.is_none(), rule.is_plain()));
+    rules
 }
 
 struct CoreSearch<'a> {

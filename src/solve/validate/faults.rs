@@ -2,7 +2,7 @@
 
 use super::arrange::Counts;
 use crate::model::{Configuration, ConstraintId, FeatureId, Model, Totals, Violation, shown};
-use crate::solve::explain::{RuleText, broken_rule};
+use crate::solve::explain::{Labels, RuleText, broken_rule};
 use crate::solve::request::Limit;
 
 /// In each of its constructors, `held` is what the configuration has.
@@ -16,20 +16,18 @@ pub struct Fault {
 
 impl Fault {
     pub fn of_violation(
-        model: &Model,
+        labels: &Labels,
         violation: Violation,
         configuration: &Configuration,
         held: &Counts,
     ) -> Fault {
-        let name = |feature| shown(model.name_of(feature));
-        let rule = broken_rule(violation).map(|rule| RuleText::new(model, rule));
-        let RuleText {
-            text,
-            message,
-            mut features,
-            ..
-        } = rule.unwrap_or_default();
-        if let Some(message) = message {
+        let model = labels.model;
+        let name = |feature| labels.shown(feature);
+        let rule = broken_rule(violation).map(|rule| RuleText::new(labels, rule));
+        let rule = rule.unwrap_or_default();
+        let text = rule.labelled.unwrap_or(rule.text);
+        let mut features = rule.features;
+        if let Some(message) = rule.message {
             return Fault {
                 message,
                 features,
@@ -48,7 +46,7 @@ impl Fault {
                 let [child, parent] = [feature, parent].map(name);
                 format!("{child} is part of {parent}, and cannot be selected without it.")
             }
-            Violation::Value { feature } => wrong_value(model, feature, configuration, held),
+            Violation::Value { feature } => wrong_value(labels, feature, configuration, held),
             Violation::Unavailable { .. } => format!("{text}, but is selected."),
             Violation::Table { .. } => {
                 let children = features.iter().flat_map(|&column| model.children(column));
@@ -56,7 +54,7 @@ impl Fault {
                     children.filter(|child| held.contains_key(child)).collect();
                 format!(
                     "The combination of {} does not fit: {text}.",
-                    model.listed(&selected)
+                    labels.listed(&selected)
                 )
             }
             Violation::MandatoryMissing { .. } => format!("{text}, which is not selected."),
@@ -65,10 +63,10 @@ impl Fault {
             Violation::Group { selected, .. } => {
                 let mut members = features[1..].to_vec();
                 members.retain(|member| held.contains_key(member));
-                format!("{text}, but has {selected}: {}.", model.listed(&members))
+                format!("{text}, but has {selected}: {}.", labels.members(&members))
             }
             Violation::Constraint { constraint } => {
-                let circumstances = circumstances(model, &features, held);
+                let circumstances = circumstances(labels, &features, held);
                 let reason = reason(model, constraint);
                 format!("The rule {text} is broken{circumstances}.{reason}")
             }
@@ -82,7 +80,7 @@ impl Fault {
 
     /// `None` if the feature has the expected number of instances.
     pub fn of_count(
-        model: &Model,
+        labels: &Labels,
         feature: FeatureId,
         expected: u32,
         held: &Counts,
@@ -91,7 +89,7 @@ impl Fault {
         if count == expected {
             return None;
         }
-        let name = shown(model.name_of(feature));
+        let name = labels.shown(feature);
         Some(Fault {
             message: format!(
                 "The count of {name} is given as {expected}, but the selection has {count}."
@@ -113,16 +111,15 @@ impl Fault {
             return None;
         };
         let name = model.attributes.name(attribute);
-        let unit = model.units.get(name);
-        let unit = unit.map_or_else(String::new, |unit| format!(" {unit}"));
-        let name = shown(name);
         let total = model.attributes.decimal(attribute, totals[attribute]);
+        let [total, end] = [total, end].map(|number| model.with_unit(name, number));
+        let name = shown(name);
         let adds = |&feature: &FeatureId| {
             model.attributes.get(feature, attribute).unwrap_or(0) != 0
                 || model.catalogue.varies(feature, attribute)
         };
         Some(Fault {
-            message: format!("The total {name} is {total}{unit}, {position} of {end}{unit}."),
+            message: format!("The total {name} is {total}, {position} of {end}."),
             features: held.keys().copied().filter(adds).collect(),
             is_authors: false,
         })
@@ -130,13 +127,13 @@ impl Fault {
 }
 
 fn wrong_value(
-    model: &Model,
+    labels: &Labels,
     feature: FeatureId,
     configuration: &Configuration,
     held: &Counts,
 ) -> String {
-    let name = shown(model.name_of(feature));
-    let range = &model.catalogue.ranges[&feature];
+    let name = labels.shown(feature);
+    let range = &labels.model.catalogue.ranges[&feature];
     match configuration.value(feature) {
         None => format!("{name} is selected, but has no value. It takes {range}."),
         Some(value) if held.contains_key(&feature) => {
@@ -147,15 +144,15 @@ fn wrong_value(
 }
 
 /// Such as ` with "A" and without "B"`.
-fn circumstances(model: &Model, features: &[FeatureId], held: &Counts) -> String {
+fn circumstances(labels: &Labels, features: &[FeatureId], held: &Counts) -> String {
     let is_selected = |feature: &FeatureId| held.contains_key(feature);
     let (selected, unselected): (Vec<_>, Vec<_>) = features.iter().copied().partition(is_selected);
     let mut phrases = Vec::new();
     if !selected.is_empty() {
-        phrases.push(format!(" with {}", model.listed(&selected)));
+        phrases.push(format!(" with {}", labels.listed(&selected)));
     }
     if !unselected.is_empty() {
-        phrases.push(format!(" without {}", model.listed(&unselected)));
+        phrases.push(format!(" without {}", labels.listed(&unselected)));
     }
     phrases.join(" and")
 }

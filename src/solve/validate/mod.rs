@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 
 use indexmap::IndexSet;
 
+use super::explain::Labels;
 use super::prepared::Prepared;
 use super::request::{Count, Demands, Limit, Objective, ValueSpan};
 use super::tuning::validation::ARRANGING_STEPS;
@@ -59,16 +60,17 @@ pub fn validate(
 
     let totals = assessment.totals;
     let held = BTreeMap::from_iter(configuration.counts());
+    let labels = Labels::new(model);
     let mut faults = Vec::new();
     for violation in IndexSet::<_>::from_iter(assessment.violations) {
-        let mut fault = Fault::of_violation(model, violation, &configuration, &held);
+        let mut fault = Fault::of_violation(&labels, violation, &configuration, &held);
         if arrangement.is_guess && !fault.is_authors {
             fault.message += SHARED_OUT_NOTE;
         }
         faults.push(fault);
     }
     for (feature, count) in expected_counts(&stated, counts, &held) {
-        faults.extend(Fault::of_count(model, feature, count, &held));
+        faults.extend(Fault::of_count(&labels, feature, count, &held));
     }
     for limit in limits {
         faults.extend(Fault::of_limit(model, limit, &totals, &held));
