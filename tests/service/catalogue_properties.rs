@@ -5,9 +5,10 @@ use serde_json::json;
 use crate::harness::Blame;
 use crate::oracle::random::Mix;
 use crate::oracle::random_catalogue;
-use crate::promises::{self, Case, Family, for_each_model, request};
+use crate::promises::{Case, Family, for_each_model, request};
+use crate::properties::test_every_promise;
 
-const FAMILY: Family = Family {
+pub const FAMILY: Family = Family {
     mix: |seed| Mix {
         has_cardinality: seed % 3 == 1,
         has_arithmetic: seed % 2 == 1,
@@ -16,40 +17,7 @@ const FAMILY: Family = Family {
     model: random_catalogue::model,
 };
 
-#[test]
-fn auto_is_optimal_or_proves_that_nothing_fits() {
-    promises::auto_is_optimal_or_proves_that_nothing_fits(FAMILY);
-}
-
-#[test]
-fn every_cached_algorithm_keeps_its_promises_with_every_filter() {
-    promises::every_cached_algorithm_keeps_its_promises_with_every_filter(FAMILY);
-}
-
-#[test]
-fn mmkp_exact_is_optimal_for_the_items_that_are_listed() {
-    promises::mmkp_exact_is_optimal_for_the_items_that_are_listed(FAMILY);
-}
-
-#[test]
-fn propagate_is_exact() {
-    promises::propagate_is_exact(FAMILY);
-}
-
-#[test]
-fn validate_accepts_exactly_the_valid_selections() {
-    promises::validate_accepts_exactly_the_valid_selections(FAMILY);
-}
-
-#[test]
-fn a_tradeoff_is_a_front_of_optimal_points_from_end_to_end() {
-    promises::a_tradeoff_is_a_front_of_optimal_points_from_end_to_end(FAMILY);
-}
-
-#[test]
-fn an_export_uploads_to_the_same_configurations_whatever_the_names() {
-    promises::an_export_uploads_to_the_same_configurations_whatever_the_names(FAMILY);
-}
+test_every_promise!(FAMILY);
 
 #[test]
 fn each_value_is_counted_as_a_configuration() {

@@ -30,15 +30,16 @@ fn begin(server: &Server, path: &str, length: usize, body: &str) -> TcpStream {
     stream
 }
 
-fn begin_solve(server: &Server, (model, request): &(Stored, String)) -> TcpStream {
-    let stream = begin(
-        server,
-        &format!("{}/solve", model.path),
-        request.len(),
-        request,
-    );
+/// Returns once the only worker is busy.
+pub fn begin_work(server: &Server, model: &Stored, route: &str, request: &str) -> TcpStream {
+    let path = format!("{}/{route}", model.path);
+    let stream = begin(server, &path, request.len(), request);
     eventually(|| server.metric("workers_busy") == 1.0);
     stream
+}
+
+fn begin_solve(server: &Server, (model, request): &(Stored, String)) -> TcpStream {
+    begin_work(server, model, "solve", request)
 }
 
 fn finish(mut stream: TcpStream) -> String {

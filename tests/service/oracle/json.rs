@@ -63,6 +63,9 @@ impl Model {
             json["range"] = range.to_json();
             json["per_unit"] = amounts_json(feature.per_unit);
         }
+        if feature.is_default {
+            json["default"] = feature.default_value.map_or(json!(true), decimal);
+        }
         json
     }
 

@@ -1,14 +1,17 @@
 //! A slow, obvious reading of a feature model. It shares no code with the service.
 //!
 //! `tree` lists a small model's configurations, `formula` and `catalogue` judge them, and `json` speaks to the
-//! service. `knapsack` solves the models of `large`, which have too many configurations to list.
+//! service. `question` ranks them by a request's preferences. `knapsack` solves the models of `large`, which have too
+//! many configurations to list.
 
 pub mod arithmetic;
+pub mod basket;
 pub mod catalogue;
 mod formula;
 mod json;
 pub mod knapsack;
 pub mod large;
+pub mod question;
 pub mod random;
 pub mod random_catalogue;
 pub mod request;
@@ -38,6 +41,9 @@ pub struct Feature {
     pub tenths: Amounts,
     pub range: Option<Range>,
     pub per_unit: Amounts,
+    pub is_default: bool,
+    /// In tenths. Only a default with a range may have one.
+    pub default_value: Option<i64>,
 }
 
 #[derive(Clone)]

@@ -5,6 +5,7 @@ use fastrand::Rng;
 use super::arithmetic::Expression;
 use super::{Amount, Feature, Formula, Group, Model};
 
+const MOST_CONFIGURATIONS: f64 = 3_000.0;
 pub(super) const RELATIONS: [&str; 7] = ["<", "<=", "<=", "==", "!=", ">=", ">"];
 const CARDINALITIES: [(usize, usize); 9] = [
     (0, 0),
@@ -51,11 +52,52 @@ pub fn pick<T: Copy>(random: &mut Rng, options: &[T]) -> T {
 }
 
 pub fn model(random: &mut Rng, mix: Mix) -> Model {
+    around_a_tree(random, mix, |model, random| {
+        let size = random.usize(1..=18);
+        grow(model, None, size, random, mix);
+    })
+}
+
+/// It has a repeated feature under another.
+pub fn nested_model(random: &mut Rng, mix: Mix) -> Model {
+    around_a_tree(random, mix, |model, random| {
+        let size = random.usize(3..=9);
+        grow(model, None, size, random, mix);
+        let inner = random.usize(1..size);
+        let outer = pick(random, &model.ancestors(inner)[1..]);
+        for feature in [inner, outer] {
+            model.features[feature].cardinality = Some(pick(random, &CARDINALITIES[3..]));
+        }
+    })
+}
+
+/// A chain of up to 25 features, some of which have a leaf beside them.
+pub fn deep_model(random: &mut Rng, mix: Mix) -> Model {
+    around_a_tree(random, mix, |model, random| {
+        let once = Mix {
+            has_cardinality: false,
+            ..mix
+        };
+        let mut parent = grow(model, None, 1, random, once);
+        for _ in 0..random.usize(8..25) {
+            let leaf = random.bool();
+            let leaf = leaf.then(|| grow(model, Some(parent), 1, random, mix));
+            let next = grow(model, Some(parent), 1, random, once);
+            let kinds = ["mandatory", "optional", "alternative", "alternative", "or"];
+            let members = leaf.into_iter().chain([next]).collect();
+            let group = Group::new(pick(random, &kinds), members);
+            model.features[parent].groups.push(group);
+            parent = next;
+        }
+    })
+}
+
+/// Plants trees until one is small enough to list, and gives it constraints.
+fn around_a_tree(random: &mut Rng, mix: Mix, plant: impl Fn(&mut Model, &mut Rng)) -> Model {
     loop {
         let mut model = Model::default();
-        let size = random.usize(1..=18);
-        grow(&mut model, None, size, random, mix);
-        if model.size(0) <= 3_000.0 {
+        plant(&mut model, random);
+        if model.size(0) <= MOST_CONFIGURATIONS {
             // A request may name only the attributes that some feature has.
             for tenths in &mut model.features[0].tenths {
                 tenths.get_or_insert(0);
