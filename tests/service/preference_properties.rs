@@ -66,8 +66,10 @@ fn examine(first_seed: u64, mix: fn(u64) -> Mix, model: fn(&mut Rng, Mix) -> Mod
         }
         ask_for_previews(case, 14, random);
         ask_for_a_tradeoff(case, random);
-        if random.u8(..5) == 0 {
-            let upload = padded(case.model, random).to_string();
+        // Padding that repeats takes seconds, so it is rare.
+        let repeats = random.u8(..20) == 0;
+        if random.u8(..5) == 0 && (repeats || !case.model.is_repeated(0)) {
+            let upload = padded(case.model, repeats, random).to_string();
             let _blame = Blame(upload.clone());
             let stored = server.upload(upload);
             let case = Case { stored, ..*case };
@@ -80,16 +82,14 @@ fn examine(first_seed: u64, mix: fn(u64) -> Mix, model: fn(&mut Rng, Mix) -> Mod
 
 /// The model with a large optional part, which every request then excludes. So the service treats it as large, and the
 /// oracle can still list what is left. A part that repeats has more counts than the graph can tell apart.
-fn padded(model: &Model, random: &mut Rng) -> Value {
-    let is_repeated = model.features.iter().any(|own| own.cardinality.is_some());
-    let is_repeated = is_repeated && random.u8(..8) == 0;
+fn padded(model: &Model, repeats: bool, random: &mut Rng) -> Value {
     let size = pick(random, &[20, 20, 20, 70]);
     let options: Value = (0..size)
         .map(|at| json!({"name": format!("P{at}")}))
         .collect();
     let padding = json!({
         "name": PADDING,
-        "cardinality": is_repeated.then(|| json!({"min": 1, "max": 2})),
+        "cardinality": repeats.then(|| json!({"min": 1, "max": 2})),
         "groups": [{"kind": "optional", "features": options}],
     });
     let mut upload = model.to_json();

@@ -64,7 +64,11 @@ impl<'a> Question<'a> {
             basket,
             max_changes: is_limited.then(|| random.usize(..7)),
             objective: (random.u8(..4) > 0).then(|| Objective::random(random)),
-            then: (random.bool().then(|| tie_breaks(random))).unwrap_or_default(),
+            then: if random.bool() {
+                tie_breaks(random)
+            } else {
+                Vec::new()
+            },
         }
     }
 
