@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::harness::{Server, Stored, eventually, example, generated, number, strings};
+use crate::harness::{Server, Stored, eventually, example, flat_model, generated, number, strings};
 use crate::overload::begin_work;
 
 const RACK_OPTIONS: usize = 20;
@@ -180,6 +180,17 @@ fn when_work_runs_out_the_answer_is_valid_and_not_proven() {
         assert_valid(&model, &request, product);
         assert!(number(&product["value"]) <= number(&answer["bound"]));
     }
+}
+
+#[test]
+fn a_wish_that_there_was_no_time_for_is_not_dropped_if_the_product_meets_it() {
+    let server = Server::start(&[]);
+    let model = server.upload(flat_model(&[[1, 1, 1]; 40]));
+    let wishes = json!([{"exclude": ["F1"]}, {"include": ["F2"]}]);
+    let answer = model.solve(json!({"prefer": wishes, "minimize": "v", "time_limit_ms": 0}));
+    assert_eq!(answer["selected"], json!(["R"]));
+    assert_eq!(answer["dropped"], json!([1]));
+    assert_eq!(answer["proven"], false);
 }
 
 /// With the whole limit for each search, the previews would outlast the caller's guard against hanging.

@@ -11,12 +11,12 @@ use super::answer::{Answer, Status};
 use super::optimise::{Progress, WarmStart};
 use super::pipeline::lower_and_search;
 use super::prepared::Prepared;
-use super::request::{Algorithm, Changes, Request};
+use super::request::{Algorithm, Changes, Demands, Request};
 use super::schedule::Schedule;
 use super::series::{Budget, Series, Settled};
 use super::tuning::series::{BASE_TIME_PARTS, PREVIEW_STEPS};
 use crate::graph::Meter;
-use crate::model::{Decimal, FeatureId, Model, Result, Totals};
+use crate::model::{Decimal, FeatureId, Result, Totals};
 
 /// What all the previews of one request may name together: some tens of megabytes of JSON.
 const MOST_NAMES: usize = 2_000_000;
@@ -89,7 +89,7 @@ pub fn preview(
         prepared,
         request: &request,
         budget: Budget::new(prepared, &request, PREVIEW_STEPS, meter),
-        check_steps: check_steps(&prepared.model, prepared.slots.len()),
+        check_steps: check_steps(prepared, &request),
     };
     let schedule = previewer.budget.schedule();
     schedule.allow_one_of(BASE_TIME_PARTS);
@@ -125,12 +125,17 @@ pub fn preview(
     Ok(in_order)
 }
 
-/// About what the final check of one product takes.
-fn check_steps(model: &Model, slots: usize) -> u64 {
+/// About what the final check of one product takes, against the model and against the request.
+fn check_steps(prepared: &Prepared, request: &Request) -> u64 {
+    let model = &prepared.model;
+    let slots = prepared.slots.len();
+    let size = |own: &Demands| own.as_counts().count() + own.values.len() + own.limits.len();
+    let wishes = request.preferences.wishes.iter();
+    let demands: usize = wishes.chain([&request.demands]).map(size).sum();
     let terms = model.constraints.iter().map(|own| own.formula.len());
     let catalogue = &model.catalogue;
     let rules = catalogue.tables.len() + catalogue.adjustments.len() + catalogue.ranges.len();
-    (1_000 + 10 * slots + terms.sum::<usize>() + 200 * rules) as u64
+    (1_000 + 10 * (slots + demands) + terms.sum::<usize>() + 200 * rules) as u64
 }
 
 struct Previewer<'a> {
@@ -204,5 +209,25 @@ impl Previewer<'_> {
         let preview = Preview::from(Answer::checked(self.prepared, request, settled, meter)?);
         meter.spend(self.check_steps + STEPS_A_NAME * preview.names() as u64);
         Ok(preview)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solve::testing::Case;
+
+    /// Otherwise many previews under long wishes could hold a worker for minutes, within their budget.
+    #[test]
+    fn each_preview_is_charged_for_the_demands_that_it_is_checked_against() {
+        let mut case = Case::all(1).next().unwrap();
+        let mut request = case.request();
+        let before = check_steps(&case.prepared, &request);
+        let wish = Demands {
+            include: vec![FeatureId::ROOT; 1_000],
+            ..Demands::default()
+        };
+        request.preferences.wishes = vec![wish; 200];
+        assert!(check_steps(&case.prepared, &request) >= before + 200_000);
     }
 }

@@ -109,7 +109,7 @@ impl<'a> Series<'a> {
         if let Some(wanted) = wanted {
             self.add_alternatives(&mut best, wanted);
         }
-        best.dropped = self.dropped.clone();
+        best.dropped = self.not_kept_by(&best);
         best.is_proven &= self.are_drops_proven;
         best
     }

@@ -4,7 +4,7 @@
 //! drops the wishes that clash by pins alone, and proposes the others. If the path or an earlier solution bears the
 //! proposal out, no search is needed. A proposal that fails is tried again in halves.
 
-use super::Series;
+use super::{Series, Settled};
 use crate::graph::Mark;
 use crate::solve::lower::{Goal, Measure, Query, lower};
 use crate::solve::optimise::{Feasibility, WarmStart, is_solution, optimise};
@@ -82,12 +82,35 @@ impl<'a> Series<'a> {
         Some(())
     }
 
+    /// The dropped wishes, less those that were dropped for want of work and that all the products meet anyway.
+    pub(super) fn not_kept_by(&self, settled: &Settled) -> Vec<usize> {
+        let mut dropped = self.dropped.clone();
+        if self.are_drops_proven {
+            return dropped;
+        }
+        let products = settled.progress.incumbent.iter();
+        let products = products.chain(&settled.alternatives);
+        let mut selections: Vec<Vec<Mark>> = products.map(|own| own.marks.clone()).collect();
+        selections.iter_mut().for_each(|own| own.sort_unstable());
+        dropped.retain(|&place| {
+            let is_met = |wish: Query| selections.iter().all(|own| wish.is_met_by(own));
+            !self.lowered_wish(place).is_some_and(is_met)
+        });
+        dropped
+    }
+
+    /// `None` if nothing can meet it.
+    fn lowered_wish(&self, place: usize) -> Option<Query<'a>> {
+        let Query { model, slots, .. } = self.query;
+        let demands = &self.request.preferences.wishes[place];
+        lower(model, slots, &[], &NO_OBJECTIVE, demands)
+    }
+
     /// A wish that nothing can meet is dropped at once.
     fn lowered_wishes(&mut self) -> Vec<Wish<'a>> {
-        let Query { model, slots, .. } = self.query;
         let mut wishes = Vec::new();
-        for (place, demands) in self.request.preferences.wishes.iter().enumerate() {
-            match lower(model, slots, &[], &NO_OBJECTIVE, demands) {
+        for place in 0..self.request.preferences.wishes.len() {
+            match self.lowered_wish(place) {
                 Some(query) => wishes.push(Wish { place, query }),
                 None => self.dropped.push(place),
             }
