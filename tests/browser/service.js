@@ -1,9 +1,11 @@
 //! Starts the built service and a headless Chromium for the page's tests.
 
+import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { existsSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
+import axe from "axe-core";
 import { chromium } from "playwright-core";
 
 export async function startService(...flags) {
@@ -26,4 +28,13 @@ export function startBrowser() {
     executablePath: process.env.CHROMIUM ?? candidates.find(existsSync),
     args: ["--disable-quic"],
   });
+}
+
+/** Evaluating the source is not subject to the page's content security policy, as a script element would be. */
+export async function expectAccessible(page) {
+  await page.evaluate(axe.source);
+  const options = { preload: false, rules: { "label-content-name-mismatch": { enabled: true } } };
+  const { violations } = await page.evaluate((options) => window.axe.run(options), options);
+  const findings = violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`));
+  assert.deepEqual(findings, []);
 }
