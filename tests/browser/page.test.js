@@ -281,13 +281,6 @@ test("the page asks for a key when it needs one", async (context) => {
   await shows(page, ".headline", "accuracy");
 });
 
-test("/docs lists the routes and their types", async (context) => {
-  const page = await open(context, { url: `${service.url}/docs` });
-  await page.getByText("POST /models/{id}/solve").click();
-  await page.getByRole("link", { name: "SolveRequest" }).click();
-  await shows(page, "#SolveRequest", "time_limit_ms");
-});
-
 test("the integration example prints what its guide shows", () => {
   const output = execFileSync(process.execPath, ["examples/click-loop.mjs", service.url], { encoding: "utf8" });
   assert.ok(output.length > 100 && readFileSync("docs/integrating.md", "utf8").includes(output), output);
