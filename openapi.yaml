@@ -12,6 +12,7 @@ paths:
       tags:
       - models
       summary: List models, the newest first
+      description: Where keys are set, a caller with none must give `name`, and finds only public models, at most 100 to a page.
       operationId: list
       parameters:
       - name: name
@@ -140,6 +141,12 @@ paths:
         schema:
           type: string
           pattern: ^(refuse|skip)$
+      - name: public
+        in: query
+        description: Lets anyone read and query the model, with no key. All in it is then visible. It is never inherited
+        required: false
+        schema:
+          type: boolean
       - name: unavailable
         in: query
         description: The features that cannot be selected, in place of the base's list. An empty value clears that
@@ -1346,6 +1353,11 @@ components:
           items:
             type: string
           description: The features that cannot be selected.
+        public:
+          type:
+          - boolean
+          - 'null'
+          description: Lets anyone read and query the model, with no key. All in it is then visible. It is never inherited or exported.
         max_value:
           type:
           - number
@@ -1750,6 +1762,11 @@ components:
           items:
             type: string
           description: The features that cannot be selected.
+        public:
+          type:
+          - boolean
+          - 'null'
+          description: Lets anyone read and query the model, with no key. All in it is then visible. It is never inherited or exported.
         max_value:
           type:
           - number
@@ -2004,6 +2021,11 @@ components:
           items:
             type: string
           description: The features that cannot be selected.
+        public:
+          type:
+          - boolean
+          - 'null'
+          description: Lets anyone read and query the model, with no key. All in it is then visible. It is never inherited or exported.
         flatten:
           oneOf:
           - $ref: '#/components/schemas/Flatten'
@@ -2756,6 +2778,7 @@ components:
       - name
       - format
       - created_at
+      - public
       - features
       - constraints
       - attributes
@@ -2784,6 +2807,9 @@ components:
         created_at:
           type: string
           format: date-time
+        public:
+          type: boolean
+          description: Callers with no key may read and query it.
         features:
           type: integer
           minimum: 0

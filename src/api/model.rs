@@ -47,6 +47,7 @@ impl Model {
             format: "json",
             flatten: None,
             warnings: Vec::new(),
+            is_public: false,
         };
         Model {
             loaded,

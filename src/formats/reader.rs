@@ -21,6 +21,8 @@ pub struct Loaded {
     pub format: &'static str,
     pub flatten: Option<FlattenOptions>,
     pub warnings: Vec<Warning>,
+    #[cfg_attr(not(feature = "server"), expect(dead_code))]
+    pub is_public: bool,
 }
 
 pub fn read(opened: Opened, base: Option<Base>, fetch: Fetch, stop: &Stop) -> Result<Loaded> {
@@ -77,6 +79,7 @@ pub fn read(opened: Opened, base: Option<Base>, fetch: Fetch, stop: &Stop) -> Re
         format: format.name(),
         flatten,
         warnings,
+        is_public: settings.public.unwrap_or(false),
     })
 }
 

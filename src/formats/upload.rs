@@ -40,6 +40,8 @@ pub struct Settings {
     pub skip_unknown_rows: Option<bool>,
     /// The features that cannot be selected.
     pub unavailable: Option<Vec<String>>,
+    /// Whether the service lets callers with no key read and query the model. It is no part of the model.
+    pub public: Option<bool>,
 }
 
 impl Settings {
@@ -54,5 +56,6 @@ impl Settings {
         self.key = self.key.take().or(fallback.key);
         self.skip_unknown_rows = self.skip_unknown_rows.or(fallback.skip_unknown_rows);
         self.unavailable = self.unavailable.take().or(fallback.unavailable);
+        self.public = self.public.or(fallback.public);
     }
 }

@@ -7,6 +7,8 @@ use crate::model::Stop;
 
 /// About 0.1 ms of work.
 const POLL_STEPS: u64 = 30_000;
+/// Of a cap on steps, one part in this many is not shared out, so that searches with no answer yet can go on.
+const RESERVE_PARTS: u64 = 4;
 
 /// Budgets are in steps and never in time, so that the same input gives the same result on every machine.
 #[derive(Default)]
@@ -22,7 +24,9 @@ pub struct Meter {
 
 impl Meter {
     pub fn new(stop: Stop) -> Meter {
+        let shared = stop.most_steps.map(|most| most - most / RESERVE_PARTS);
         Meter {
+            share_end: shared.into(),
             stop,
             ..Meter::default()
         }
@@ -40,7 +44,8 @@ impl Meter {
 
     /// The time limit runs from now.
     pub fn start(&self, time_limit: Option<Duration>) {
-        self.set_deadline(time_limit.map(|limit| Instant::now() + limit));
+        let longest = self.stop.longest_time_limit.unwrap_or(Duration::MAX);
+        self.set_deadline(time_limit.map(|limit| Instant::now() + limit.min(longest)));
     }
 
     pub fn share_end(&self) -> Option<u64> {
@@ -64,11 +69,17 @@ impl Meter {
         self.steps.get()
     }
 
+    pub fn is_out_of_steps(&self) -> bool {
+        let most = self.stop.most_steps;
+        most.is_some_and(|most| self.steps() >= most)
+    }
+
     pub fn is_interrupted(&self) -> bool {
         if !self.is_interrupted.get() && self.steps() >= self.next_poll.get() {
             self.next_poll.set(self.steps() + POLL_STEPS);
             self.is_interrupted.set(
                 self.stop.is_requested()
+                    || self.is_out_of_steps()
                     || self
                         .deadline()
                         .is_some_and(|deadline| Instant::now() >= deadline),

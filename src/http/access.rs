@@ -20,6 +20,15 @@ const FORWARDED_HOST: HeaderName = HeaderName::from_static("x-forwarded-host");
 /// How long a browser may remember the answer to a preflight.
 const PREFLIGHT_AGE: Duration = Duration::from_secs(3600);
 
+/// Each request that passes [`guard`] has one as an extension.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Caller {
+    /// It has a key, or needs none.
+    Trusted,
+    /// It may read and query public models, and nothing else.
+    Keyless,
+}
+
 pub struct Access {
     admin_keys: Vec<String>,
     solve_keys: Vec<String>,
@@ -81,16 +90,17 @@ impl Access {
         Err(Failure::new(ProblemCode::Forbidden, detail))
     }
 
-    fn check_key(&self, request: &Request) -> Result<()> {
+    fn check_key(&self, request: &Request) -> Result<Caller> {
         let route = request.extensions().get::<MatchedPath>();
         let route = route.map_or("", MatchedPath::as_str);
         if self.is_open() || !needs_key(route) {
-            return Ok(());
+            return Ok(Caller::Trusted);
         }
-        let Some(key) = bearer_key(request.headers()) else {
-            let detail = "send a key as \"Authorization: Bearer KEY\"";
-            return Err(Failure::new(ProblemCode::Unauthorized, detail));
-        };
+        let has_credentials = request.headers().contains_key(header::AUTHORIZATION);
+        if !has_credentials && is_open_to_public(request, route) {
+            return Ok(Caller::Keyless);
+        }
+        let key = bearer_key(request.headers()).ok_or_else(key_needed)?;
         let is_admin = is_among(&self.admin_keys, key);
         let may_solve = is_among(&self.solve_keys, key);
         if !is_admin && !may_solve {
@@ -101,11 +111,28 @@ impl Access {
             let detail = "uploading and deleting need an admin key";
             return Err(Failure::new(ProblemCode::Forbidden, detail));
         }
-        Ok(())
+        Ok(Caller::Trusted)
     }
 }
 
-/// Whether the route is closed to callers with no key, once the service has any keys.
+/// The one refusal that a caller with no key gets, whatever it asked for.
+pub fn key_needed() -> Failure {
+    let detail = "send a key as \"Authorization: Bearer KEY\"";
+    Failure::new(ProblemCode::Unauthorized, detail)
+}
+
+/// Whether a public model could be what the request is about.
+fn is_open_to_public(request: &Request, route: &str) -> bool {
+    let query = request.uri().query().unwrap_or_default().as_bytes();
+    let mut parameters = url::form_urlencoded::parse(query);
+    match route {
+        _ if changes_models(request.method(), route) => false,
+        "/models" => parameters.any(|(key, value)| key == "name" && !value.is_empty()),
+        _ => route.starts_with("/models/{id}"),
+    }
+}
+
+/// Whether the route asks for a key, once the service has any. Public models are the exception.
 pub fn needs_key(route: &str) -> bool {
     route.starts_with("/models") || route == "/metrics"
 }
@@ -166,7 +193,7 @@ fn is_listed(origins: &[String], origin: &str) -> bool {
         .any(|listed| listed == "*" || listed.eq_ignore_ascii_case(origin))
 }
 
-async fn pass_if(verdict: Result<()>, request: Request, next: Next) -> Response {
+pub async fn pass_if(verdict: Result<()>, request: Request, next: Next) -> Response {
     match verdict {
         Ok(()) => next.run(request).await,
         Err(refusal) => {
@@ -176,10 +203,15 @@ async fn pass_if(verdict: Result<()>, request: Request, next: Next) -> Response 
     }
 }
 
-pub async fn guard(State(access): State<Arc<Access>>, request: Request, next: Next) -> Response {
+pub async fn guard(
+    State(access): State<Arc<Access>>,
+    mut request: Request,
+    next: Next,
+) -> Response {
     let verdict = access
         .check_origin(request.headers())
-        .and_then(|()| access.check_key(&request));
+        .and_then(|()| access.check_key(&request))
+        .map(|caller| _ = request.extensions_mut().insert(caller));
     pass_if(verdict, request, next).await
 }
 

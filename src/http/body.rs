@@ -10,6 +10,7 @@ use http_body_util::BodyExt;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::time::{Instant, timeout, timeout_at};
 
+use super::access::Caller;
 use super::problem::{Failure, ProblemCode, Result};
 use super::settings::Settings;
 use crate::formats::gunzip;
@@ -21,17 +22,20 @@ const SLOWEST_BYTES_PER_SECOND: f64 = 16_384.0;
 const DISCARD_TIME: Duration = Duration::from_secs(10);
 /// Room for a form's boundaries and headers around a model of the largest size.
 const FRAMING_BYTES: usize = 4 << 10;
+/// Callers with no key are many and their bodies small, so there is room for this many of the largest.
+const PUBLIC_BODIES: usize = 64;
 
 #[derive(Clone, Copy)]
 pub enum Kind {
     Upload,
-    Query,
+    Query(Caller),
 }
 
-/// Uploads and queries have separate memory, so that the one cannot lock out the other.
+/// Uploads, queries and the queries of callers with no key have separate memory, so that none can lock out another.
 pub struct Bodies {
     uploads: Allowance,
     queries: Allowance,
+    public_queries: Allowance,
     timeout: Duration,
 }
 
@@ -115,22 +119,28 @@ impl Allowance {
 impl Bodies {
     pub fn new(settings: &Settings) -> Bodies {
         let largest_upload = settings.caps.caps().model_bytes + FRAMING_BYTES;
+        let largest_public = settings
+            .public
+            .request_bytes
+            .min(settings.max_request_bytes);
         Bodies {
             uploads: Allowance::new(largest_upload, settings.buffered_bodies),
             queries: Allowance::new(settings.max_request_bytes, settings.buffered_bodies),
+            public_queries: Allowance::new(largest_public, PUBLIC_BODIES),
             timeout: settings.read_timeout(),
         }
     }
 
     /// The bytes of all bodies in memory.
     pub fn held(&self) -> usize {
-        self.uploads.held() + self.queries.held()
+        self.uploads.held() + self.queries.held() + self.public_queries.held()
     }
 
     pub async fn receive(&self, request: Request, kind: Kind) -> Result<Received> {
         let allowance = match kind {
             Kind::Upload => &self.uploads,
-            Kind::Query => &self.queries,
+            Kind::Query(Caller::Trusted) => &self.queries,
+            Kind::Query(Caller::Keyless) => &self.public_queries,
         };
         let mut received = match allowance.admit(&request) {
             Ok(empty) => empty,

@@ -6,6 +6,7 @@ mod body;
 mod models;
 mod observe;
 mod problem;
+mod public;
 mod queries;
 mod server;
 mod service;

@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
+use axum::Extension;
 use axum::extract::State;
 use axum::http::{StatusCode, Uri, header};
 use axum::response::{IntoResponse, Response};
 use uuid::Uuid;
 
+use super::access::Caller;
 use super::problem::{Failure, ProblemCode, Result};
 use super::wire::{self, ItemPage, ModelPage, Parameters, Summary, json_response};
 use super::{Service, Shared};
@@ -16,10 +18,12 @@ use crate::graph::Meter;
 use crate::mmkp::Flattening;
 use crate::model::{Caps, Error, Model, shown};
 use crate::solve::Prepared;
-use crate::store::{Defect, Parts, decode_derived, decode_model, encode_derived};
+use crate::store::{Among, Defect, Parts, decode_derived, decode_model, encode_derived};
 
 const PAGE: u64 = 100;
 const LARGEST_PAGE: u64 = 1_000;
+/// A page of models is written on no worker, so callers with no key get short ones.
+const LARGEST_PUBLIC_PAGE: usize = 100;
 
 fn not_found(id: &str) -> Failure {
     Failure::new(
@@ -80,6 +84,31 @@ impl Service {
         }
     }
 
+    pub(super) async fn model_for(
+        self: &Arc<Service>,
+        caller: Caller,
+        id: Uuid,
+    ) -> Result<CompiledModel> {
+        if caller == Caller::Trusted || self.cache.is_ready(id).await {
+            return self.model(id).await;
+        }
+        let service = self.clone();
+        let load = async move { service.model(id).await };
+        self.public.loads.take(load).await
+    }
+
+    /// Runs a quick question to the database, for which callers with no key take turns.
+    async fn look_up<T: Send + 'static>(
+        &self,
+        caller: Caller,
+        lookup: impl Future<Output = Result<T>> + Send + 'static,
+    ) -> Result<T> {
+        match caller {
+            Caller::Trusted => lookup.await,
+            Caller::Keyless => self.public.lookups.take(lookup).await,
+        }
+    }
+
     async fn load(&self, id: Uuid) -> Result<Arc<Prepared>> {
         self.metrics.cache_loads.inc();
         let Some(parts) = self.database.parts(id).await? else {
@@ -113,38 +142,55 @@ fn page_size(parameters: &Parameters) -> Result<usize> {
 }
 
 /// List models, the newest first
+///
+/// Where keys are set, a caller with none must give `name`, and finds only public models, at most 100 to a page.
 #[utoipa::path(get, path = "/models", tag = "models", operation_id = "list",
     params(
         ("name" = Option<String>, Query, description = "Only models of exactly this name"),
         ("limit" = Option<u32>, Query, minimum = 1, description = "The page's size: 100 by default, and at most 1,000 are given"),
         ("after" = Option<String>, Query, pattern = "^[0-9]{1,18}$", description = "The `next` of the page before")),
     responses((status = 200, description = "One page", body = ModelPage)))]
-pub async fn list(State(service): Shared, uri: Uri) -> Result<Response> {
+pub async fn list(
+    State(service): Shared,
+    Extension(caller): Extension<Caller>,
+    uri: Uri,
+) -> Result<Response> {
     let parameters = Parameters::new(&uri, &["name", "limit", "after"])?;
-    let limit = page_size(&parameters)?;
+    let limit = match caller {
+        Caller::Trusted => page_size(&parameters)?,
+        Caller::Keyless => page_size(&parameters)?.min(LARGEST_PUBLIC_PAGE),
+    };
     let before = parameters
         .whole("after", 0)?
         .and_then(|after| after.try_into().ok())
         .unwrap_or(i64::MAX);
-    let name = parameters.get("name").filter(|name| !name.is_empty());
-    let rows = service
-        .database
-        .list(name, before, limit as i64 + 1)
-        .await?;
+    let database = service.database.clone();
+    let lookup = async move {
+        let among = match (caller, parameters.get("name").unwrap_or_default()) {
+            (Caller::Trusted, "") => Among::All,
+            (Caller::Trusted, name) => Among::Named(name),
+            (Caller::Keyless, name) => Among::PublicNamed(name),
+        };
+        Ok(database.list(among, before, limit as i64 + 1).await?)
+    };
+    let rows = service.look_up(caller, lookup).await?;
     let page = ModelPage::new(&rows, limit)?;
     Ok(json_response(wire::to_json(&page)?))
 }
 
 /// A model's summary
 #[utoipa::path(get, path = "/models/{id}", tag = "models", operation_id = "read", responses((status = 200, description = "The summary", body = Summary)))]
-pub async fn read(State(service): Shared, uri: Uri) -> Result<Response> {
+pub async fn read(
+    State(service): Shared,
+    Extension(caller): Extension<Caller>,
+    uri: Uri,
+) -> Result<Response> {
     let id = id_in(&uri)?;
-    service
-        .database
-        .summary(id)
-        .await?
-        .map(json_response)
-        .ok_or_else(|| not_found(&id.to_string()))
+    let database = service.database.clone();
+    let lookup = async move { Ok(database.find(id).await?) };
+    let listed = service.look_up(caller, lookup).await?;
+    let listed = listed.ok_or_else(|| not_found(&id.to_string()))?;
+    Ok(json_response(wire::to_json(&wire::summary_of(&listed)?)?))
 }
 
 /// Delete a model
@@ -155,6 +201,7 @@ pub async fn delete(State(service): Shared, uri: Uri) -> Result<StatusCode> {
     let id = id_in(&uri)?;
     let existed = service.database.delete(id).await?;
     service.cache.remove(id).await;
+    service.public.forget(id).await;
     if !existed {
         return Err(not_found(&id.to_string()));
     }
@@ -165,16 +212,22 @@ pub async fn delete(State(service): Shared, uri: Uri) -> Result<StatusCode> {
 #[utoipa::path(get, path = "/models/{id}/export", tag = "models", operation_id = "export",
     params(("format" = Option<String>, Query, pattern = "^(json|uvl)$", description = "`json` (default) or `uvl`")),
     responses((status = 200, description = "The model", content((JsonModel = "application/json"), (String = "text/plain")))))]
-pub async fn export(State(service): Shared, uri: Uri) -> Result<Response> {
-    let model = service.model(id_in(&uri)?).await?;
+pub async fn export(
+    State(service): Shared,
+    Extension(caller): Extension<Caller>,
+    uri: Uri,
+) -> Result<Response> {
+    let model = service.model_for(caller, id_in(&uri)?).await?;
     let parameters = Parameters::new(&uri, &["format"])?;
     match parameters.get("format").unwrap_or("json") {
         "json" => {
-            let json = service.workers.run(move |_| Ok(model.to_json())).await?;
+            let json = service
+                .compute(caller, move |_| Ok(model.to_json()))
+                .await?;
             Ok(json_response(json))
         }
         "uvl" => {
-            let text = service.workers.run(move |_| Ok(model.to_uvl())).await?;
+            let text = service.compute(caller, move |_| Ok(model.to_uvl())).await?;
             Ok(([(header::CONTENT_TYPE, "text/plain; charset=utf-8")], text).into_response())
         }
         other => {
@@ -194,15 +247,19 @@ pub async fn export(State(service): Shared, uri: Uri) -> Result<Response> {
         ("limit" = Option<u32>, Query, minimum = 1, description = "The page's size: 100 by default, and at most 1,000 are given; fewer if they are large"),
         ("after" = Option<String>, Query, pattern = "^[0-9]{1,18}$", description = "The `next` of the page before")),
     responses((status = 200, description = "One page", body = ItemPage)))]
-pub async fn mmkp(State(service): Shared, uri: Uri) -> Result<Response> {
-    let model = service.model(id_in(&uri)?).await?;
+pub async fn mmkp(
+    State(service): Shared,
+    Extension(caller): Extension<Caller>,
+    uri: Uri,
+) -> Result<Response> {
+    let model = service.model_for(caller, id_in(&uri)?).await?;
     let parameters = Parameters::new(&uri, &["filter", "limit", "after"])?;
     let limit = page_size(&parameters)?;
     let first = parameters
         .whole("after", 0)?
         .map_or(0, |after| after.try_into().unwrap_or(usize::MAX));
     let filter = parameters.get("filter").map(filter_named).transpose()?;
-    let page = service.workers.run(move |_| {
+    let page = service.compute(caller, move |_| {
         let page = ItemPage::new(&model, model.prepared.mmkp(filter)?, first, limit);
         Ok(wire::to_json(&page)?)
     });

@@ -1,8 +1,11 @@
 //! The routes that ask something of a stored model.
 
+use std::sync::Arc;
+
 use axum::extract::{Request, State};
 use axum::response::Response;
 
+use super::access::Caller;
 use super::body::Kind;
 use super::models::id_in;
 use super::problem::Result;
@@ -28,13 +31,14 @@ struct Query {
 
 /// Reading the request and writing the answer are work too, so all of `ask` runs on a worker.
 async fn on_worker<T: Send + 'static>(
-    service: &Service,
+    service: &Arc<Service>,
     request: Request,
     ask: fn(Query) -> model::Result<T>,
 ) -> Result<T> {
     let id = id_in(request.uri());
-    let mut received = service.bodies.receive(request, Kind::Query).await?;
-    let model = service.model(id?).await?;
+    let caller = *request.extensions().get().unwrap_or(&Caller::Keyless);
+    let mut received = service.bodies.receive(request, Kind::Query(caller)).await?;
+    let model = service.model_for(caller, id?).await?;
     let caps = service.caps;
     let work = move |stop| {
         let body = received.take().map_err(not_a_model)?;
@@ -45,7 +49,7 @@ async fn on_worker<T: Send + 'static>(
             stop,
         })?)
     };
-    service.workers.run(work).await
+    service.compute(caller, work).await
 }
 
 /// A body that cannot be unpacked is reported as a model's would be, unless its code is changed.

@@ -136,6 +136,48 @@ pub struct Settings {
     pub buffered_bodies: usize,
     #[command(flatten)]
     pub caps: CapSettings,
+    #[command(flatten)]
+    pub public: PublicSettings,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Callers with no key")]
+pub struct PublicSettings {
+    /// Their requests that compute at once, beside the other workers [default: half as many as those]
+    #[arg(
+        long,
+        env = "FEATUREFIT_PUBLIC_WORKERS",
+        value_parser = within::<usize>(1, 4096),
+        value_name = "N"
+    )]
+    public_workers: Option<usize>,
+    /// The work spent on one of their requests; the answer is then the best so far
+    #[arg(
+        long = "public-steps",
+        env = "FEATUREFIT_PUBLIC_STEPS",
+        default_value_t = 200_000_000,
+        value_parser = within::<u64>(1, 1_000_000_000_000),
+        value_name = "N"
+    )]
+    pub steps: u64,
+    /// A longer time_limit_ms of theirs counts as this, and any request is given up a second later
+    #[arg(
+        long = "public-time-limit-ms",
+        env = "FEATUREFIT_PUBLIC_TIME_LIMIT_MS",
+        default_value_t = 2_000,
+        value_parser = within::<u64>(1, 86_400_000),
+        value_name = "MS"
+    )]
+    pub time_limit_ms: u64,
+    /// The largest body of one of their requests
+    #[arg(
+        long = "public-request-bytes",
+        env = "FEATUREFIT_PUBLIC_REQUEST_BYTES",
+        default_value_t = 1 << 20,
+        value_parser = within::<usize>(1, 1 << 24),
+        value_name = "BYTES"
+    )]
+    pub request_bytes: usize,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -245,6 +287,15 @@ impl Settings {
 
     pub fn queue_length(&self) -> usize {
         self.queue_length.unwrap_or(64 * self.workers())
+    }
+
+    pub fn public_workers(&self) -> usize {
+        let given = self.public.public_workers;
+        given.unwrap_or_else(|| self.workers().div_ceil(2))
+    }
+
+    pub fn public_queue_length(&self) -> usize {
+        self.queue_length.unwrap_or(64 * self.public_workers())
     }
 
     pub fn queue_wait(&self) -> Duration {

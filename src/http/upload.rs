@@ -11,8 +11,8 @@ use super::wire::{self, FormUpload, Parameters, SETTINGS, Summary, UNAVAILABLE, 
 use super::{Service, Shared};
 use crate::api::{CompiledModel, Model};
 use crate::formats::{BaseName, JsonUpload, Opened, Settings, format_named};
-use crate::model::{Stop, shown};
-use crate::store::{Parts, Record, encode_derived, encode_model};
+use crate::model::{Stop, Warning, shown};
+use crate::store::{Among, Parts, Record, encode_derived, encode_model};
 
 /// Upload a model
 ///
@@ -32,6 +32,7 @@ use crate::store::{Parts, Record, encode_derived, encode_model};
         ("base" = Option<String>, Query, format = "uuid", description = "The stored model whose rules are kept"),
         ("key" = Option<String>, Query, description = "Match the rows of new numbers by this attribute, such as `sku`, and not by name"),
         ("unknown_rows" = Option<String>, Query, pattern = "^(refuse|skip)$", description = "What to do with a row that matches no feature: `refuse` (default), or `skip` with a warning"),
+        ("public" = Option<bool>, Query, description = "Lets anyone read and query the model, with no key. All in it is then visible. It is never inherited"),
         ("unavailable" = Option<Vec<String>>, Query, description = "The features that cannot be selected, in place of the base's list. An empty value clears that")),
     request_body(content((JsonUpload = "application/json"), (String = "text/plain"), (FormUpload = "multipart/form-data"))),
     responses((status = 201, description = "Stored and synced", body = Summary, headers(("Location" = String, description = "The model's path")))))]
@@ -41,8 +42,10 @@ pub async fn create(State(service): Shared, request: Request) -> Result<Response
 
 /// A model that is ready to be stored.
 struct Made {
-    record: Record,
     compiled: CompiledModel,
+    base: Option<Uuid>,
+    is_public: bool,
+    parts: Parts,
 }
 
 /// How far a worker gets without the database.
@@ -68,7 +71,7 @@ async fn store(service: &Service, request: Request) -> Result<Response> {
     });
     // The body's memory stays claimed until the record is written, which bounds the records that wait for the database.
     let (progress, _received) = work.await?;
-    let Made { record, compiled } = match progress {
+    let made = match progress {
         Progress::Made(made) => made,
         // Loading the base may need a worker, so none waits for it.
         Progress::NeedsBase(opened, name) => {
@@ -77,8 +80,10 @@ async fn store(service: &Service, request: Request) -> Result<Response> {
             service.workers.compile(work).await?
         }
     };
+    let prepared = made.compiled.prepared.clone();
+    let record = record_of(service, made).await?;
     service.database.insert(&record).await?;
-    service.cache.insert(record.id, compiled.prepared).await;
+    service.cache.insert(record.id, prepared).await;
     let location = [(header::LOCATION, format!("/models/{}", record.id))];
     Ok((StatusCode::CREATED, location, json_response(record.summary)).into_response())
 }
@@ -105,28 +110,68 @@ async fn load_base(service: &Service, name: BaseName) -> Result<(Uuid, CompiledM
         Failure::new(ProblemCode::NotFound, detail).at(name.place.clone())
     };
     let id = name.id.parse().map_err(|_| unknown())?;
-    let summary = service.database.summary(id).await?.ok_or_else(unknown)?;
+    let listed = service.database.find(id).await?.ok_or_else(unknown)?;
     let mut base = service.model(id).await?;
-    base.format = format_named(wire::format_in(&summary).unwrap_or_default());
+    base.format = format_named(wire::format_in(&listed.summary).unwrap_or_default());
     Ok((id, base))
 }
 
-/// Reads and compiles the model, and makes the record that stores it.
+/// Reads, compiles and encodes the model.
 fn make(opened: Opened, base: Option<(Uuid, CompiledModel)>, stop: Stop) -> Result<Made> {
-    let id = Uuid::now_v7();
-    let created_at = format!("{:.3}", jiff::Timestamp::now());
     let (base_id, base) = base.unzip();
-    let compiled = Model::read(opened, base, &|_| None, &stop)?.compile_until(stop)?;
+    let model = Model::read(opened, base, &|_| None, &stop)?;
+    let is_public = model.loaded.is_public;
+    let compiled = model.compile_until(stop)?;
     let prepared = &compiled.prepared;
     let encoded = encode_model(&prepared.model, &prepared.flattening)?;
-    let record = Record {
-        id,
-        name: prepared.model.name.clone(),
-        summary: wire::to_json(&Summary::new(id, &created_at, base_id, &compiled))?,
-        parts: Parts {
-            derived: encode_derived(&encoded, &prepared.derived)?,
-            model: encoded,
-        },
+    let parts = Parts {
+        derived: encode_derived(&encoded, &prepared.derived)?,
+        model: encoded,
     };
-    Ok(Made { record, compiled })
+    Ok(Made {
+        compiled,
+        base: base_id,
+        is_public,
+        parts,
+    })
+}
+
+async fn record_of(service: &Service, made: Made) -> Result<Record> {
+    let id = Uuid::now_v7();
+    let created_at = format!("{:.3}", jiff::Timestamp::now());
+    let compiled = &made.compiled;
+    let name = compiled.prepared.model.name.clone();
+    let mut warnings = compiled.warnings().to_vec();
+    if let Some(name) = name.as_deref().filter(|_| !made.is_public) {
+        warnings.extend(public_namesake(service, name).await?);
+    }
+    let summary = Summary::new(
+        id,
+        &created_at,
+        made.base,
+        made.is_public,
+        compiled,
+        &warnings,
+    );
+    Ok(Record {
+        id,
+        name,
+        summary: wire::to_json(&summary)?,
+        is_public: made.is_public,
+        parts: made.parts,
+    })
+}
+
+/// A private model under a public one's name is likely to be new prices that a shop's page will never show.
+async fn public_namesake(service: &Service, name: &str) -> Result<Option<Warning>> {
+    let namesakes = service.database.list(Among::PublicNamed(name), i64::MAX, 1);
+    if namesakes.await?.is_empty() {
+        return Ok(None);
+    }
+    let message = format!(
+        "this model is private, so only callers with a key find it under the name {}, and the others still find an \
+         earlier, public one; upload it with public=true, or under a name of its own",
+        shown(name)
+    );
+    Ok(Some(Warning::new("not_public", message)))
 }

@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::error::{Code, Error, Result};
 
@@ -18,7 +19,13 @@ use super::error::{Code, Error, Result};
 /// is_cancelled.store(true, Ordering::Relaxed);
 /// ```
 #[derive(Clone, Default)]
-pub struct Stop(Option<Arc<dyn Fn() -> bool + Send + Sync>>);
+pub struct Stop {
+    is_requested: Option<Arc<dyn Fn() -> bool + Send + Sync>>,
+    /// A request ends after these steps, as it would at a time limit, but at the same point on every machine.
+    pub(crate) most_steps: Option<u64>,
+    /// A request's longer time limit counts as this one.
+    pub(crate) longest_time_limit: Option<Duration>,
+}
 
 impl Stop {
     /// Stops the work once `is_requested` returns true, which it must then keep returning.
@@ -26,11 +33,14 @@ impl Stop {
     /// It is called thousands of times a second, and from several threads while a model compiles. It may block, to let
     /// other work run.
     pub fn when(is_requested: impl Fn() -> bool + Send + Sync + 'static) -> Stop {
-        Stop(Some(Arc::new(is_requested)))
+        Stop {
+            is_requested: Some(Arc::new(is_requested)),
+            ..Stop::default()
+        }
     }
 
     pub(crate) fn is_requested(&self) -> bool {
-        self.0.as_ref().is_some_and(|is_requested| is_requested())
+        self.is_requested.as_ref().is_some_and(|ask| ask())
     }
 
     pub(crate) fn check(&self) -> Result<()> {

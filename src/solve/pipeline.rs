@@ -1,12 +1,12 @@
 //! The way from a request to its answer.
 
-use super::algorithm;
 use super::answer::{Answer, Status};
 use super::optimise::{Progress, WarmStart};
 use super::prepared::Prepared;
 use super::request::Request;
 use super::series::{Budget, Series, Settled};
 use super::tuning::series::SERIES_STEPS;
+use super::{StoppedBy, algorithm};
 use crate::graph::Meter;
 use crate::model::Result;
 
@@ -16,6 +16,10 @@ pub fn solve(prepared: &Prepared, request: &Request, meter: &Meter) -> Result<An
     let budget = Budget::new(prepared, request, SERIES_STEPS, meter);
     let settled = lower_and_search(prepared, request, WarmStart::default(), budget)?;
     let mut answer = Answer::checked(prepared, request, &settled, meter)?;
+    // A search knows only that it was interrupted.
+    if answer.stopped_by == StoppedBy::Time && meter.is_out_of_steps() {
+        answer.stopped_by = StoppedBy::Steps;
+    }
     if answer.status == Status::Infeasible {
         answer.conflict = Some(prepared.explain(&request.demands, meter));
     }

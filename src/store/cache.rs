@@ -51,6 +51,10 @@ impl Entry {
         })
     }
 
+    fn age_ms(&self, now_ms: u64) -> u64 {
+        now_ms.saturating_sub(self.seen_ms.load(Relaxed))
+    }
+
     fn weight(&self) -> u32 {
         let weight = self.prepared.size() as u64 / WEIGHT_BYTES;
         weight.try_into().unwrap_or(u32::MAX)
@@ -79,6 +83,12 @@ impl Cache {
         self.entries.invalidate(&id).await;
     }
 
+    /// Whether [`Cache::get`] would now answer without waiting for the database.
+    pub async fn is_ready(&self, id: Uuid) -> bool {
+        let entry = self.entries.get(&id).await;
+        entry.is_some_and(|entry| entry.age_ms(now_ms()) <= TRUSTED_MS)
+    }
+
     /// `None` if the model has been deleted. Of many callers that miss at once, only one runs its `load`.
     pub async fn get<E: From<StoreError> + Clone + Send + Sync + 'static>(
         &self,
@@ -97,7 +107,7 @@ impl Cache {
                 entry
             }
         };
-        let age = asked_ms.saturating_sub(entry.seen_ms.load(Relaxed));
+        let age = entry.age_ms(asked_ms);
         if age > TRUSTED_MS {
             if !Box::pin(self.confirm(id, &entry)).await? {
                 return Ok(None);

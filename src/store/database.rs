@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use futures_util::{FutureExt, TryStreamExt};
 use sqlx::migrate::MigrateError;
-use sqlx::{AssertSqlSafe, Connection, Row, SqlitePool, query, query_as, query_scalar};
+use sqlx::{AssertSqlSafe, Connection, Row, SqlitePool, query, query_as};
 use uuid::Uuid;
 
 use super::encoding::Parts;
@@ -29,7 +29,36 @@ pub struct Record {
     pub name: Option<String>,
     /// As JSON.
     pub summary: String,
+    pub is_public: bool,
     pub parts: Parts,
+}
+
+/// What is known of a model without loading it.
+pub struct Listed {
+    /// In the order of upload.
+    pub place: i64,
+    /// As JSON.
+    pub summary: String,
+    pub is_public: bool,
+}
+
+impl From<(i64, String, bool)> for Listed {
+    fn from((place, summary, is_public): (i64, String, bool)) -> Listed {
+        Listed {
+            place,
+            summary,
+            is_public,
+        }
+    }
+}
+
+/// Which models are listed.
+#[derive(Clone, Copy)]
+pub enum Among<'a> {
+    All,
+    Named(&'a str),
+    /// Their places count only each other, and so tell nothing of other uploads.
+    PublicNamed(&'a str),
 }
 
 /// Runs the block on whichever database is open, with a time limit. `$role` is `reader` or `writer`, and names that pool.
@@ -68,12 +97,14 @@ macro_rules! write_record {
         async {
             let id = &$record.id.to_string();
             let mut transaction = $connection.begin().await?;
-            let insert = query("INSERT INTO models (id, name, summary) VALUES ($1, $2, $3)");
+            let insert =
+                query("INSERT INTO models (id, name, summary, is_public) VALUES ($1, $2, $3, $4)");
             let name = $record.name.as_deref().map(str::as_bytes);
             insert
                 .bind(id)
                 .bind(name)
                 .bind($summary)
+                .bind($record.is_public)
                 .execute(&mut *transaction)
                 .await?;
             write_chunks!(transaction, id, "model", $record.parts.model);
@@ -178,11 +209,22 @@ impl Database {
         })
     }
 
-    pub async fn summary(&self, id: Uuid) -> Result<Option<String>> {
-        const SELECT: &str = "SELECT summary FROM models WHERE id = $1";
+    pub async fn find(&self, id: Uuid) -> Result<Option<Listed>> {
+        const SELECT: &str = "SELECT seq, summary, is_public FROM models WHERE id = $1";
+        let id = &id.to_string();
+        let row: Option<(i64, String, bool)> = on!(self, reader, QUICK, {
+            query_as(SELECT).bind(id).fetch_optional(reader).await
+        })?;
+        Ok(row.map(Listed::from))
+    }
+
+    /// False for a private model and for none at all.
+    pub async fn is_public(&self, id: Uuid) -> Result<bool> {
+        const SELECT: &str = "SELECT 1 FROM models WHERE id = $1 AND is_public";
         let id = &id.to_string();
         on!(self, reader, QUICK, {
-            query_scalar(SELECT).bind(id).fetch_optional(reader).await
+            let row = query(SELECT).bind(id).fetch_optional(reader).await?;
+            Ok(row.is_some())
         })
     }
 
@@ -195,27 +237,29 @@ impl Database {
         })
     }
 
-    /// Summaries with their places in the order of upload, the newest first, from before the place `before`.
-    pub async fn list(
-        &self,
-        name: Option<&str>,
-        before: i64,
-        most: i64,
-    ) -> Result<Vec<(i64, String)>> {
+    /// The newest first, from before the place `before`.
+    pub async fn list(&self, among: Among<'_>, before: i64, most: i64) -> Result<Vec<Listed>> {
         const ALL: &str =
-            "SELECT seq, summary FROM models WHERE seq < $1 ORDER BY seq DESC LIMIT $2";
-        const NAMED: &str = "SELECT seq, summary FROM models WHERE seq < $1 AND name = $3 \
+            "SELECT seq, summary, is_public FROM models WHERE seq < $1 ORDER BY seq DESC LIMIT $2";
+        const NAMED: &str = "SELECT seq, summary, is_public FROM models WHERE seq < $1 AND name = $3 \
             ORDER BY seq DESC LIMIT $2";
-        on!(self, reader, QUICK, {
-            let select = match name {
-                None => query_as(ALL).bind(before).bind(most),
-                Some(name) => query_as(NAMED)
-                    .bind(before)
-                    .bind(most)
-                    .bind(name.as_bytes()),
-            };
+        const PUBLIC_NAMED: &str = "WITH \
+            named AS (SELECT seq, ROW_NUMBER() OVER (ORDER BY seq) AS place FROM models WHERE name = $3 AND is_public), \
+            page AS (SELECT seq, place FROM named WHERE place < $1 ORDER BY place DESC LIMIT $2) \
+            SELECT place, summary, is_public FROM page JOIN models USING (seq) ORDER BY place DESC";
+        let (select, name) = match among {
+            Among::All => (ALL, None),
+            Among::Named(name) => (NAMED, Some(name)),
+            Among::PublicNamed(name) => (PUBLIC_NAMED, Some(name)),
+        };
+        let rows: Vec<(i64, String, bool)> = on!(self, reader, QUICK, {
+            let mut select = query_as(select).bind(before).bind(most);
+            if let Some(name) = name {
+                select = select.bind(name.as_bytes());
+            }
             select.fetch_all(reader).await
-        })
+        })?;
+        Ok(rows.into_iter().map(Listed::from).collect())
     }
 
     /// Whether there was such a model.

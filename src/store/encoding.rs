@@ -161,7 +161,7 @@ pub fn decode_derived(parts: &Parts) -> std::result::Result<Derived, Defect> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::store::Database;
+    use crate::store::{Among, Database};
 
     /// The parts of each model that a release stored.
     async fn released_parts(file: &str) -> Vec<Parts> {
@@ -171,8 +171,8 @@ mod tests {
         let url = format!("sqlite://{}", copy.display());
         let database = Database::open(&url).await.unwrap();
         let mut all = Vec::new();
-        for (_, summary) in database.list(None, i64::MAX, 100).await.unwrap() {
-            let summary: serde_json::Value = serde_json::from_str(&summary).unwrap();
+        for listed in database.list(Among::All, i64::MAX, 100).await.unwrap() {
+            let summary: serde_json::Value = serde_json::from_str(&listed.summary).unwrap();
             let id = summary["id"].as_str().unwrap().parse().unwrap();
             all.push(database.parts(id).await.unwrap().unwrap());
         }

@@ -10,7 +10,7 @@ mod sqlite;
 mod timeouts;
 
 pub use cache::Cache;
-pub use database::{Database, Record};
+pub use database::{Among, Database, Listed, Record};
 pub use encoding::{Parts, decode_derived, decode_model, encode_derived, encode_model};
 pub use error::{Defect, StoreError};
 pub use postgres::hide_system_roots;

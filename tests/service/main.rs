@@ -23,6 +23,7 @@ mod preference_properties;
 mod products;
 mod promises;
 mod properties;
+mod public;
 mod routes;
 mod sheets;
 mod solving;

@@ -268,3 +268,22 @@ fn requests_have_ids_metrics_and_json_logs() {
             .any(|line| line["span"]["request_id"] == "order-17" && line["path"] == "/models")
     );
 }
+
+#[test]
+fn a_file_is_not_sent_again_to_a_browser_that_has_it() {
+    let server = Server::start(&[]);
+    let other_tag = server.get("/assets/style.css").header("etag").to_owned();
+    for path in ["/", "/configurator.js", "/assets/shared/dom.js"] {
+        let first = server.get(path);
+        let tag = first.header("etag");
+        let holding = |tags: &str| server.call("GET", path, &[("If-None-Match", tags)], b"");
+        assert_eq!(server.call("HEAD", path, &[], b"").header("etag"), tag);
+        assert_eq!(holding(&other_tag).text, first.text);
+        for tags in [tag, &format!("{other_tag}, W/{tag}"), "*"] {
+            let again = holding(tags);
+            assert_eq!((again.status, again.text.as_str()), (304, ""), "{tags}");
+            assert_eq!(again.header("etag"), tag);
+            assert_eq!(again.header("cache-control"), "no-cache");
+        }
+    }
+}

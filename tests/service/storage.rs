@@ -29,7 +29,7 @@ fn execute(url: &str, statement: &str) {
     });
 }
 
-fn fresh_postgres() -> String {
+pub fn fresh_postgres() -> String {
     let url = std::env::var("FEATUREFIT_TEST_POSTGRES")
         .expect("FEATUREFIT_TEST_POSTGRES names no server; use python3 scripts/with_postgres.py");
     let name = format!("featurefit_{:x}", fastrand::u64(..));
@@ -37,23 +37,25 @@ fn fresh_postgres() -> String {
     format!("{}/{name}", url.rsplit_once('/').unwrap().0)
 }
 
+/// Makes two tests of each function that takes a database's URL.
 macro_rules! on_both {
     ($($test:ident),*) => {
         mod sqlite {
             $(#[test]
             fn $test() {
-                super::$test(&super::sqlite_url(&super::TempDir::new().unwrap()));
+                super::$test(&crate::harness::sqlite_url(&tempfile::TempDir::new().unwrap()));
             })*
         }
         mod postgres {
             $(#[test]
             #[ignore = "needs Postgres"]
             fn $test() {
-                super::$test(&super::fresh_postgres());
+                super::$test(&crate::storage::fresh_postgres());
             })*
         }
     };
 }
+pub(crate) use on_both;
 
 on_both!(
     a_model_outlives_a_kill_and_is_loaded_once_and_not_rebuilt,
@@ -291,6 +293,7 @@ fn assert_all_whole(url: &str, expected: &[Value]) -> f64 {
     assert_eq!(summaries.len(), expected.len());
     for (summary, expected) in summaries.iter().zip(expected) {
         assert_eq!(summary["id"], expected["id"]);
+        assert_eq!(summary["public"], false);
         assert_whole(&server.stored(summary.clone()), expected);
     }
     reading(&server, "rebuilds_total")

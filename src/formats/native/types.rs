@@ -9,7 +9,7 @@ use serde::{Deserialize, Deserializer};
 use crate::formats::json::{AtLeast, Exact, Kind, Raw, by_kind, expected};
 use crate::formats::upload::Settings;
 
-/// The fields that go with a base.
+/// The fields that go with a base, beside `public`.
 pub const NUMBER_FIELDS: [&str; 10] = [
     "base",
     "name",
@@ -76,6 +76,8 @@ pub struct UploadFields {
     unknown_rows: Option<UnknownRows>,
     /// The features that cannot be selected.
     pub unavailable: Option<Vec<String>>,
+    /// Lets anyone read and query the model, with no key. All in it is then visible. It is never inherited or exported.
+    public: Option<bool>,
     /// The upper end of a UVL number that no constraint bounds.
     #[cfg_attr(feature = "server", schema(value_type = Option<f64>))]
     max_value: Option<Exact>,
@@ -106,6 +108,7 @@ impl UploadFields {
             key: self.key.clone(),
             skip_unknown_rows: self.unknown_rows.map(|rows| rows == UnknownRows::Skip),
             base: self.base.clone(),
+            public: self.public,
             // Its names are looked up while their places are at hand.
             unavailable: None,
         }

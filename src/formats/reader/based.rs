@@ -72,7 +72,11 @@ impl Reader<'_> {
     /// An upload's fields or, if it has none of them, an attribute table in JSON.
     pub(super) fn read_new_json(&mut self, top: Value) -> Result<()> {
         let mut known = NUMBER_FIELDS.iter().chain(&RULE_FIELDS);
-        if !known.any(|field| top.field(field).is_some()) {
+        // In a table, `public` is a feature's name, and has an object.
+        let is_setting = |value: Value| !value.raw().starts_with('{');
+        let has_fields = known.any(|field| top.field(field).is_some())
+            || top.field("public").is_some_and(is_setting);
+        if !has_fields {
             return native::overlay(top, &self.settings, &mut self.draft);
         }
         let fields = self.read_fields(top)?;

@@ -41,6 +41,9 @@ pub async fn metrics(State(service): Shared) -> impl IntoResponse {
     gauges.workers.set(workers.count as i64);
     gauges.workers_busy.set(workers.busy as i64);
     gauges.queue_length.set(workers.waiting as i64);
+    let public = service.public.workers.usage();
+    gauges.public_workers_busy.set(public.busy as i64);
+    gauges.public_queue_length.set(public.waiting as i64);
     gauges.cache_models.set(cache.models as i64);
     gauges.cache_bytes.set(cache.bytes as i64);
     gauges.body_bytes.set(service.bodies.held() as i64);

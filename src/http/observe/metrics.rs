@@ -35,6 +35,8 @@ pub struct Gauges {
     pub workers: Gauge,
     pub workers_busy: Gauge,
     pub queue_length: Gauge,
+    pub public_workers_busy: Gauge,
+    pub public_queue_length: Gauge,
     pub cache_models: Gauge,
     pub cache_bytes: Gauge,
     pub body_bytes: Gauge,
@@ -58,6 +60,14 @@ impl Gauges {
             workers: gauge("workers", "Solves and uploads that may compute at once"),
             workers_busy: gauge("workers_busy", "Solves and uploads that are computing"),
             queue_length: gauge("queue_length", "Requests waiting for a worker"),
+            public_workers_busy: gauge(
+                "public_workers_busy",
+                "Requests with no key that are computing",
+            ),
+            public_queue_length: gauge(
+                "public_queue_length",
+                "Requests with no key that wait for a worker",
+            ),
             cache_models: gauge("cache_models", "Models in memory"),
             cache_bytes: gauge("cache_bytes", "Estimated memory of the models in memory"),
             body_bytes: gauge("body_bytes", "Request bodies held in memory"),

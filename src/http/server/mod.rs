@@ -32,7 +32,9 @@ pub fn serve(settings: &Settings) -> Result<(), Box<dyn Error>> {
         .num_threads(settings.workers())
         .build_global()?;
     // Work that has yielded its turn keeps its thread.
-    let threads = 2 * settings.workers() + settings.queue_length() + SPARE_THREADS;
+    let workers = settings.workers() + settings.public_workers();
+    let paused = settings.queue_length() + settings.public_queue_length();
+    let threads = 2 * workers + paused + SPARE_THREADS;
     tokio::runtime::Builder::new_multi_thread()
         .enable_all()
         .max_blocking_threads(threads)

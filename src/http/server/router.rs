@@ -4,22 +4,23 @@ use std::sync::Arc;
 
 use axum::Router;
 use axum::extract::Request;
-use axum::middleware::from_fn_with_state;
+use axum::middleware::{from_fn, from_fn_with_state};
 use axum::response::IntoResponse;
 use axum::routing::{get, post};
 use tower_http::catch_panic::CatchPanicLayer;
 
-use crate::http::about::{openapi, pages, status};
+use crate::http::about::{etag, openapi, pages, status};
 use crate::http::access::{Access, guard, guard_preflight};
 use crate::http::observe::observe;
 use crate::http::problem::{Failure, ProblemCode};
 use crate::http::service::Service;
-use crate::http::{body, models, queries, upload};
+use crate::http::{body, models, public, queries, upload};
 use crate::model::shown;
 
 /// A request meets the layers in the reverse of the order in which they are added.
 pub fn router(service: Arc<Service>, access: Arc<Access>) -> Router {
     let mut router = routes()
+        .layer(from_fn_with_state(service.clone(), public::gate))
         .layer(CatchPanicLayer::custom(|_| {
             Failure::panicked().into_response()
         }))
@@ -50,7 +51,7 @@ fn routes() -> Router<Arc<Service>> {
         .route("/readyz", get(status::readiness))
         .route("/openapi.yaml", get(openapi::spec))
         .route("/openapi.json", get(openapi::spec_as_json))
-        .merge(pages::routes())
+        .merge(pages::routes().route_layer(from_fn(etag::revalidate)))
         .fallback(unknown_route)
         .method_not_allowed_fallback(wrong_method)
 }

@@ -11,7 +11,7 @@ use crate::formats::{File, Settings, Upload};
 use crate::model::{Decimal, Error, Result, hint, shown};
 
 /// Each may be a query parameter or a part of a form.
-pub const SETTINGS: [&str; 9] = [
+pub const SETTINGS: [&str; 10] = [
     "name",
     "skip_unsupported",
     "max_instances",
@@ -20,6 +20,7 @@ pub const SETTINGS: [&str; 9] = [
     "base",
     "key",
     "unknown_rows",
+    "public",
     UNAVAILABLE,
 ];
 /// The one setting that may be given more than once.
@@ -116,12 +117,16 @@ pub fn set_setting(settings: &mut Settings, name: &str, value: &str) -> Result<(
     let wrong = |expected: &str| {
         Error::invalid_request(format!("{name} must be {expected}, not {}", shown(value)))
     };
+    let truth = || {
+        value
+            .to_lowercase()
+            .parse()
+            .map_err(|_| wrong("true or false"))
+    };
     match name {
         "name" => settings.name = Some(value.to_owned()),
-        "skip_unsupported" => {
-            let skips = value.to_lowercase().parse();
-            settings.skip_unsupported = Some(skips.map_err(|_| wrong("true or false"))?);
-        }
+        "skip_unsupported" => settings.skip_unsupported = Some(truth()?),
+        "public" => settings.public = Some(truth()?),
         "max_instances" => match value.parse() {
             Ok(most) if most > 0 => settings.max_instances = Some(most),
             _ => return Err(wrong("a whole number of 1 or more")),

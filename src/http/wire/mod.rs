@@ -13,7 +13,7 @@ use serde::Serialize;
 
 pub use form::{FormUpload, SETTINGS, UNAVAILABLE, read_upload, set_setting};
 pub use parameters::Parameters;
-pub use stored::{ItemPage, ModelPage, Summary, format_in};
+pub use stored::{ItemPage, ModelPage, Summary, format_in, summary_of};
 
 use crate::model::{Code, Error, Result};
 

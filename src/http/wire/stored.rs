@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
-use serde_json::value::RawValue;
+use serde_json::value::{RawValue, to_raw_value};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
@@ -11,6 +11,7 @@ use crate::api::CompiledModel;
 use crate::api::answer::{ByName, Selected};
 use crate::mmkp::{ItemId, Mmkp};
 use crate::model::{Catalogue, Decimal, Id, Result, Warning};
+use crate::store::Listed;
 
 /// A page of items ends early once it has this many names.
 const MOST_NAMES_IN_A_PAGE: usize = 500_000;
@@ -30,6 +31,8 @@ pub struct Summary<'a> {
     base: Option<Uuid>,
     #[schema(format = DateTime)]
     created_at: &'a str,
+    /// Callers with no key may read and query it.
+    public: bool,
     features: usize,
     /// Rules with a message are among them.
     constraints: usize,
@@ -77,6 +80,18 @@ pub fn format_in(summary: &str) -> Option<&str> {
     Some(stored.format)
 }
 
+/// The stored summary with `public` as the database has it, since those of earlier releases lack the field.
+pub fn summary_of(listed: &Listed) -> Result<Box<RawValue>> {
+    let mut fields: IndexMap<&str, &RawValue> =
+        serde_json::from_str(&listed.summary).map_err(unwritable)?;
+    let public = match listed.is_public {
+        true => RawValue::TRUE,
+        false => RawValue::FALSE,
+    };
+    fields.insert("public", public);
+    to_raw_value(&fields).map_err(unwritable)
+}
+
 /// One stored MMKP.
 #[derive(Serialize, ToSchema)]
 struct MmkpSummary {
@@ -90,7 +105,9 @@ impl<'a> Summary<'a> {
         id: Uuid,
         created_at: &'a str,
         base: Option<Uuid>,
+        public: bool,
         compiled: &'a CompiledModel,
+        warnings: &'a [Warning],
     ) -> Summary<'a> {
         let prepared = &*compiled.prepared;
         let model = &prepared.model;
@@ -101,6 +118,7 @@ impl<'a> Summary<'a> {
             format: compiled.format,
             base,
             created_at,
+            public,
             features: model.features.len(),
             constraints: model.constraints.len(),
             catalogue: CatalogueSummary::new(&model.catalogue),
@@ -114,31 +132,28 @@ impl<'a> Summary<'a> {
                 })
                 .collect(),
             partly_compiled: prepared.compiled().remainder.is_some(),
-            warnings: compiled.warnings(),
+            warnings,
         }
     }
 }
 
 /// Models, the newest first.
 #[derive(Serialize, ToSchema)]
-pub struct ModelPage<'a> {
+pub struct ModelPage {
     #[schema(value_type = Vec<Summary>)]
-    models: Vec<&'a RawValue>,
+    models: Vec<Box<RawValue>>,
     /// The `after` of the next page, if there is one.
     #[schema(required)]
     next: Option<String>,
 }
 
-impl<'a> ModelPage<'a> {
+impl ModelPage {
     /// A row past `limit` shows that there is a next page.
-    pub fn new(rows: &'a [(i64, String)], limit: usize) -> Result<ModelPage<'a>> {
-        let summaries = rows.iter().take(limit);
-        let models: serde_json::Result<_> = summaries
-            .map(|(_, summary)| serde_json::from_str(summary))
-            .collect();
+    pub fn new(rows: &[Listed], limit: usize) -> Result<ModelPage> {
+        let summaries = rows.iter().take(limit).map(summary_of);
         Ok(ModelPage {
-            models: models.map_err(unwritable)?,
-            next: (rows.len() > limit).then(|| rows[limit - 1].0.to_string()),
+            models: summaries.collect::<Result<_>>()?,
+            next: (rows.len() > limit).then(|| rows[limit - 1].place.to_string()),
         })
     }
 }

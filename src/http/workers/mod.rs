@@ -12,7 +12,8 @@ use tokio::time::timeout;
 
 use super::problem::{Failure, ProblemCode, Result};
 use crate::model::Stop;
-use pool::{Job, Pool, QueueIsFull, Usage, Work};
+pub use pool::Usage;
+use pool::{Job, Pool, QueueIsFull, Work};
 
 fn overloaded() -> Failure {
     Failure::new(
