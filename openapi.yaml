@@ -1,7 +1,7 @@
 openapi: 3.1.0
 info:
   title: featurefit
-  description: Finds the best valid configuration of a feature model within limits. Numbers are exact decimals. Clients must tolerate new fields in answers; a field that a request does not have is an error.
+  description: Finds the best valid configuration of a feature model within limits. Numbers are exact decimals. Clients must tolerate new fields in answers, and new words where a field is an enum or any string; a field that a request does not have is an error.
   license:
     name: MIT
     identifier: MIT
@@ -43,38 +43,15 @@ paths:
               schema:
                 $ref: '#/components/schemas/ModelPage'
         '401':
-          description: A key is needed, or this one is unknown
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Unauthorized'
         '403':
-          description: The origin is not listed, or the key may not do this
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Forbidden'
         '422':
-          description: The input was read, but is wrong or past a limit
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Invalid'
         '500':
-          description: A fault in the service
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Internal'
         '503':
-          description: Overloaded, or the database is not available; see `Retry-After`
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
-      security:
-      - {}
-      - key: []
+          $ref: '#/components/responses/Unavailable'
     post:
       tags:
       - models
@@ -139,8 +116,7 @@ paths:
         description: 'What to do with a row that matches no feature: `refuse` (default), or `skip` with a warning'
         required: false
         schema:
-          type: string
-          pattern: ^(refuse|skip)$
+          $ref: '#/components/schemas/UnknownRows'
       - name: public
         in: query
         description: Lets anyone read and query the model, with no key. All in it is then visible. It is never inherited
@@ -160,12 +136,12 @@ paths:
           application/json:
             schema:
               $ref: '#/components/schemas/JsonUpload'
+          application/octet-stream:
+            schema:
+              $ref: '#/components/schemas/FileUpload'
           multipart/form-data:
             schema:
               $ref: '#/components/schemas/FormUpload'
-          text/plain:
-            schema:
-              type: string
         required: true
       responses:
         '201':
@@ -180,62 +156,23 @@ paths:
               schema:
                 $ref: '#/components/schemas/Summary'
         '400':
-          description: The body is not JSON, or cannot be read
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Malformed'
         '401':
-          description: A key is needed, or this one is unknown
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Unauthorized'
         '403':
-          description: The origin is not listed, or the key may not do this
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Forbidden'
         '404':
-          description: There is no such model
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/NotFound'
         '408':
-          description: The body arrived too slowly
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Timeout'
         '413':
-          description: The body is too large
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/TooLarge'
         '422':
-          description: The input was read, but is wrong or past a limit
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Invalid'
         '500':
-          description: A fault in the service
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Internal'
         '503':
-          description: Overloaded, or the database is not available; see `Retry-After`
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
-      security:
-      - {}
-      - key: []
+          $ref: '#/components/responses/Unavailable'
   /models/{id}:
     get:
       tags:
@@ -250,38 +187,15 @@ paths:
               schema:
                 $ref: '#/components/schemas/Summary'
         '401':
-          description: A key is needed, or this one is unknown
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Unauthorized'
         '403':
-          description: The origin is not listed, or the key may not do this
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Forbidden'
         '404':
-          description: There is no such model
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/NotFound'
         '500':
-          description: A fault in the service
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Internal'
         '503':
-          description: Overloaded, or the database is not available; see `Retry-After`
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
-      security:
-      - {}
-      - key: []
+          $ref: '#/components/responses/Unavailable'
       parameters:
       - name: id
         in: path
@@ -299,38 +213,15 @@ paths:
         '204':
           description: Deleted
         '401':
-          description: A key is needed, or this one is unknown
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Unauthorized'
         '403':
-          description: The origin is not listed, or the key may not do this
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Forbidden'
         '404':
-          description: There is no such model
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/NotFound'
         '500':
-          description: A fault in the service
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Internal'
         '503':
-          description: Overloaded, or the database is not available; see `Retry-After`
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
-      security:
-      - {}
-      - key: []
+          $ref: '#/components/responses/Unavailable'
       parameters:
       - name: id
         in: path
@@ -356,57 +247,29 @@ paths:
         description: '`json` (default) or `uvl`'
         required: false
         schema:
-          type: string
-          pattern: ^(json|uvl)$
+          $ref: '#/components/schemas/ExportFormat'
       responses:
         '200':
           description: The model
           content:
-            application/json:
-              schema:
-                $ref: '#/components/schemas/JsonModel'
             text/plain:
               schema:
                 type: string
+            application/json:
+              schema:
+                $ref: '#/components/schemas/JsonModel'
         '401':
-          description: A key is needed, or this one is unknown
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Unauthorized'
         '403':
-          description: The origin is not listed, or the key may not do this
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Forbidden'
         '404':
-          description: There is no such model
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/NotFound'
         '422':
-          description: The input was read, but is wrong or past a limit
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Invalid'
         '500':
-          description: A fault in the service
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Internal'
         '503':
-          description: Overloaded, or the database is not available; see `Retry-After`
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
-      security:
-      - {}
-      - key: []
+          $ref: '#/components/responses/Unavailable'
   /models/{id}/mmkp:
     get:
       tags:
@@ -428,8 +291,7 @@ paths:
         description: Which stored MMKP; by default the first
         required: false
         schema:
-          type: string
-          pattern: ^(spread|ratio|value|random|even)$
+          $ref: '#/components/schemas/Filter'
       - name: limit
         in: query
         description: 'The page''s size: 100 by default, and at most 1,000 are given; fewer if they are large'
@@ -452,44 +314,17 @@ paths:
               schema:
                 $ref: '#/components/schemas/ItemPage'
         '401':
-          description: A key is needed, or this one is unknown
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Unauthorized'
         '403':
-          description: The origin is not listed, or the key may not do this
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Forbidden'
         '404':
-          description: There is no such model
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/NotFound'
         '422':
-          description: The input was read, but is wrong or past a limit
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Invalid'
         '500':
-          description: A fault in the service
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Internal'
         '503':
-          description: Overloaded, or the database is not available; see `Retry-After`
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
-      security:
-      - {}
-      - key: []
+          $ref: '#/components/responses/Unavailable'
   /models/{id}/solve:
     post:
       tags:
@@ -511,62 +346,23 @@ paths:
               schema:
                 $ref: '#/components/schemas/SolveAnswer'
         '400':
-          description: The body is not JSON, or cannot be read
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Malformed'
         '401':
-          description: A key is needed, or this one is unknown
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Unauthorized'
         '403':
-          description: The origin is not listed, or the key may not do this
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Forbidden'
         '404':
-          description: There is no such model
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/NotFound'
         '408':
-          description: The body arrived too slowly
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Timeout'
         '413':
-          description: The body is too large
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/TooLarge'
         '422':
-          description: The input was read, but is wrong or past a limit
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Invalid'
         '500':
-          description: A fault in the service
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Internal'
         '503':
-          description: Overloaded, or the database is not available; see `Retry-After`
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
-      security:
-      - {}
-      - key: []
+          $ref: '#/components/responses/Unavailable'
       parameters:
       - name: id
         in: path
@@ -595,62 +391,23 @@ paths:
               schema:
                 $ref: '#/components/schemas/PreviewAnswer'
         '400':
-          description: The body is not JSON, or cannot be read
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Malformed'
         '401':
-          description: A key is needed, or this one is unknown
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Unauthorized'
         '403':
-          description: The origin is not listed, or the key may not do this
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Forbidden'
         '404':
-          description: There is no such model
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/NotFound'
         '408':
-          description: The body arrived too slowly
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Timeout'
         '413':
-          description: The body is too large
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/TooLarge'
         '422':
-          description: The input was read, but is wrong or past a limit
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Invalid'
         '500':
-          description: A fault in the service
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Internal'
         '503':
-          description: Overloaded, or the database is not available; see `Retry-After`
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
-      security:
-      - {}
-      - key: []
+          $ref: '#/components/responses/Unavailable'
       parameters:
       - name: id
         in: path
@@ -678,62 +435,23 @@ paths:
               schema:
                 $ref: '#/components/schemas/PropagateAnswer'
         '400':
-          description: The body is not JSON, or cannot be read
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Malformed'
         '401':
-          description: A key is needed, or this one is unknown
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Unauthorized'
         '403':
-          description: The origin is not listed, or the key may not do this
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Forbidden'
         '404':
-          description: There is no such model
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/NotFound'
         '408':
-          description: The body arrived too slowly
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Timeout'
         '413':
-          description: The body is too large
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/TooLarge'
         '422':
-          description: The input was read, but is wrong or past a limit
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Invalid'
         '500':
-          description: A fault in the service
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Internal'
         '503':
-          description: Overloaded, or the database is not available; see `Retry-After`
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
-      security:
-      - {}
-      - key: []
+          $ref: '#/components/responses/Unavailable'
       parameters:
       - name: id
         in: path
@@ -761,62 +479,23 @@ paths:
               schema:
                 $ref: '#/components/schemas/ValidateAnswer'
         '400':
-          description: The body is not JSON, or cannot be read
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Malformed'
         '401':
-          description: A key is needed, or this one is unknown
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Unauthorized'
         '403':
-          description: The origin is not listed, or the key may not do this
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Forbidden'
         '404':
-          description: There is no such model
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/NotFound'
         '408':
-          description: The body arrived too slowly
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Timeout'
         '413':
-          description: The body is too large
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/TooLarge'
         '422':
-          description: The input was read, but is wrong or past a limit
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Invalid'
         '500':
-          description: A fault in the service
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Internal'
         '503':
-          description: Overloaded, or the database is not available; see `Retry-After`
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
-      security:
-      - {}
-      - key: []
+          $ref: '#/components/responses/Unavailable'
       parameters:
       - name: id
         in: path
@@ -844,62 +523,23 @@ paths:
               schema:
                 $ref: '#/components/schemas/TradeoffAnswer'
         '400':
-          description: The body is not JSON, or cannot be read
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Malformed'
         '401':
-          description: A key is needed, or this one is unknown
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Unauthorized'
         '403':
-          description: The origin is not listed, or the key may not do this
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Forbidden'
         '404':
-          description: There is no such model
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/NotFound'
         '408':
-          description: The body arrived too slowly
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Timeout'
         '413':
-          description: The body is too large
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/TooLarge'
         '422':
-          description: The input was read, but is wrong or past a limit
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Invalid'
         '500':
-          description: A fault in the service
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Internal'
         '503':
-          description: Overloaded, or the database is not available; see `Retry-After`
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
-      security:
-      - {}
-      - key: []
+          $ref: '#/components/responses/Unavailable'
       parameters:
       - name: id
         in: path
@@ -921,11 +561,8 @@ paths:
               schema:
                 type: object
         '403':
-          description: The origin is not listed, or the key may not do this
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Forbidden'
+      security: []
   /readyz:
     get:
       tags:
@@ -941,17 +578,10 @@ paths:
               schema:
                 type: object
         '403':
-          description: The origin is not listed, or the key may not do this
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Forbidden'
         '503':
-          description: Overloaded, or the database is not available; see `Retry-After`
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Unavailable'
+      security: []
   /metrics:
     get:
       tags:
@@ -966,20 +596,9 @@ paths:
               schema:
                 type: string
         '401':
-          description: A key is needed, or this one is unknown
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Unauthorized'
         '403':
-          description: The origin is not listed, or the key may not do this
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
-      security:
-      - {}
-      - key: []
+          $ref: '#/components/responses/Forbidden'
   /openapi.yaml:
     get:
       tags:
@@ -993,13 +612,23 @@ paths:
           content:
             application/yaml: {}
         '403':
-          description: The origin is not listed, or the key may not do this
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/Problem'
+          $ref: '#/components/responses/Forbidden'
+      security: []
 components:
   schemas:
+    Algorithm:
+      type: string
+      description: |-
+        How a request is solved.
+
+        All but the default are cached algorithms: they choose among the items of a multiple-choice knapsack
+        problem (MMKP) that was made when the model was compiled.
+      enum:
+      - auto
+      - m-heu
+      - c-heu
+      - mmkp-exact
+      - portfolio
     Alternative:
       type: object
       description: A valid configuration that meets the request and keeps the same wishes. Its fields are as in a solve's answer.
@@ -1023,38 +652,17 @@ components:
             type: string
           description: Each name once, in the file's order.
         values:
-          type: object
+          $ref: '#/components/schemas/Numbers'
           description: Of the selected features that have a range.
-          additionalProperties:
-            type: number
-            format: double
-          propertyNames:
-            type: string
         counts:
-          type: object
+          $ref: '#/components/schemas/Counts'
           description: Of the features selected more than once.
-          additionalProperties:
-            type: integer
-            minimum: 0
-          propertyNames:
-            type: string
         instances:
-          type: object
+          $ref: '#/components/schemas/Instances'
           description: What each instance selects.
-          additionalProperties:
-            type: array
-            items:
-              $ref: '#/components/schemas/Instance'
-          propertyNames:
-            type: string
         totals:
-          type: object
+          $ref: '#/components/schemas/Numbers'
           description: Of every numeric attribute.
-          additionalProperties:
-            type: number
-            format: double
-          propertyNames:
-            type: string
         adjustments:
           type: array
           items:
@@ -1094,13 +702,15 @@ components:
           type: string
           description: Its name in the model.
         totals:
-          type: object
+          $ref: '#/components/schemas/Numbers'
           description: What it adds to each attribute that it names. The answer's own totals include this.
-          additionalProperties:
-            type: number
-            format: double
-          propertyNames:
-            type: string
+    Attributes:
+      type: object
+      additionalProperties: {}
+    AttributesByFeature:
+      type: object
+      additionalProperties:
+        $ref: '#/components/schemas/Attributes'
     Basket:
       type: object
       description: |-
@@ -1120,25 +730,15 @@ components:
           items:
             type: string
         values:
-          type:
-          - object
-          - 'null'
+          oneOf:
+          - $ref: '#/components/schemas/Numbers'
+          - type: 'null'
           description: By feature that has a range. One that is left out is free, and one other than 0 selects its feature.
-          additionalProperties:
-            type: number
-            format: double
-          propertyNames:
-            type: string
         counts:
-          type:
-          - object
-          - 'null'
+          oneOf:
+          - $ref: '#/components/schemas/Counts'
+          - type: 'null'
           description: Instances in all, by feature. One that is left out is 1.
-          additionalProperties:
-            type: integer
-            minimum: 0
-          propertyNames:
-            type: string
       additionalProperties: false
     Cardinality:
       type: object
@@ -1261,6 +861,11 @@ components:
         message:
           type: string
           description: All of that in words, with how far each limit must move.
+    Counts:
+      type: object
+      additionalProperties:
+        type: integer
+        minimum: 0
     Envelope:
       type: object
       description: A model file of any format, with settings.
@@ -1271,14 +876,10 @@ components:
           type: string
           description: The file's text.
         imports:
-          type:
-          - object
-          - 'null'
+          oneOf:
+          - $ref: '#/components/schemas/Texts'
+          - type: 'null'
           description: The text of each imported UVL file, by its path from the model's folder.
-          additionalProperties:
-            type: string
-          propertyNames:
-            type: string
         tables:
           type:
           - array
@@ -1302,50 +903,29 @@ components:
           - string
           - 'null'
         units:
-          type:
-          - object
-          - 'null'
+          oneOf:
+          - $ref: '#/components/schemas/Texts'
+          - type: 'null'
           description: 'By attribute, such as `{"cost": "€"}`.'
-          additionalProperties:
-            type: string
-          propertyNames:
-            type: string
         attributes:
-          type:
-          - object
-          - 'null'
+          oneOf:
+          - $ref: '#/components/schemas/AttributesByFeature'
+          - type: 'null'
           description: By feature, laid over the model's own.
-          additionalProperties:
-            type: object
-            additionalProperties: {}
-            propertyNames:
-              type: string
-          propertyNames:
-            type: string
         per_unit:
-          type:
-          - object
-          - 'null'
+          oneOf:
+          - $ref: '#/components/schemas/NumbersByFeature'
+          - type: 'null'
           description: By feature with a range, laid over the model's own.
-          additionalProperties:
-            type: object
-            additionalProperties:
-              type: number
-              format: double
-            propertyNames:
-              type: string
-          propertyNames:
-            type: string
         key:
           type:
           - string
           - 'null'
           description: The attribute, such as `sku`, by which `attributes` and `per_unit` name features.
         unknown_rows:
-          type:
-          - string
-          - 'null'
-          pattern: ^(refuse|skip)$
+          oneOf:
+          - $ref: '#/components/schemas/UnknownRows'
+          - type: 'null'
         unavailable:
           type:
           - array
@@ -1384,6 +964,11 @@ components:
           - 'null'
           description: What `*` means in a feature's cardinality.
           minimum: 1
+    ExportFormat:
+      type: string
+      enum:
+      - json
+      - uvl
     Fault:
       type: object
       description: One fault, with as much of its place as is known.
@@ -1395,11 +980,9 @@ components:
           type: string
           description: Names the thing at fault and, for a near miss, the likely name.
         code:
-          type: string
-          description: |-
-            One of `malformed_request`, `unauthorized`, `forbidden`, `not_found`, `method_not_allowed`, `request_timeout`,
-            `too_large`, `invalid_model`, `void_model`, `unsupported`, `limit_exceeded`, `invalid_request`,
-            `unknown_feature`, `unknown_attribute`, `internal`, `overloaded` and `storage_unavailable`.
+          anyOf:
+          - $ref: '#/components/schemas/ProblemCode'
+          - type: string
         file:
           type:
           - string
@@ -1444,27 +1027,19 @@ components:
           items:
             $ref: '#/components/schemas/Group'
         attributes:
-          type:
-          - object
-          - 'null'
+          oneOf:
+          - $ref: '#/components/schemas/Attributes'
+          - type: 'null'
           description: Numbers are added up. Other values are kept for display.
-          additionalProperties: {}
-          propertyNames:
-            type: string
         range:
           oneOf:
           - $ref: '#/components/schemas/FeatureRange'
           - type: 'null'
         per_unit:
-          type:
-          - object
-          - 'null'
+          oneOf:
+          - $ref: '#/components/schemas/Numbers'
+          - type: 'null'
           description: Added for each unit of the feature's value. It needs a `range`.
-          additionalProperties:
-            type: number
-            format: double
-          propertyNames:
-            type: string
         default:
           description: '`true`, or a value of the `range`. It binds nothing.'
         cardinality:
@@ -1508,12 +1083,25 @@ components:
           format: double
           description: 1 by default.
       additionalProperties: false
+    FileUpload:
+      type: string
+      format: binary
+      description: A file of any format.
+    Filter:
+      type: string
+      description: Which items an MMKP keeps of a set that has too many. The `flatten` field of a JSON model chooses them.
+      enum:
+      - spread
+      - ratio
+      - value
+      - random
+      - even
     Filters:
       oneOf:
-      - type: string
+      - $ref: '#/components/schemas/Filter'
       - type: array
         items:
-          type: string
+          $ref: '#/components/schemas/Filter'
       description: '`spread` (default), `ratio`, `value`, `random` or `even`. A list stores one MMKP for each.'
     Flatten:
       type: object
@@ -1563,7 +1151,7 @@ components:
           items:
             type: string
             format: binary
-          description: UVL files that the model imports, each named by its path.
+          description: UVL files that the model imports, each with its path from the model's folder as its file name.
         table:
           type: array
           items:
@@ -1578,8 +1166,7 @@ components:
       - features
       properties:
         kind:
-          type: string
-          pattern: ^(mandatory|optional|alternative|or|cardinality)$
+          $ref: '#/components/schemas/GroupKind'
         features:
           type: array
           items:
@@ -1595,6 +1182,14 @@ components:
           - $ref: '#/components/schemas/Maximum'
           - type: 'null'
       additionalProperties: false
+    GroupKind:
+      type: string
+      enum:
+      - mandatory
+      - optional
+      - alternative
+      - or
+      - cardinality
     Instance:
       type: object
       description: One instance of a feature that has a cardinality.
@@ -1607,17 +1202,17 @@ components:
             type: string
           description: Each name below the instance, once.
         instances:
-          type:
-          - object
-          - 'null'
+          oneOf:
+          - $ref: '#/components/schemas/Instances'
+          - type: 'null'
           description: The same for the outermost features below it that have a cardinality.
-          additionalProperties:
-            type: array
-            items:
-              $ref: '#/components/schemas/Instance'
-          propertyNames:
-            type: string
       additionalProperties: false
+    Instances:
+      type: object
+      additionalProperties:
+        type: array
+        items:
+          $ref: '#/components/schemas/Instance'
     Item:
       type: object
       description: One way to configure an independent part of the model.
@@ -1636,27 +1231,12 @@ components:
           items:
             type: string
         values:
-          type: object
+          $ref: '#/components/schemas/Numbers'
           description: The value of each of those that has a range.
-          additionalProperties:
-            type: number
-            format: double
-          propertyNames:
-            type: string
         counts:
-          type: object
-          additionalProperties:
-            type: integer
-            minimum: 0
-          propertyNames:
-            type: string
+          $ref: '#/components/schemas/Counts'
         totals:
-          type: object
-          additionalProperties:
-            type: number
-            format: double
-          propertyNames:
-            type: string
+          $ref: '#/components/schemas/Numbers'
     ItemPage:
       type: object
       description: Items of an MMKP, in order of set.
@@ -1711,50 +1291,29 @@ components:
           - string
           - 'null'
         units:
-          type:
-          - object
-          - 'null'
+          oneOf:
+          - $ref: '#/components/schemas/Texts'
+          - type: 'null'
           description: 'By attribute, such as `{"cost": "€"}`.'
-          additionalProperties:
-            type: string
-          propertyNames:
-            type: string
         attributes:
-          type:
-          - object
-          - 'null'
+          oneOf:
+          - $ref: '#/components/schemas/AttributesByFeature'
+          - type: 'null'
           description: By feature, laid over the model's own.
-          additionalProperties:
-            type: object
-            additionalProperties: {}
-            propertyNames:
-              type: string
-          propertyNames:
-            type: string
         per_unit:
-          type:
-          - object
-          - 'null'
+          oneOf:
+          - $ref: '#/components/schemas/NumbersByFeature'
+          - type: 'null'
           description: By feature with a range, laid over the model's own.
-          additionalProperties:
-            type: object
-            additionalProperties:
-              type: number
-              format: double
-            propertyNames:
-              type: string
-          propertyNames:
-            type: string
         key:
           type:
           - string
           - 'null'
           description: The attribute, such as `sku`, by which `attributes` and `per_unit` name features.
         unknown_rows:
-          type:
-          - string
-          - 'null'
-          pattern: ^(refuse|skip)$
+          oneOf:
+          - $ref: '#/components/schemas/UnknownRows'
+          - type: 'null'
         unavailable:
           type:
           - array
@@ -1803,25 +1362,37 @@ components:
       oneOf:
       - type: number
         format: double
-      - type: object
-        properties:
-          min:
-            type:
-            - number
-            - 'null'
-            format: double
-          max:
-            type:
-            - number
-            - 'null'
-            format: double
-        additionalProperties: false
+      - $ref: '#/components/schemas/LimitEnds'
       description: A number is a maximum. Bounds are inclusive, and never rounded.
+    LimitEnds:
+      type: object
+      properties:
+        min:
+          type:
+          - number
+          - 'null'
+          format: double
+        max:
+          type:
+          - number
+          - 'null'
+          format: double
+      additionalProperties: false
+    LimitSide:
+      type: string
+      enum:
+      - max
+      - min
+    Limits:
+      type: object
+      additionalProperties:
+        $ref: '#/components/schemas/Limit'
     Maximum:
       oneOf:
       - type: integer
         minimum: 0
       - type: string
+        const: '*'
       description: A count, or `"*"`, which is also the default.
     MmkpSummary:
       type: object
@@ -1832,7 +1403,9 @@ components:
       - items
       properties:
         filter:
-          type: string
+          anyOf:
+          - $ref: '#/components/schemas/Filter'
+          - type: string
         sets:
           type: integer
           minimum: 0
@@ -1854,34 +1427,31 @@ components:
           type: string
           description: In UVL's syntax.
         attributes:
-          type:
-          - object
-          - 'null'
-          additionalProperties:
-            type: number
-            format: double
-          propertyNames:
-            type: string
+          oneOf:
+          - $ref: '#/components/schemas/Numbers'
+          - type: 'null'
         per_unit:
-          type:
-          - object
-          - 'null'
+          oneOf:
+          - $ref: '#/components/schemas/NumbersByFeature'
+          - type: 'null'
           description: 'By feature: added for each unit of its value, which is 1 for a selected feature with no range.'
-          additionalProperties:
-            type: object
-            additionalProperties:
-              type: number
-              format: double
-            propertyNames:
-              type: string
-          propertyNames:
-            type: string
         owner:
           type:
           - string
           - 'null'
           description: Makes `attributes` this feature's own, while it is selected and `when` holds. No answer lists the adjustment.
       additionalProperties: false
+    ModelFormat:
+      type: string
+      enum:
+      - json
+      - uvl
+      - featureide
+      - sxfm
+      - dimacs
+      - mmkp
+      - csv
+      - xlsx
     ModelPage:
       type: object
       description: Models, the newest first.
@@ -1970,50 +1540,29 @@ components:
           - string
           - 'null'
         units:
-          type:
-          - object
-          - 'null'
+          oneOf:
+          - $ref: '#/components/schemas/Texts'
+          - type: 'null'
           description: 'By attribute, such as `{"cost": "€"}`.'
-          additionalProperties:
-            type: string
-          propertyNames:
-            type: string
         attributes:
-          type:
-          - object
-          - 'null'
+          oneOf:
+          - $ref: '#/components/schemas/AttributesByFeature'
+          - type: 'null'
           description: By feature, laid over the model's own.
-          additionalProperties:
-            type: object
-            additionalProperties: {}
-            propertyNames:
-              type: string
-          propertyNames:
-            type: string
         per_unit:
-          type:
-          - object
-          - 'null'
+          oneOf:
+          - $ref: '#/components/schemas/NumbersByFeature'
+          - type: 'null'
           description: By feature with a range, laid over the model's own.
-          additionalProperties:
-            type: object
-            additionalProperties:
-              type: number
-              format: double
-            propertyNames:
-              type: string
-          propertyNames:
-            type: string
         key:
           type:
           - string
           - 'null'
           description: The attribute, such as `sku`, by which `attributes` and `per_unit` name features.
         unknown_rows:
-          type:
-          - string
-          - 'null'
-          pattern: ^(refuse|skip)$
+          oneOf:
+          - $ref: '#/components/schemas/UnknownRows'
+          - type: 'null'
         unavailable:
           type:
           - array
@@ -2030,15 +1579,19 @@ components:
           oneOf:
           - $ref: '#/components/schemas/Flatten'
           - type: 'null'
+    Numbers:
+      type: object
+      additionalProperties:
+        type: number
+        format: double
+    NumbersByFeature:
+      type: object
+      additionalProperties:
+        $ref: '#/components/schemas/Numbers'
     Objective:
       oneOf:
       - type: string
-      - type: object
-        additionalProperties:
-          type: number
-          format: double
-        propertyNames:
-          type: string
+      - $ref: '#/components/schemas/Numbers'
       description: 'An attribute''s name, or weights such as `{"accuracy": 100, "cost": -0.1}`.'
     Point:
       allOf:
@@ -2071,9 +1624,8 @@ components:
           type: string
           description: The feature that is included.
         status:
-          type: string
+          $ref: '#/components/schemas/Status'
           description: As in a solve's answer. It is also `unknown` for a feature that the work or the time did not reach.
-          pattern: ^(optimal|feasible|infeasible|unknown)$
         value:
           type:
           - number
@@ -2087,25 +1639,15 @@ components:
           format: double
           description: No product with the feature that keeps the same wishes, and is as near, is better.
         totals:
-          type:
-          - object
-          - 'null'
+          oneOf:
+          - $ref: '#/components/schemas/Numbers'
+          - type: 'null'
           description: Of every numeric attribute.
-          additionalProperties:
-            type: number
-            format: double
-          propertyNames:
-            type: string
         values:
-          type:
-          - object
-          - 'null'
+          oneOf:
+          - $ref: '#/components/schemas/Numbers'
+          - type: 'null'
           description: Of the selected features that have a range.
-          additionalProperties:
-            type: number
-            format: double
-          propertyNames:
-            type: string
         changes:
           oneOf:
           - $ref: '#/components/schemas/Changes'
@@ -2154,14 +1696,10 @@ components:
             $ref: '#/components/schemas/TieBreak'
           description: Up to 8 further objectives, each of which breaks the ties of those before it.
         limits:
-          type:
-          - object
-          - 'null'
+          oneOf:
+          - $ref: '#/components/schemas/Limits'
+          - type: 'null'
           description: By attribute.
-          additionalProperties:
-            $ref: '#/components/schemas/Limit'
-          propertyNames:
-            type: string
         include:
           type:
           - array
@@ -2177,35 +1715,25 @@ components:
             type: string
           description: Features that must not be selected.
         counts:
-          type:
-          - object
-          - 'null'
+          oneOf:
+          - $ref: '#/components/schemas/Quantities'
+          - type: 'null'
           description: By feature.
-          additionalProperties:
-            $ref: '#/components/schemas/Quantity'
-          propertyNames:
-            type: string
         values:
-          type:
-          - object
-          - 'null'
+          oneOf:
+          - $ref: '#/components/schemas/Spans'
+          - type: 'null'
           description: By feature that has a range. A value that the range lacks is infeasible, and no error.
-          additionalProperties:
-            $ref: '#/components/schemas/Span'
-          propertyNames:
-            type: string
         algorithm:
-          type:
-          - string
-          - 'null'
-          description: '`auto` by default. The others choose among the items of a stored MMKP alone.'
-          pattern: ^(auto|m-heu|c-heu|mmkp-exact|portfolio)$
+          oneOf:
+          - $ref: '#/components/schemas/Algorithm'
+            description: '`auto` by default. The others choose among the items of a stored MMKP alone.'
+          - type: 'null'
         filter:
-          type:
-          - string
-          - 'null'
-          description: Which stored MMKP to use; by default the first. `portfolio` uses them all.
-          pattern: ^(spread|ratio|value|random|even)$
+          oneOf:
+          - $ref: '#/components/schemas/Filter'
+            description: Which stored MMKP to use; by default the first. `portfolio` uses them all.
+          - type: 'null'
         gap:
           type:
           - number
@@ -2267,6 +1795,27 @@ components:
               $ref: '#/components/schemas/Fault'
             description: 'Only for a refused upload: its first 100 faults, from the one that the other fields describe.'
       description: What went wrong, and where.
+    ProblemCode:
+      type: string
+      description: The engine's codes, and those that only a service has.
+      enum:
+      - malformed_request
+      - unauthorized
+      - forbidden
+      - not_found
+      - method_not_allowed
+      - request_timeout
+      - too_large
+      - invalid_model
+      - void_model
+      - unsupported
+      - limit_exceeded
+      - invalid_request
+      - unknown_feature
+      - unknown_attribute
+      - internal
+      - overloaded
+      - storage_unavailable
     PropagateAnswer:
       type: object
       description: |-
@@ -2322,23 +1871,15 @@ components:
             type: string
           description: 'The open features that a single minimum or maximum rules out: every completion with the feature breaks it.'
         ranges:
-          type:
-          - object
-          - 'null'
+          oneOf:
+          - $ref: '#/components/schemas/Ranges'
+          - type: 'null'
           description: For each attribute, the range of its total over the completions.
-          additionalProperties:
-            $ref: '#/components/schemas/Range'
-          propertyNames:
-            type: string
         values:
-          type:
-          - object
-          - 'null'
+          oneOf:
+          - $ref: '#/components/schemas/Ranges'
+          - type: 'null'
           description: For each feature with a range that can still be selected, its values over the completions that select it.
-          additionalProperties:
-            $ref: '#/components/schemas/Range'
-          propertyNames:
-            type: string
         count:
           type:
           - string
@@ -2373,50 +1914,44 @@ components:
           items:
             type: string
         counts:
-          type:
-          - object
-          - 'null'
-          additionalProperties:
-            $ref: '#/components/schemas/Quantity'
-          propertyNames:
-            type: string
+          oneOf:
+          - $ref: '#/components/schemas/Quantities'
+          - type: 'null'
         values:
-          type:
-          - object
-          - 'null'
+          oneOf:
+          - $ref: '#/components/schemas/Spans'
+          - type: 'null'
           description: By feature that has a range. A value that the range lacks is infeasible, and no error.
-          additionalProperties:
-            $ref: '#/components/schemas/Span'
-          propertyNames:
-            type: string
         limits:
-          type:
-          - object
-          - 'null'
+          oneOf:
+          - $ref: '#/components/schemas/Limits'
+          - type: 'null'
           description: In `propagate` they affect `over_limit` alone.
-          additionalProperties:
-            $ref: '#/components/schemas/Limit'
-          propertyNames:
-            type: string
       additionalProperties: false
+    Quantities:
+      type: object
+      additionalProperties:
+        $ref: '#/components/schemas/Quantity'
     Quantity:
       oneOf:
       - type: integer
         minimum: 0
-      - type: object
-        properties:
-          min:
-            type:
-            - integer
-            - 'null'
-            minimum: 0
-          max:
-            type:
-            - integer
-            - 'null'
-            minimum: 0
-        additionalProperties: false
+      - $ref: '#/components/schemas/QuantityEnds'
       description: How many instances of a feature there are in all. A number is exact.
+    QuantityEnds:
+      type: object
+      properties:
+        min:
+          type:
+          - integer
+          - 'null'
+          minimum: 0
+        max:
+          type:
+          - integer
+          - 'null'
+          minimum: 0
+      additionalProperties: false
     Range:
       type: object
       description: No completion lies outside it. If the answer is `complete`, some completion reaches each end; otherwise none may.
@@ -2432,6 +1967,10 @@ components:
           type: number
           format: double
           description: No completion has more.
+    Ranges:
+      type: object
+      additionalProperties:
+        $ref: '#/components/schemas/Range'
     Rule:
       type: object
       description: A constraint as its author wrote it, or any other rule in words.
@@ -2441,9 +1980,10 @@ components:
       - features
       properties:
         kind:
-          type: string
+          anyOf:
+          - $ref: '#/components/schemas/RuleKind'
+          - type: string
           description: Where in the model it comes from.
-          pattern: ^(constraint|group|table|unavailable)$
         text:
           type: string
           description: The rule itself.
@@ -2457,6 +1997,14 @@ components:
           items:
             type: string
           description: The features that it is about.
+    RuleKind:
+      type: string
+      description: Where in the model a [`Rule`] comes from.
+      enum:
+      - constraint
+      - group
+      - table
+      - unavailable
     SolveAnswer:
       type: object
       description: |-
@@ -2486,11 +2034,10 @@ components:
       - stats
       properties:
         status:
-          type: string
+          $ref: '#/components/schemas/Status'
           description: |-
             `optimal`: no valid configuration of the model is better. `feasible`: valid and within the limits, and none is
             better than `bound`. `infeasible`: proven; see `conflict`. `unknown`: none found and none ruled out.
-          pattern: ^(optimal|feasible|infeasible|unknown)$
         value:
           type:
           - number
@@ -2517,46 +2064,25 @@ components:
             type: string
           description: Each name once, in the file's order, depth first.
         values:
-          type:
-          - object
-          - 'null'
+          oneOf:
+          - $ref: '#/components/schemas/Numbers'
+          - type: 'null'
           description: The value of each selected feature that has a range.
-          additionalProperties:
-            type: number
-            format: double
-          propertyNames:
-            type: string
         counts:
-          type:
-          - object
-          - 'null'
+          oneOf:
+          - $ref: '#/components/schemas/Counts'
+          - type: 'null'
           description: The features selected more than once.
-          additionalProperties:
-            type: integer
-            minimum: 0
-          propertyNames:
-            type: string
         instances:
-          type:
-          - object
-          - 'null'
+          oneOf:
+          - $ref: '#/components/schemas/Instances'
+          - type: 'null'
           description: For each selected feature that has a cardinality, what each instance selects below it.
-          additionalProperties:
-            type: array
-            items:
-              $ref: '#/components/schemas/Instance'
-          propertyNames:
-            type: string
         totals:
-          type:
-          - object
-          - 'null'
+          oneOf:
+          - $ref: '#/components/schemas/Numbers'
+          - type: 'null'
           description: Every numeric attribute.
-          additionalProperties:
-            type: number
-            format: double
-          propertyNames:
-            type: string
         adjustments:
           type:
           - array
@@ -2628,14 +2154,10 @@ components:
             $ref: '#/components/schemas/TieBreak'
           description: Up to 8 further objectives, each of which breaks the ties of those before it.
         limits:
-          type:
-          - object
-          - 'null'
+          oneOf:
+          - $ref: '#/components/schemas/Limits'
+          - type: 'null'
           description: By attribute.
-          additionalProperties:
-            $ref: '#/components/schemas/Limit'
-          propertyNames:
-            type: string
         include:
           type:
           - array
@@ -2651,35 +2173,25 @@ components:
             type: string
           description: Features that must not be selected.
         counts:
-          type:
-          - object
-          - 'null'
+          oneOf:
+          - $ref: '#/components/schemas/Quantities'
+          - type: 'null'
           description: By feature.
-          additionalProperties:
-            $ref: '#/components/schemas/Quantity'
-          propertyNames:
-            type: string
         values:
-          type:
-          - object
-          - 'null'
+          oneOf:
+          - $ref: '#/components/schemas/Spans'
+          - type: 'null'
           description: By feature that has a range. A value that the range lacks is infeasible, and no error.
-          additionalProperties:
-            $ref: '#/components/schemas/Span'
-          propertyNames:
-            type: string
         algorithm:
-          type:
-          - string
-          - 'null'
-          description: '`auto` by default. The others choose among the items of a stored MMKP alone.'
-          pattern: ^(auto|m-heu|c-heu|mmkp-exact|portfolio)$
+          oneOf:
+          - $ref: '#/components/schemas/Algorithm'
+            description: '`auto` by default. The others choose among the items of a stored MMKP alone.'
+          - type: 'null'
         filter:
-          type:
-          - string
-          - 'null'
-          description: Which stored MMKP to use; by default the first. `portfolio` uses them all.
-          pattern: ^(spread|ratio|value|random|even)$
+          oneOf:
+          - $ref: '#/components/schemas/Filter'
+            description: Which stored MMKP to use; by default the first. `portfolio` uses them all.
+          - type: 'null'
         gap:
           type:
           - number
@@ -2720,20 +2232,12 @@ components:
       oneOf:
       - type: number
         format: double
-      - type: object
-        properties:
-          min:
-            type:
-            - number
-            - 'null'
-            format: double
-          max:
-            type:
-            - number
-            - 'null'
-            format: double
-        additionalProperties: false
+      - $ref: '#/components/schemas/LimitEnds'
       description: The value of a feature that has a range, which is 0 while it is not selected. A number is exact.
+    Spans:
+      type: object
+      additionalProperties:
+        $ref: '#/components/schemas/Span'
     Stats:
       type: object
       description: How the answer came about. It may differ between runs.
@@ -2746,18 +2250,22 @@ components:
       - stopped_by
       properties:
         algorithm:
-          type: string
+          anyOf:
+          - $ref: '#/components/schemas/Algorithm'
+          - type: string
           description: As requested.
         winner:
-          type:
-          - string
-          - 'null'
-          description: 'The cached algorithm that gave the configuration: under `portfolio`, the one that won.'
+          anyOf:
+          - $ref: '#/components/schemas/Algorithm'
+            description: 'The cached algorithm that gave the configuration: under `portfolio`, the one that won.'
+          - type: 'null'
+          - type: string
         filter:
-          type:
-          - string
-          - 'null'
-          description: The MMKP that it ran on.
+          anyOf:
+          - $ref: '#/components/schemas/Filter'
+            description: The MMKP that it ran on.
+          - type: 'null'
+          - type: string
         elapsed_ms:
           type: number
           format: double
@@ -2767,9 +2275,26 @@ components:
           description: The work done, in units of a few nanoseconds.
           minimum: 0
         stopped_by:
-          type: string
+          anyOf:
+          - $ref: '#/components/schemas/StoppedBy'
+          - type: string
           description: Why the search ended.
-          pattern: ^(gap|exhausted|steps|time)$
+    Status:
+      type: string
+      description: What is proven about a [`SolveAnswer`].
+      enum:
+      - optimal
+      - feasible
+      - infeasible
+      - unknown
+    StoppedBy:
+      type: string
+      description: Why a search ended.
+      enum:
+      - gap
+      - exhausted
+      - steps
+      - time
     Summary:
       type: object
       description: A stored model, as it was at upload.
@@ -2796,8 +2321,10 @@ components:
           - 'null'
           description: Names may repeat.
         format:
-          type: string
-          description: '`json`, `uvl`, `featureide`, `sxfm`, `dimacs`, `mmkp`, `csv` or `xlsx`. With a base, it is the base''s.'
+          anyOf:
+          - $ref: '#/components/schemas/ModelFormat'
+          - type: string
+          description: What was uploaded. With a base, it is the base's.
         base:
           type:
           - string
@@ -2826,11 +2353,7 @@ components:
             type: string
           description: The numeric attributes, in alphabetical order.
         units:
-          type: object
-          additionalProperties:
-            type: string
-          propertyNames:
-            type: string
+          $ref: '#/components/schemas/Texts'
         mmkps:
           type: array
           items:
@@ -2842,6 +2365,10 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/Warning'
+    Texts:
+      type: object
+      additionalProperties:
+        type: string
     TieBreak:
       type: object
       description: A further objective. Give exactly one of the two.
@@ -2901,14 +2428,10 @@ components:
             $ref: '#/components/schemas/TieBreak'
           description: Up to 8 further objectives, each of which breaks the ties of those before it.
         limits:
-          type:
-          - object
-          - 'null'
+          oneOf:
+          - $ref: '#/components/schemas/Limits'
+          - type: 'null'
           description: By attribute.
-          additionalProperties:
-            $ref: '#/components/schemas/Limit'
-          propertyNames:
-            type: string
         include:
           type:
           - array
@@ -2924,35 +2447,25 @@ components:
             type: string
           description: Features that must not be selected.
         counts:
-          type:
-          - object
-          - 'null'
+          oneOf:
+          - $ref: '#/components/schemas/Quantities'
+          - type: 'null'
           description: By feature.
-          additionalProperties:
-            $ref: '#/components/schemas/Quantity'
-          propertyNames:
-            type: string
         values:
-          type:
-          - object
-          - 'null'
+          oneOf:
+          - $ref: '#/components/schemas/Spans'
+          - type: 'null'
           description: By feature that has a range. A value that the range lacks is infeasible, and no error.
-          additionalProperties:
-            $ref: '#/components/schemas/Span'
-          propertyNames:
-            type: string
         algorithm:
-          type:
-          - string
-          - 'null'
-          description: '`auto` by default. The others choose among the items of a stored MMKP alone.'
-          pattern: ^(auto|m-heu|c-heu|mmkp-exact|portfolio)$
+          oneOf:
+          - $ref: '#/components/schemas/Algorithm'
+            description: '`auto` by default. The others choose among the items of a stored MMKP alone.'
+          - type: 'null'
         filter:
-          type:
-          - string
-          - 'null'
-          description: Which stored MMKP to use; by default the first. `portfolio` uses them all.
-          pattern: ^(spread|ratio|value|random|even)$
+          oneOf:
+          - $ref: '#/components/schemas/Filter'
+            description: Which stored MMKP to use; by default the first. `portfolio` uses them all.
+          - type: 'null'
         gap:
           type:
           - number
@@ -2975,6 +2488,11 @@ components:
           description: 'At most this many answers: 20 by default, and by default at most 200.'
           minimum: 2
       additionalProperties: false
+    UnknownRows:
+      type: string
+      enum:
+      - refuse
+      - skip
     ValidateAnswer:
       type: object
       description: The verdict on a selection.
@@ -2993,13 +2511,8 @@ components:
             $ref: '#/components/schemas/Violation'
           description: Each rule or limit that the selection breaks.
         totals:
-          type: object
+          $ref: '#/components/schemas/Numbers'
           description: Every numeric attribute, whether or not the selection is valid.
-          additionalProperties:
-            type: number
-            format: double
-          propertyNames:
-            type: string
         adjustments:
           type: array
           items:
@@ -3016,59 +2529,40 @@ components:
           items:
             type: string
         counts:
-          type:
-          - object
-          - 'null'
+          oneOf:
+          - $ref: '#/components/schemas/Counts'
+          - type: 'null'
           description: How many instances a feature has in all; 1 by default. Without `instances`, any arrangement of them will do.
-          additionalProperties:
-            type: integer
-            minimum: 0
-          propertyNames:
-            type: string
         values:
-          type:
-          - object
-          - 'null'
+          oneOf:
+          - $ref: '#/components/schemas/Numbers'
+          - type: 'null'
           description: The value of each selected feature that has a range. One that is left out is a violation.
-          additionalProperties:
-            type: number
-            format: double
-          propertyNames:
-            type: string
         instances:
-          type:
-          - object
-          - 'null'
-          additionalProperties:
-            type: array
-            items:
-              $ref: '#/components/schemas/Instance'
-          propertyNames:
-            type: string
+          oneOf:
+          - $ref: '#/components/schemas/Instances'
+          - type: 'null'
         limits:
-          type:
-          - object
-          - 'null'
-          additionalProperties:
-            $ref: '#/components/schemas/Limit'
-          propertyNames:
-            type: string
+          oneOf:
+          - $ref: '#/components/schemas/Limits'
+          - type: 'null'
+      additionalProperties: false
+    VariedSide:
+      type: object
+      required:
+      - attribute
+      properties:
+        attribute:
+          type: string
+        limit:
+          oneOf:
+          - $ref: '#/components/schemas/LimitSide'
+          - type: 'null'
       additionalProperties: false
     Vary:
       oneOf:
       - type: string
-      - type: object
-        required:
-        - attribute
-        properties:
-          attribute:
-            type: string
-          limit:
-            type:
-            - string
-            - 'null'
-            pattern: ^(min|max)$
-        additionalProperties: false
+      - $ref: '#/components/schemas/VariedSide'
       description: An attribute whose maximum is swept, or an attribute and which of its limits.
     Violation:
       type: object
@@ -3102,3 +2596,61 @@ components:
     key:
       type: http
       scheme: bearer
+  responses:
+    Malformed:
+      description: The body is not JSON, or cannot be read
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/Problem'
+    Unauthorized:
+      description: A key is needed, or this one is unknown
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/Problem'
+    Forbidden:
+      description: The origin is not listed, or the key may not do this
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/Problem'
+    NotFound:
+      description: There is no such model
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/Problem'
+    Timeout:
+      description: The body arrived too slowly
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/Problem'
+    TooLarge:
+      description: The body is too large
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/Problem'
+    Invalid:
+      description: The input was read, but is wrong or past a limit
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/Problem'
+    Internal:
+      description: A fault in the service
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/Problem'
+    Unavailable:
+      description: Overloaded, or the database is not available; see `Retry-After`
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/Problem'
+security:
+- {}
+- key: []

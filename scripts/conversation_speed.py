@@ -56,7 +56,9 @@ def measure(upload: Path, cost: str, value: str) -> None:
                     answer = pairs[0][0]
                     require(answer.status == 200, answer.body)
                     unproven[name] += not all(one["proven"] for one in answer.body.get("previews", [answer.body]))
-                    ours, theirs = (statistics.median(reply.seconds for reply in side) for side in zip(*pairs))
+                    ours, theirs = (
+                        statistics.median(reply.seconds for reply in side) for side in zip(*pairs, strict=True)
+                    )
                     ratios[name].append(ours / theirs)
                     plain_times.append(theirs)
             cells = [

@@ -7,9 +7,10 @@ use crate::{mmkp, solve};
 
 /// How a request is solved.
 ///
-/// All but [`Auto`](Algorithm::Auto) are cached algorithms: they choose among the items of a multiple-choice knapsack
+/// All but the default are cached algorithms: they choose among the items of a multiple-choice knapsack
 /// problem (MMKP) that was made when the model was compiled.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Algorithm {
@@ -28,6 +29,7 @@ pub enum Algorithm {
 
 /// Which items an MMKP keeps of a set that has too many. The `flatten` field of a JSON model chooses them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Filter {

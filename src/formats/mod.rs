@@ -24,7 +24,9 @@ mod xml;
 pub use export::{to_json, to_uvl};
 pub use native::FlattenOptions;
 #[cfg(feature = "server")]
-pub use native::{JsonModel, JsonUpload};
+pub use native::{JsonModel, JsonUpload, UnknownRows};
+#[cfg(feature = "server")]
+pub use reader::format_names;
 pub use reader::{Base, BaseName, Loaded, Opened, format_named, read};
 #[cfg(feature = "server")]
 pub use text::{decode, gunzip};

@@ -88,6 +88,11 @@ pub fn format_named(name: &str) -> &'static str {
     Format::named(name).name()
 }
 
+#[cfg(feature = "server")]
+pub fn format_names() -> Vec<&'static str> {
+    Format::ALL.map(Format::name).into()
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Format {
     Json,

@@ -208,9 +208,29 @@ pub async fn delete(State(service): Shared, uri: Uri) -> Result<StatusCode> {
     Ok(StatusCode::NO_CONTENT)
 }
 
+#[derive(utoipa::ToSchema)]
+#[schema(rename_all = "lowercase")]
+pub enum ExportFormat {
+    Json,
+    Uvl,
+}
+
+impl ExportFormat {
+    fn named(name: &str) -> Result<ExportFormat> {
+        match name {
+            "json" => Ok(ExportFormat::Json),
+            "uvl" => Ok(ExportFormat::Uvl),
+            other => {
+                let detail = format!("format must be json or uvl, not {}", shown(other));
+                Err(Error::invalid_request(detail).into())
+            }
+        }
+    }
+}
+
 /// The model, in a form that uploads again to the same meaning
 #[utoipa::path(get, path = "/models/{id}/export", tag = "models", operation_id = "export",
-    params(("format" = Option<String>, Query, pattern = "^(json|uvl)$", description = "`json` (default) or `uvl`")),
+    params(("format" = Option<ExportFormat>, Query, description = "`json` (default) or `uvl`")),
     responses((status = 200, description = "The model", content((JsonModel = "application/json"), (String = "text/plain")))))]
 pub async fn export(
     State(service): Shared,
@@ -219,20 +239,16 @@ pub async fn export(
 ) -> Result<Response> {
     let model = service.model_for(caller, id_in(&uri)?).await?;
     let parameters = Parameters::new(&uri, &["format"])?;
-    match parameters.get("format").unwrap_or("json") {
-        "json" => {
+    match ExportFormat::named(parameters.get("format").unwrap_or("json"))? {
+        ExportFormat::Json => {
             let json = service
                 .compute(caller, move |_| Ok(model.to_json()))
                 .await?;
             Ok(json_response(json))
         }
-        "uvl" => {
+        ExportFormat::Uvl => {
             let text = service.compute(caller, move |_| Ok(model.to_uvl())).await?;
             Ok(([(header::CONTENT_TYPE, "text/plain; charset=utf-8")], text).into_response())
-        }
-        other => {
-            let detail = format!("format must be json or uvl, not {}", shown(other));
-            Err(Error::invalid_request(detail).into())
         }
     }
 }
@@ -243,7 +259,7 @@ pub async fn export(
 /// as limits. Set 0 has one item: what every configuration selects.
 #[utoipa::path(get, path = "/models/{id}/mmkp", tag = "models", operation_id = "mmkp",
     params(
-        ("filter" = Option<String>, Query, pattern = "^(spread|ratio|value|random|even)$", description = "Which stored MMKP; by default the first"),
+        ("filter" = Option<crate::api::Filter>, Query, description = "Which stored MMKP; by default the first"),
         ("limit" = Option<u32>, Query, minimum = 1, description = "The page's size: 100 by default, and at most 1,000 are given; fewer if they are large"),
         ("after" = Option<String>, Query, pattern = "^[0-9]{1,18}$", description = "The `next` of the page before")),
     responses((status = 200, description = "One page", body = ItemPage)))]

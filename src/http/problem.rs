@@ -11,7 +11,7 @@ use crate::store::StoreError;
 pub type Result<T> = std::result::Result<T, Failure>;
 
 /// The engine's codes, and those that only a service has.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum ProblemCode {
     MalformedRequest,
@@ -194,10 +194,6 @@ pub struct Problem {
 struct Fault {
     /// Names the thing at fault and, for a near miss, the likely name.
     detail: String,
-    /// One of `malformed_request`, `unauthorized`, `forbidden`, `not_found`, `method_not_allowed`, `request_timeout`,
-    /// `too_large`, `invalid_model`, `void_model`, `unsupported`, `limit_exceeded`, `invalid_request`,
-    /// `unknown_feature`, `unknown_attribute`, `internal`, `overloaded` and `storage_unavailable`.
-    #[schema(value_type = String)]
     code: ProblemCode,
     /// The import or table at fault, when it is not the model's own file.
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -7,10 +7,12 @@ use uuid::Uuid;
 
 use super::body::Kind;
 use super::problem::{Failure, ProblemCode, Result};
-use super::wire::{self, FormUpload, Parameters, SETTINGS, Summary, UNAVAILABLE, json_response};
+use super::wire::{
+    self, FileUpload, FormUpload, Parameters, SETTINGS, Summary, UNAVAILABLE, json_response,
+};
 use super::{Service, Shared};
 use crate::api::{CompiledModel, Model};
-use crate::formats::{BaseName, JsonUpload, Opened, Settings, format_named};
+use crate::formats::{BaseName, JsonUpload, Opened, Settings, UnknownRows, format_named};
 use crate::model::{Stop, Warning, shown};
 use crate::store::{Among, Parts, Record, encode_derived, encode_model};
 
@@ -31,10 +33,10 @@ use crate::store::{Among, Parts, Record, encode_derived, encode_model};
         ("columns" = Option<String>, Query, description = "Other headers for a catalogue's columns, as `option:Artikel,category:Gruppe`"),
         ("base" = Option<String>, Query, format = "uuid", description = "The stored model whose rules are kept"),
         ("key" = Option<String>, Query, description = "Match the rows of new numbers by this attribute, such as `sku`, and not by name"),
-        ("unknown_rows" = Option<String>, Query, pattern = "^(refuse|skip)$", description = "What to do with a row that matches no feature: `refuse` (default), or `skip` with a warning"),
+        ("unknown_rows" = Option<UnknownRows>, Query, description = "What to do with a row that matches no feature: `refuse` (default), or `skip` with a warning"),
         ("public" = Option<bool>, Query, description = "Lets anyone read and query the model, with no key. All in it is then visible. It is never inherited"),
         ("unavailable" = Option<Vec<String>>, Query, description = "The features that cannot be selected, in place of the base's list. An empty value clears that")),
-    request_body(content((JsonUpload = "application/json"), (String = "text/plain"), (FormUpload = "multipart/form-data"))),
+    request_body(content((JsonUpload = "application/json"), (FileUpload = "application/octet-stream"), (FormUpload = "multipart/form-data"))),
     responses((status = 201, description = "Stored and synced", body = Summary, headers(("Location" = String, description = "The model's path")))))]
 pub async fn create(State(service): Shared, request: Request) -> Result<Response> {
     store(&service, request).await.map_err(Failure::of_upload)

@@ -25,11 +25,6 @@ pub const FILES: &[File] = &[
         text: include_str!("index.html"),
     },
     File {
-        path: "/docs",
-        content_type: HTML,
-        text: include_str!("docs.html"),
-    },
-    File {
         path: "/assets/style.css",
         content_type: "text/css; charset=utf-8",
         text: include_str!("style.css"),
@@ -66,7 +61,6 @@ pub const FILES: &[File] = &[
     script!("api.js"),
     script!("app.js"),
     script!("chart.js"),
-    script!("docs.js"),
     script!("dom.js"),
     script!("downloads.js"),
     script!("featureide.js"),

@@ -211,6 +211,30 @@ fn the_committed_spec_is_the_served_one() {
 }
 
 #[test]
+fn the_spec_names_its_enums_and_every_reference_has_a_target() {
+    let text = Server::start(&[]).get("/openapi.json").text;
+    let spec: serde_json::Value = serde_json::from_str(&text).unwrap();
+    let schemas = &spec["components"]["schemas"];
+    assert_eq!(
+        schemas["Status"]["enum"],
+        json!(["optimal", "feasible", "infeasible", "unknown"])
+    );
+    assert!(
+        !text.contains(r#""pattern":"^("#),
+        "words belong in an enum"
+    );
+    for after in text.split(r#""$ref":"#).skip(1) {
+        let target = after
+            .strip_prefix("\"#")
+            .and_then(|path| path.split('"').next());
+        assert!(
+            target.and_then(|path| spec.pointer(path)).is_some(),
+            "{after:.80}"
+        );
+    }
+}
+
+#[test]
 fn every_part_of_a_form_is_a_file_in_the_spec() {
     let spec: serde_json::Value =
         yaml_serde::from_str(&Server::start(&[]).get("/openapi.yaml").text).unwrap();

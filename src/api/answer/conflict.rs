@@ -38,7 +38,6 @@ pub struct Conflict<'a> {
 #[non_exhaustive]
 pub struct Rule<'a> {
     /// Where in the model it comes from.
-    #[cfg_attr(feature = "server", schema(value_type = String, pattern = "^(constraint|group|table|unavailable)$"))]
     pub kind: RuleKind,
     /// The rule itself.
     pub text: String,
@@ -50,6 +49,7 @@ pub struct Rule<'a> {
 
 /// Where in the model a [`Rule`] comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum RuleKind {

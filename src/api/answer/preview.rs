@@ -25,7 +25,6 @@ pub struct Preview<'a> {
     /// The feature that is included.
     pub feature: &'a str,
     /// As in a solve's answer. It is also `unknown` for a feature that the work or the time did not reach.
-    #[cfg_attr(feature = "server", schema(value_type = String, pattern = "^(optimal|feasible|infeasible|unknown)$"))]
     pub status: Status,
     /// The objective's value.
     #[cfg_attr(feature = "server", schema(value_type = Option<f64>, required))]

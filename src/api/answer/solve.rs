@@ -30,7 +30,6 @@ const NO_POINT: &str =
 pub struct SolveAnswer<'a> {
     /// `optimal`: no valid configuration of the model is better. `feasible`: valid and within the limits, and none is
     /// better than `bound`. `infeasible`: proven; see `conflict`. `unknown`: none found and none ruled out.
-    #[cfg_attr(feature = "server", schema(value_type = String, pattern = "^(optimal|feasible|infeasible|unknown)$"))]
     pub status: Status,
     /// The objective's value for the configuration.
     #[cfg_attr(feature = "server", schema(value_type = Option<f64>, required))]
@@ -83,6 +82,7 @@ pub struct SolveAnswer<'a> {
 
 /// What is proven about a [`SolveAnswer`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 #[serde(rename_all = "snake_case")]
 pub enum Status {
     /// No valid configuration that meets the request is better.
@@ -101,25 +101,24 @@ pub enum Status {
 #[non_exhaustive]
 pub struct Stats {
     /// As requested.
-    #[cfg_attr(feature = "server", schema(value_type = String))]
     pub algorithm: Algorithm,
     /// The cached algorithm that gave the configuration: under `portfolio`, the one that won.
-    #[cfg_attr(feature = "server", schema(value_type = Option<String>, required))]
+    #[cfg_attr(feature = "server", schema(required))]
     pub winner: Option<Algorithm>,
     /// The MMKP that it ran on.
-    #[cfg_attr(feature = "server", schema(value_type = Option<String>, required))]
+    #[cfg_attr(feature = "server", schema(required))]
     pub filter: Option<Filter>,
     /// The time that the call took, in milliseconds.
     pub elapsed_ms: f64,
     /// The work done, in units of a few nanoseconds.
     pub steps: u64,
     /// Why the search ended.
-    #[cfg_attr(feature = "server", schema(value_type = String, pattern = "^(gap|exhausted|steps|time)$"))]
     pub stopped_by: StoppedBy,
 }
 
 /// Why a search ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum StoppedBy {

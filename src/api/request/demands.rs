@@ -55,7 +55,7 @@ impl<T: Into<Decimal>> From<RangeInclusive<T>> for Limit {
 pub enum LimitField {
     #[cfg_attr(feature = "server", schema(value_type = f64))]
     Maximum(Exact),
-    Range(#[cfg_attr(feature = "server", schema(inline))] LimitEnds),
+    Range(LimitEnds),
 }
 
 by_kind!(LimitField { Kind::Number => Maximum, Kind::Object => Range }
@@ -110,7 +110,7 @@ impl LimitField {
 #[cfg_attr(feature = "server", derive(utoipa::ToSchema), serde(untagged))]
 pub enum Quantity {
     Exactly(u32),
-    Range(#[cfg_attr(feature = "server", schema(inline))] QuantityEnds),
+    Range(QuantityEnds),
 }
 
 by_kind!(Quantity { Kind::Object => Range, _ => Exactly });

@@ -103,10 +103,8 @@ shared_fields! {{
     /// By feature that has a range. A value that the range lacks is infeasible, and no error.
     values: Option<IndexMap<String, Span>>,
     /// `auto` by default. The others choose among the items of a stored MMKP alone.
-    #[cfg_attr(feature = "server", schema(value_type = Option<String>, pattern = "^(auto|m-heu|c-heu|mmkp-exact|portfolio)$"))]
     algorithm: Option<Algorithm>,
     /// Which stored MMKP to use; by default the first. `portfolio` uses them all.
-    #[cfg_attr(feature = "server", schema(value_type = Option<String>, pattern = "^(spread|ratio|value|random|even)$"))]
     filter: Option<Filter>,
     /// `auto` stops once it has proven this relative gap. The default is 0.001, and 0 asks for the optimum.
     #[cfg_attr(feature = "server", schema(value_type = Option<f64>, minimum = 0))]
@@ -195,27 +193,5 @@ impl<'de> Deserialize<'de> for Gap {
     fn deserialize<D: Deserializer<'de>>(value: D) -> std::result::Result<Gap, D::Error> {
         let gap = Gap(Exact::deserialize(value)?.0.to_f64());
         gap.resolve().map(Gap).map_err(|_| expected(Gap::EXPECTED))
-    }
-}
-
-#[cfg(all(test, feature = "server"))]
-mod tests {
-    use utoipa::PartialSchema;
-
-    use super::SolveFields;
-    use crate::mmkp::Filter;
-    use crate::solve::Algorithm;
-
-    #[test]
-    fn the_patterns_in_the_schema_list_every_algorithm_and_filter() {
-        let schema = serde_json::json!(SolveFields::schema());
-        let algorithms = Algorithm::ALL.map(Algorithm::name).join("|");
-        let filters = Filter::ALL.map(Filter::name).join("|");
-        for (field, names) in [("algorithm", algorithms), ("filter", filters)] {
-            assert_eq!(
-                schema["properties"][field]["pattern"],
-                format!("^({names})$")
-            );
-        }
     }
 }

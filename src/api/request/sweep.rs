@@ -20,7 +20,7 @@ pub struct SweepFields {
 #[cfg_attr(feature = "server", derive(utoipa::ToSchema), serde(untagged))]
 pub enum Vary {
     Attribute(String),
-    Side(#[cfg_attr(feature = "server", schema(inline))] VariedSide),
+    Side(VariedSide),
 }
 
 by_kind!(Vary { Kind::Object => Side, _ => Attribute });
@@ -30,11 +30,11 @@ by_kind!(Vary { Kind::Object => Side, _ => Attribute });
 #[serde(deny_unknown_fields)]
 pub struct VariedSide {
     attribute: String,
-    #[cfg_attr(feature = "server", schema(value_type = Option<String>, pattern = "^(min|max)$"))]
     limit: Option<End>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema), schema(as = LimitSide))]
 #[serde(rename_all = "lowercase")]
 enum End {
     Max,

@@ -14,7 +14,7 @@ use crate::solve::ValueSpan;
 pub enum Span {
     #[cfg_attr(feature = "server", schema(value_type = f64))]
     Exactly(Exact),
-    Range(#[cfg_attr(feature = "server", schema(inline))] LimitEnds),
+    Range(LimitEnds),
 }
 
 by_kind!(Span { Kind::Number => Exactly, Kind::Object => Range }

@@ -19,4 +19,6 @@ pub(in crate::formats) use overlay::overlay;
 #[cfg(feature = "server")]
 pub use spec::{JsonModel, JsonUpload};
 pub use tree::read_tree;
+#[cfg(feature = "server")]
+pub use types::UnknownRows;
 pub use types::{NUMBER_FIELDS, RULE_FIELDS, UploadFields};

@@ -72,7 +72,6 @@ pub struct UploadFields {
     pub per_unit: Option<Raw>,
     /// The attribute, such as `sku`, by which `attributes` and `per_unit` name features.
     key: Option<String>,
-    #[cfg_attr(feature = "server", schema(value_type = Option<String>, pattern = "^(refuse|skip)$"))]
     unknown_rows: Option<UnknownRows>,
     /// The features that cannot be selected.
     pub unavailable: Option<Vec<String>>,
@@ -116,8 +115,9 @@ impl UploadFields {
 }
 
 #[derive(Clone, Copy, PartialEq, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 #[serde(rename_all = "lowercase")]
-enum UnknownRows {
+pub enum UnknownRows {
     Refuse,
     Skip,
 }
@@ -220,10 +220,6 @@ pub struct ModelAdjustment {
 #[cfg_attr(feature = "server", derive(utoipa::ToSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Group {
-    #[cfg_attr(feature = "server", schema(
-        value_type = String,
-        pattern = "^(mandatory|optional|alternative|or|cardinality)$",
-    ))]
     pub kind: GroupKeyword,
     #[cfg_attr(feature = "server", schema(value_type = Vec<Feature>, no_recursion))]
     pub features: Vec<Raw>,
@@ -233,6 +229,7 @@ pub struct Group {
 }
 
 #[derive(Clone, Copy, PartialEq, Deserialize)]
+#[cfg_attr(feature = "server", derive(utoipa::ToSchema), schema(as = GroupKind))]
 #[serde(rename_all = "lowercase")]
 pub enum GroupKeyword {
     Mandatory,

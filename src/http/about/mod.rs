@@ -3,4 +3,6 @@
 pub mod etag;
 pub mod openapi;
 pub mod pages;
+mod shapes;
 pub mod status;
+pub mod viewer;

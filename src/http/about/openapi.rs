@@ -7,24 +7,37 @@ use axum::response::{IntoResponse, Response};
 use serde_json::{Value, json};
 use utoipa::OpenApi;
 
-use super::status;
+use super::{shapes, status};
 use crate::http::access::needs_key;
 use crate::http::problem::Problem;
 use crate::http::wire::json_response;
 use crate::http::{models, queries, upload};
 
-/// Each error status, and what it means.
-const ERRORS: [(u16, &str); 9] = [
-    (400, "The body is not JSON, or cannot be read"),
-    (401, "A key is needed, or this one is unknown"),
-    (403, "The origin is not listed, or the key may not do this"),
-    (404, "There is no such model"),
-    (408, "The body arrived too slowly"),
-    (413, "The body is too large"),
-    (422, "The input was read, but is wrong or past a limit"),
-    (500, "A fault in the service"),
+/// Each error status, its name among the shared responses, and what it means.
+const ERRORS: [(u16, &str, &str); 9] = [
+    (400, "Malformed", "The body is not JSON, or cannot be read"),
+    (
+        401,
+        "Unauthorized",
+        "A key is needed, or this one is unknown",
+    ),
+    (
+        403,
+        "Forbidden",
+        "The origin is not listed, or the key may not do this",
+    ),
+    (404, "NotFound", "There is no such model"),
+    (408, "Timeout", "The body arrived too slowly"),
+    (413, "TooLarge", "The body is too large"),
+    (
+        422,
+        "Invalid",
+        "The input was read, but is wrong or past a limit",
+    ),
+    (500, "Internal", "A fault in the service"),
     (
         503,
+        "Unavailable",
         "Overloaded, or the database is not available; see `Retry-After`",
     ),
 ];
@@ -33,7 +46,8 @@ const ERRORS: [(u16, &str); 9] = [
 #[openapi(
     info(
         description = "Finds the best valid configuration of a feature model within limits. Numbers are exact decimals. \
-        Clients must tolerate new fields in answers; a field that a request does not have is an error."
+        Clients must tolerate new fields in answers, and new words where a field is an enum or any string; \
+        a field that a request does not have is an error."
     ),
     paths(
         upload::create,
@@ -52,7 +66,7 @@ const ERRORS: [(u16, &str); 9] = [
         status::metrics,
         spec
     ),
-    components(schemas(Problem))
+    components(schemas(Problem, models::ExportFormat))
 )]
 struct Routes;
 
@@ -74,8 +88,17 @@ pub async fn spec_as_json() -> Response {
 
 fn generate() -> Value {
     let mut spec = serde_json::to_value(Routes::openapi()).unwrap_or_default();
-    drop_integer_formats(&mut spec);
+    shapes::refine(&mut spec);
+    put_text_first(&mut spec["paths"]["/models/{id}/export"]["get"]["responses"]["200"]["content"]);
     spec["components"]["securitySchemes"] = json!({"key": {"type": "http", "scheme": "bearer"}});
+    // Said on each operation, this makes generated clients demand a key that the service may not need.
+    spec["security"] = json!([{}, {"key": []}]);
+    for (_, name, meaning) in ERRORS {
+        spec["components"]["responses"][name] = json!({
+            "description": meaning,
+            "content": {"application/problem+json": {"schema": shapes::reference("Problem")}},
+        });
+    }
     for (path, methods) in spec["paths"].as_object_mut().into_iter().flatten() {
         for (_, operation) in methods.as_object_mut().into_iter().flatten() {
             add_shared_parts(path, operation);
@@ -84,34 +107,23 @@ fn generate() -> Value {
     spec
 }
 
-/// Whole numbers of any size are read, so a format such as int32 would promise a refusal that never comes.
-fn drop_integer_formats(spec: &mut Value) {
-    let names_integer =
-        |format: &Value| format.as_str().is_some_and(|name| name.starts_with("int"));
-    let mut pending = vec![spec];
-    while let Some(value) = pending.pop() {
-        match value {
-            Value::Object(fields) => {
-                fields.retain(|key, value| !(key == "format" && names_integer(value)));
-                pending.extend(fields.values_mut());
-            }
-            Value::Array(items) => pending.extend(items),
-            _ => {}
-        }
+/// Some generators read every answer as the first media type. JSON can be read as text, but UVL cannot be read as JSON.
+fn put_text_first(content: &mut Value) {
+    if let Some(media) = content.as_object_mut()
+        && let Some(text) = media.shift_remove("text/plain")
+    {
+        media.shift_insert(0, "text/plain".to_owned(), text);
     }
 }
 
 /// The errors, the key and the id, which would otherwise be repeated on every route.
 fn add_shared_parts(path: &str, operation: &mut Value) {
-    for (status, meaning) in possible_errors(path, operation) {
-        let schema = json!({"$ref": "#/components/schemas/Problem"});
-        operation["responses"][status.to_string()] = json!({
-            "description": meaning,
-            "content": {"application/problem+json": {"schema": schema}},
-        });
+    for (status, name) in possible_errors(path, operation) {
+        operation["responses"][status.to_string()] =
+            json!({"$ref": format!("#/components/responses/{name}")});
     }
-    if needs_key(path) {
-        operation["security"] = json!([{}, {"key": []}]);
+    if !needs_key(path) {
+        operation["security"] = json!([]);
     }
     if path.contains("{id}") {
         let schema = json!({"type": "string", "format": "uuid"});
@@ -142,6 +154,7 @@ fn possible_errors(path: &str, operation: &Value) -> Vec<(u16, &'static str)> {
     };
     ERRORS
         .into_iter()
+        .map(|(status, name, _)| (status, name))
         .filter(|(status, _)| is_possible(status))
         .collect()
 }

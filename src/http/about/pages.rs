@@ -7,7 +7,7 @@ use axum::routing::get;
 use crate::web::FILES;
 
 /// Nothing is loaded from another host, and no text can run as a script.
-const POLICY: &str = "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; frame-ancestors 'none'";
+pub(super) const POLICY: &str = "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; frame-ancestors 'none'";
 
 pub fn routes<State: Clone + Send + Sync + 'static>() -> Router<State> {
     let mut routes = Router::new();

@@ -9,7 +9,7 @@ use axum::response::IntoResponse;
 use axum::routing::{get, post};
 use tower_http::catch_panic::CatchPanicLayer;
 
-use crate::http::about::{etag, openapi, pages, status};
+use crate::http::about::{etag, openapi, pages, status, viewer};
 use crate::http::access::{Access, guard, guard_preflight};
 use crate::http::observe::observe;
 use crate::http::problem::{Failure, ProblemCode};
@@ -52,6 +52,7 @@ fn routes() -> Router<Arc<Service>> {
         .route("/openapi.yaml", get(openapi::spec))
         .route("/openapi.json", get(openapi::spec_as_json))
         .merge(pages::routes().route_layer(from_fn(etag::revalidate)))
+        .merge(viewer::routes().route_layer(from_fn(etag::revalidate)))
         .fallback(unknown_route)
         .method_not_allowed_fallback(wrong_method)
 }

@@ -31,6 +31,19 @@ const ATTRIBUTES: &str = "attributes";
 const IMPORT: &str = "import";
 const TABLE: &str = "table";
 
+/// Stands in the spec for a body that is one file.
+pub enum FileUpload {}
+
+impl ToSchema for FileUpload {}
+
+impl PartialSchema for FileUpload {
+    fn schema() -> RefOr<Schema> {
+        let schema =
+            json!({"type": "string", "format": "binary", "description": "A file of any format."});
+        RefOr::T(serde_json::from_value(schema).unwrap_or_default())
+    }
+}
+
 /// The files of a form.
 #[derive(Default)]
 pub struct FormUpload {
@@ -57,7 +70,7 @@ impl PartialSchema for FormUpload {
                 IMPORT: {
                     "type": "array",
                     "items": {"type": "string", "format": "binary"},
-                    "description": "UVL files that the model imports, each named by its path.",
+                    "description": "UVL files that the model imports, each with its path from the model's folder as its file name.",
                 },
                 TABLE: {
                     "type": "array",

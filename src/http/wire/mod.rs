@@ -11,7 +11,7 @@ use axum::http::{HeaderValue, header};
 use axum::response::Response;
 use serde::Serialize;
 
-pub use form::{FormUpload, SETTINGS, UNAVAILABLE, read_upload, set_setting};
+pub use form::{FileUpload, FormUpload, SETTINGS, UNAVAILABLE, read_upload, set_setting};
 pub use parameters::Parameters;
 pub use stored::{ItemPage, ModelPage, Summary, format_in, summary_of};
 

@@ -24,7 +24,7 @@ pub struct Summary<'a> {
     /// Names may repeat.
     #[schema(required)]
     name: Option<&'a str>,
-    /// `json`, `uvl`, `featureide`, `sxfm`, `dimacs`, `mmkp`, `csv` or `xlsx`. With a base, it is the base's.
+    /// What was uploaded. With a base, it is the base's.
     format: &'a str,
     /// The model that new numbers were laid over, if any. It may since have been deleted.
     #[schema(value_type = Option<String>, format = "uuid")]
@@ -95,6 +95,7 @@ pub fn summary_of(listed: &Listed) -> Result<Box<RawValue>> {
 /// One stored MMKP.
 #[derive(Serialize, ToSchema)]
 struct MmkpSummary {
+    #[schema(value_type = crate::api::Filter)]
     filter: &'static str,
     sets: usize,
     items: usize,
