@@ -1,74 +1,30 @@
-//! Drives the page in a real browser. Any console error, dialog or request to another host fails a test.
+//! Explores a model in the workbench: choices, limits, wishes, alternatives and the trade-off.
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
-import { after, before, test } from "node:test";
-import { startBrowser, startService } from "./service.js";
-
-const MARKUP = "<img src=x onerror=alert(1)>";
-const MODEL = `features
-  Shop
-    mandatory
-      Engine
-        alternative
-          Small {value 1}
-          Large {value 5, description '<b>Loud</b>'}
-    optional
-      "${MARKUP}" {value 3}
-      "=1+1" {value 2}
-      constructor cardinality [1..3] {value 1}
-constraints
-  "${MARKUP}" => !Large
-`;
-const PRICES = `feature;cost (€)\nSmall;10\nLarge;40,5\n${MARKUP};20\n=1+1;5\nconstructor;7\n`;
-
-let browser, service;
-before(async () => ([browser, service] = await Promise.all([startBrowser(), startService()])));
-after(() => Promise.all([browser.close(), service.stop()]));
-
-async function open(context, { url = service.url, allowed = /^$/, ...options } = {}) {
-  const page = await browser.newPage({ locale: "en-US", ...options });
-  const faults = [];
-  page.setDefaultTimeout(20_000);
-  page.on(
-    "console",
-    (message) => message.type() === "error" && !allowed.test(message.text()) && faults.push(message.text()),
-  );
-  page.on("pageerror", (error) => faults.push(error.message));
-  page.on("dialog", (dialog) => faults.push(`dialog: ${dialog.message()}`));
-  page.on("request", (request) => request.url().includes(new URL(url).host) || faults.push(request.url()));
-  context.after(async () => {
-    await page.close();
-    assert.deepEqual(faults, []);
-  });
-  await page.goto(url);
-  return page;
-}
-
-const file = (name, text) => ({ name, mimeType: "text/plain", buffer: Buffer.from(text) });
-const row = (page, name) => page.getByRole("treeitem", { name, exact: true });
-const shows = (page, selector, text) => page.locator(selector).filter({ hasText: text }).waitFor();
-const best = (page, text) => shows(page, "#result[aria-busy=false] .headline", new RegExp(`^${text}$`));
-
-async function openShop(context, options) {
-  const page = await open(context, options);
-  await page.setInputFiles("#files", [file("shop.uvl", MODEL), file("prices.csv", PRICES)]);
-  await best(page, "value 10");
-  return page;
-}
-
-async function download(page, name) {
-  const [saved] = await Promise.all([
-    page.waitForEvent("download"),
-    page.getByRole("button", { name, exact: true }).click(),
-  ]);
-  return readFileSync(await saved.path(), "utf8");
-}
+import { test } from "node:test";
+import { expectAccessible } from "./service.js";
+import {
+  MARKUP,
+  best,
+  button,
+  download,
+  file,
+  limit,
+  open,
+  openDesk,
+  openShop,
+  row,
+  service,
+  shows,
+  startGuarded,
+  upload,
+} from "./workbench.js";
 
 test("from upload to solve, reasons, conflict and undo", async (context) => {
   const page = await openShop(context);
-  await page.getByLabel("Limit on cost", { exact: true }).fill("35");
+  await limit(page, "cost").fill("35");
   await best(page, "value 6");
   await row(page, "Large").getByText("over budget").click();
   await shows(page, "#why", "must rise by 5.5");
@@ -78,7 +34,7 @@ test("from upload to solve, reasons, conflict and undo", async (context) => {
   await shows(page, "#why", `"${MARKUP}" => !Large`);
   await row(page, "Small").getByText("required").waitFor();
 
-  await page.getByLabel("Limit on cost", { exact: true }).fill("");
+  await limit(page, "cost").fill("");
   await row(page, "Large").getByRole("radio").click();
   await page.getByRole("button", { name: `Drop ${MARKUP}` }).click();
   await best(page, "value 10");
@@ -95,7 +51,7 @@ test("a point of the trade-off shows its product, and the address shares it", as
   await page.keyboard.press("Enter");
   await best(page, "value 9");
   await page.getByRole("button", { name: "Draw" }).click();
-  await page.getByRole("button", { name: "value 5 at cost 29 €" }).click();
+  await page.getByRole("button", { name: "value 5 at cost €29" }).click();
   await best(page, "value 5");
   await page.waitForURL(/max\.cost=29&/);
   const shared = await open(context, { url: page.url() });
@@ -135,7 +91,7 @@ test("the FeatureIDE download of an SXFM model has FeatureIDE's names, not the i
   const model = `<feature_model><feature_tree>\n${tree.join("\n")}\n</feature_tree></feature_model>`;
   const page = await open(context);
   const values = "feature,value\n_r_2,2\n_r_3,1\n_r_4,4\n_r_5,1\n_r_7,-1\n";
-  await page.setInputFiles("#files", [file("shop.xml", model), file("values.csv", values)]);
+  await upload(page, file("shop.xml", model), file("values.csv", values));
   await best(page, "value 6");
   const saved = await download(page, "FeatureIDE");
   const names = (state) => [...saved.matchAll(`manual="${state}" name="(.*?)"`)].map((match) => match[1]).sort();
@@ -155,15 +111,15 @@ test("a late reply does not overwrite a newer one", async (context) => {
   await page.evaluate(() => {
     const send = window.fetch;
     window.fetch = async (path, options) => {
-      if (!options?.body?.includes?.('"max":10}') || !path.endsWith("solve")) return send(path, options);
+      if (!options?.body?.includes?.('"max":10}') || !String(path).endsWith("solve")) return send(path, options);
       const response = await send(path, { ...options, signal: null });
       await new Promise((resolve) => (window.release = resolve));
       return response;
     };
   });
-  await page.getByLabel("Limit on cost", { exact: true }).fill("10");
+  await limit(page, "cost").fill("10");
   await page.waitForFunction(() => window.release);
-  await page.getByLabel("Limit on cost", { exact: true }).fill("15");
+  await limit(page, "cost").fill("15");
   await best(page, "value 3");
   await page.evaluate(() => (window.release(), new Promise((resolve) => setTimeout(resolve, 300))));
   assert.equal(await page.locator(".headline").textContent(), "value 3");
@@ -187,54 +143,11 @@ test("the example works by keyboard on a dark phone", async (context) => {
 test("a large model has only the rows in view", async (context) => {
   const page = await open(context);
   const lines = Array.from({ length: 20_000 }, (_, at) => `   F${at} {value ${at % 7}}`);
-  await page.setInputFiles("#files", file("large.uvl", `features\n R\n  optional\n${lines.join("\n")}`));
+  await upload(page, file("large.uvl", `features\n R\n  optional\n${lines.join("\n")}`));
   await row(page, "R").getByRole("checkbox").press("End");
   await row(page, "F19999").waitFor();
   const rows = await page.getByRole("treeitem").count();
   assert.ok(rows > 1 && rows < 60, `${rows} rows`);
-});
-
-test("a refused upload says why", async (context) => {
-  const page = await open(context, { allowed: /422/ });
-  await page.setInputFiles("#files", file("broken.uvl", "features\n R\nconstraints\n Missing"));
-  await shows(page, "#notice", 'line 4, column 2: there is no feature "Missing"');
-});
-
-test("what is unsupported can be uploaded with a setting", async (context) => {
-  const page = await open(context, { allowed: /422/ });
-  const model = "features\n R\n  optional\n   A cardinality [1..*] {value 2}\nconstraints\n A.value * A.value > 1";
-  await page.setInputFiles("#files", file("star.uvl", model));
-  await page.getByLabel("Most instances").fill("4");
-  await page.getByRole("button", { name: "Upload again" }).click();
-  await page.getByRole("button", { name: "Upload without such constraints" }).click();
-  await best(page, "value 8");
-});
-
-test("a table in JSON or plain text is read, and keeps the choices", async (context) => {
-  const page = await open(context);
-  await page.setInputFiles("#files", [file("more.json", '{"Small": {"value": 20}}'), file("shop.txt", MODEL)]);
-  await best(page, "value 28");
-  await row(page, "Large").getByRole("radio").click();
-  await best(page, "value 10");
-  await page.waitForURL(/include=Large/);
-  await page.setInputFiles("#files", file("more.txt", "feature\tvalue\nLarge\t6\n"));
-  await best(page, "value 11");
-});
-
-test("a catalogue's sheets upload, show values and adjustments, and take new prices", async (context) => {
-  const page = await open(context, { allowed: /422/ });
-  const options = "category,option,quantity,price\nDesk,Oak,,300\nDesk,Ash,,320\nLegs,Steel,4..6,20\n";
-  const offers = `name,when,price\n${MARKUP},Ash,-50\n`;
-  await page.setInputFiles("#files", [file("offers.csv", offers), file("desks.csv", options)]);
-  await best(page, "price 350");
-  assert.deepEqual(await page.locator("#result .line span").allTextContents(), ["Steel", "4", MARKUP, "price -50"]);
-  const csv = await download(page, "CSV");
-  assert.ok(csv.includes(`"Legs/Steel","Steel",1,"",4,20\r\n"","${MARKUP}",1,-50,"",""`), csv);
-
-  await page.setInputFiles("#files", file("prices.csv", "feature,price\nLegs/Steel,25\n"));
-  await best(page, "price 370");
-  await page.setInputFiles("#files", file("prices.csv", "feature,price\nLegs/Steel,25\nDesk/Elm,1\nDesk/Fir,2\n"));
-  await shows(page, "#notice", /Elm[^]*Fir/);
 });
 
 test("overload is waited out, and a failure leaves no old product on show", async (context) => {
@@ -242,7 +155,7 @@ test("overload is waited out, and a failure leaves no old product on show", asyn
   await page.route("**/solve", (route) => route.fulfill({ status: 503, headers: { "Retry-After": "1" } }), {
     times: 1,
   });
-  await page.getByLabel("Limit on cost", { exact: true }).fill("35");
+  await limit(page, "cost").fill("35");
   await best(page, "value 6");
   await page.waitForURL(/max\.cost=35/);
   await page.locator(".row.best").first().waitFor();
@@ -254,7 +167,7 @@ test("overload is waited out, and a failure leaves no old product on show", asyn
 
 test("each move of a slider is undone alone, in steps of the attribute's own", async (context) => {
   const page = await openShop(context);
-  const field = page.getByLabel("Limit on value", { exact: true });
+  const field = limit(page, "value");
   for (const key of ["ArrowRight", "ArrowRight"]) await page.getByLabel("Slide the limit on value").press(key);
   assert.equal(await field.inputValue(), "3");
   await page.getByRole("button", { name: "Undo" }).click();
@@ -271,9 +184,118 @@ test("a closed branch says what is taken in it", async (context) => {
   await row(page, "Engine").getByText("chosen: Large").waitFor();
 });
 
+test("a limit may have a decimal comma, and one that is no number is marked", async (context) => {
+  const page = await openShop(context);
+  await limit(page, "cost").fill("330,5");
+  await page.waitForURL(/max\.cost=330\.5(&|$)/);
+  await limit(page, "cost").fill("42,5");
+  await best(page, "value 7");
+  await shows(page, "#result", "of at most €42.50");
+  await limit(page, "cost").fill("cheap");
+  await best(page, "value 10");
+  assert.equal(await limit(page, "cost").getAttribute("aria-invalid"), "true");
+});
+
+test("a model with no numbers shows a product", async (context) => {
+  const page = await open(context);
+  await upload(page, file("plain.uvl", "features\n Car\n  alternative\n   Petrol\n   Diesel\n"));
+  await best(page, "A valid product");
+  await row(page, "Diesel").getByRole("radio").click();
+  await shows(page, ".row.best", "Diesel");
+  assert.deepEqual(JSON.parse(await download(page, "JSON")).selected, ["Car", "Diesel"]);
+  await expectAccessible(page);
+});
+
+test("the trade-off marks the limit, and follows it", async (context) => {
+  const page = await openShop(context);
+  await limit(page, "cost").fill("29");
+  await button(page, "Draw").click();
+  await shows(page, "#chart .mark", /^at most €29$/);
+  const point = page.getByRole("button", { name: /at cost €29$/ });
+  assert.equal(await page.locator("#chart .mark line").getAttribute("x1"), await point.getAttribute("cx"));
+  await limit(page, "cost").fill("500");
+  await shows(page, "#chart .mark", "at most €500 →");
+  assert.equal(await page.locator("#chart .mark line").count(), 0);
+  await limit(page, "cost").fill("");
+  await page.locator("#chart .mark text").waitFor({ state: "detached" });
+});
+
+test("wishes are kept in their order, and the address shares them", async (context) => {
+  const page = await openShop(context);
+  await button(page, `Wish for ${MARKUP}`).click();
+  await best(page, "value 9");
+  await button(page, "Wish for Large").click();
+  await shows(page, "#wishes li", /2\. Large\s*dropped/);
+  await button(page, "Move Large up").click();
+  await best(page, "value 10");
+  await page.waitForURL(/wish=Large&wish=/);
+  await page.reload();
+  await shows(page, "#wishes li", /1\. Large\s*kept/);
+  await button(page, "Remove the wish for Large").click();
+  await best(page, "value 9");
+  assert.equal(await page.locator("img").count(), 0);
+});
+
+test("an alternative says how it differs, and can be shown and saved", async (context) => {
+  const page = await openShop(context);
+  await page.getByLabel("Alternatives").check();
+  await page
+    .getByRole("radio", { name: `with Small, ${MARKUP}; without Large` })
+    .first()
+    .check();
+  await best(page, "value 9");
+  await shows(page, ".row.best", "Small");
+  assert.equal(JSON.parse(await download(page, "JSON")).value, 9);
+});
+
+test("a catalogue has defaults, quantities and the author's messages", async (context) => {
+  const page = await openDesk(context);
+  await page.getByLabel("Stay near the defaults").check();
+  await best(page, "Price €675");
+  await page.getByLabel("Search features").fill("sleeve");
+  await page.getByLabel("How many of Cable sleeve (m)").fill("2,5");
+  await page.keyboard.press("Enter");
+  await best(page, "Price €681");
+
+  await page.getByLabel("Search features").fill("160");
+  await row(page, "160 x 80").getByRole("radio").click();
+  await page.getByLabel("Search features").fill("arm");
+  await page.getByLabel("How many of Monitor arm").fill("3");
+  await page.keyboard.press("Enter");
+  await shows(page, ".conflict", "More than two monitor arms need the widest top.");
+  await button(page, "Drop 160 x 80").click();
+  await shows(page, "#result .line", /Two or more arms\s*Price -€30/);
+});
+
+for (const [screen, options] of Object.entries({
+  desktop: {},
+  "dark phone": { viewport: { width: 360, height: 700 }, colorScheme: "dark" },
+})) {
+  test(`axe finds nothing on a ${screen}`, async (context) => {
+    await expectAccessible(await open(context, options));
+    const page = await openShop(context, options);
+    await limit(page, "cost").fill("35");
+    await button(page, "Wish for Large").click();
+    await page.getByLabel("Alternatives").check();
+    await button(page, "Draw").click();
+    await page.locator("#chart svg").waitFor();
+    await page.locator("#result[aria-busy=false]").waitFor();
+    await row(page, "Large").getByText("over budget").click();
+    await page.locator("#why").waitFor();
+    await expectAccessible(page);
+    await row(page, "Large").getByRole("radio").click();
+    await page.locator("#result[aria-busy=false] .conflict").waitFor();
+    await expectAccessible(page);
+    for (const opener of ["Upload…", "New prices…", "Export…", "Delete…"]) {
+      await button(page, opener).click();
+      await expectAccessible(page);
+      await page.keyboard.press("Escape");
+    }
+  });
+}
+
 test("the page asks for a key when it needs one", async (context) => {
-  const guarded = await startService("--admin-keys", "open-sesame");
-  context.after(guarded.stop);
+  const guarded = await startGuarded("open-sesame");
   const page = await open(context, { url: guarded.url, allowed: /401/ });
   await page.getByLabel("Key", { exact: true }).fill("open-sesame");
   await page.getByRole("button", { name: "Use key" }).click();

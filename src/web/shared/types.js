@@ -9,9 +9,9 @@
  * @typedef {{min: number, max: number}} Range
  * @typedef {{name: string, label?: string, description?: string, hidden?: boolean, cardinality?: Range,
  *   range?: Range & {step?: number}, per_unit?: Numbers, attributes?: Record<string, unknown>,
- *   groups?: GroupJson[]}} FeatureJson
+ *   default?: boolean | number, groups?: GroupJson[]}} FeatureJson
  * @typedef {{kind: string, min?: number, max?: number, features: FeatureJson[]}} GroupJson
- * @typedef {{name?: string, units?: Record<string, string>, root: FeatureJson}} ModelJson
+ * @typedef {{name?: string, units?: Record<string, string>, root: FeatureJson, unavailable?: string[]}} ModelJson
  * @typedef {{include?: string[], exclude?: string[], counts?: Record<string, number | Partial<Range>>,
  *   values?: Record<string, number | Partial<Range>>}} Demands
  * @typedef {{selected: string[], values?: Numbers, counts?: Numbers, instances?: object}} Basket

@@ -1,11 +1,13 @@
-//! The objective, and a slider and a number field for each attribute's limit.
+//! The objective, what else a solve is asked for, and a slider and a field for each attribute's limit.
 
-import { amount, find, make, own, part } from "./dom.js";
+import { make, own } from "../shared/dom.js";
+import { find, part } from "./page.js";
+import { amount, readField, writeField } from "./words.js";
 
 /**
  * @typedef {import("./state.js").State} State
  * @typedef {import("./state.js").Change} Change
- * @typedef {import("./types.js").Range} Range
+ * @typedef {import("../shared/types.js").Range} Range
  */
 
 const SLIDER_STEPS = 500;
@@ -18,13 +20,13 @@ export const isBenefit = (attribute) => /accura|valu|qualit|perform|score|secur|
 
 /**
  * The finest decimal place that an attribute uses. A slider has no need of smaller steps.
- * @param {import("./features.js").Feature[]} features
+ * @param {import("../shared/outline.js").Feature[]} features
  * @param {string} name
  */
 function finestPlace(features, name) {
   let places = 0;
   for (const { json } of features) {
-    const value = own(json.attributes, name);
+    const value = own(json.per_unit, name) ?? own(json.attributes, name);
     while (typeof value === "number" && places < 9 && Number(value.toFixed(places)) !== value) places += 1;
   }
   return 10 ** -places;
@@ -55,7 +57,7 @@ function limitRow(name, unit, range, finest, change) {
   const options = [new Option("at most", "max"), new Option("at least", "min")];
   const side = make("select", { ariaLabel: `Kind of limit on ${name}` }, ...options);
   side.value = isBenefit(name) ? "min" : "max";
-  const span = `${amount(range.min)} to ${amount(range.max, unit)}`;
+  const span = `${amount(range.min, unit)} to ${amount(range.max, unit)}`;
   const slider = make("input", {
     type: "range",
     min: "0",
@@ -64,8 +66,10 @@ function limitRow(name, unit, range, finest, change) {
     title: span,
   });
   const field = make("input", {
-    type: "number",
-    step: "any",
+    type: "text",
+    // A phone's decimal keypad may have no minus.
+    inputMode: range.min < 0 ? "text" : "decimal",
+    autocomplete: "off",
     placeholder: "no limit",
     ariaLabel: `Limit on ${name}`,
     title: span,
@@ -85,7 +89,8 @@ function limitRow(name, unit, range, finest, change) {
       else state.limits.delete(name);
     }, `limit ${name} ${gestures}`);
   slider.oninput = () => set(valueAt(range, steps, slider.valueAsNumber));
-  field.oninput = side.oninput = () => set(field.valueAsNumber);
+  field.oninput = side.oninput = () => set(readField(field));
+  field.onchange = () => field.reportValidity();
   element.onchange = () => (gestures += 1);
 
   /** @param {State} state */
@@ -93,8 +98,7 @@ function limitRow(name, unit, range, finest, change) {
     const limit = state.limits.get(name);
     element.classList.toggle("unset", !limit);
     side.value = limit?.side ?? side.value;
-    // Rewriting a field that already says this would disturb typing.
-    if (!Object.is(field.valueAsNumber, limit?.value ?? NaN)) field.value = String(limit?.value ?? "");
+    writeField(field, limit?.value);
     const value = limit?.value ?? (side.value === "min" ? range.min : range.max);
     if (valueAt(range, steps, slider.valueAsNumber) !== value) {
       slider.value = String(((value - range.min) / (range.max - range.min || 1)) * steps);
@@ -105,13 +109,11 @@ function limitRow(name, unit, range, finest, change) {
 }
 
 /**
- * @param {import("./types.js").Summary} summary
- * @param {import("./features.js").Feature[]} features
- * @param {Record<string, Range>} ranges
+ * @param {import("./model.js").Model} model
  * @param {Change} change
  * @returns {(state: State) => void} Shows a state in the controls.
  */
-export function buildGoal({ attributes, units }, features, ranges, change) {
+export function buildGoal({ summary: { attributes, units }, features, ranges }, change) {
   const [direction, objective] = [find("direction", HTMLSelectElement), find("objective", HTMLSelectElement)];
   objective.replaceChildren(...attributes.map((name) => new Option(name, name)));
   direction.onchange = objective.onchange = () =>
@@ -123,9 +125,15 @@ export function buildGoal({ attributes, units }, features, ranges, change) {
     limitRow(name, own(units, name), ranges[name], finestPlace(features, name), change),
   );
   part("limits").replaceChildren(...rows.map((row) => row.element));
-  part("goal").hidden = attributes.length === 0;
+  [part("aim").hidden, part("no-numbers").hidden] = [attributes.length === 0, attributes.length > 0];
+  const [near, more] = [find("near", HTMLInputElement), find("more", HTMLInputElement)];
+  near.onchange = () => change((state) => (state.isNearDefaults = near.checked));
+  more.onchange = () => change((state) => (state.hasAlternatives = more.checked));
+  const hasDefaults = features.some(({ json }) => json.default !== undefined);
   return (state) => {
     [direction.value, objective.value] = [state.direction, state.objective];
+    [near.checked, more.checked] = [state.isNearDefaults, state.hasAlternatives];
+    part("near-label").hidden = !hasDefaults && !state.isNearDefaults;
     rows.forEach((row) => row.show(state));
   };
 }

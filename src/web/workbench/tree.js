@@ -1,22 +1,27 @@
 //! The searchable tree. Only the rows in view exist, so its size does not matter.
 
-import { find, make, part } from "./dom.js";
+import { make } from "../shared/dom.js";
+import { find, part } from "./page.js";
+import { isChosen } from "./state.js";
 import { Row } from "./tree-row.js";
+import { shortList } from "./words.js";
 
-/** @typedef {import("./features.js").Feature} Feature */
+/** @typedef {import("../shared/outline.js").Feature} Feature */
 
 const ROW_HEIGHT = 42;
 const SPARE_ROWS = 6;
 /** Levels are open from the start while the tree has at most this many rows. */
 const FIRST_ROWS = 60;
-const MOST_FOLDED = 4;
+
+/** The box also changes its size when it comes back into view. */
+let onResize = () => {};
+new ResizeObserver(() => onResize()).observe(part("tree"));
 
 export class Tree {
   #box = part("tree");
   #search = find("search", HTMLInputElement);
   #view = find("view", HTMLSelectElement);
   #sheet = make("div", { role: "none" });
-  #empty = make("p", { className: "empty muted" }, "No feature matches.");
   /** @type {Feature[]} */
   #shown = [];
   /** @type {Map<Feature, Row>} */
@@ -25,15 +30,18 @@ export class Tree {
   #closed = new Set();
   /** @type {import("./tree-row.js").Facts | null} */
   #facts = null;
+  #model;
   #features;
   #actions;
   #active;
 
   /**
-   * @param {Feature[]} features
+   * @param {import("./model.js").Model} model
    * @param {import("./tree-row.js").Actions} actions
    */
-  constructor(features, actions) {
+  constructor(model, actions) {
+    const { features } = model;
+    this.#model = model;
     this.#features = features;
     this.#actions = actions;
     this.#active = features[0];
@@ -43,8 +51,9 @@ export class Tree {
     for (const feature of features) if (feature.depth >= depth) this.#closed.add(feature);
     [this.#search.value, this.#view.value] = ["", "all"];
     part("about").hidden = true;
-    this.#box.replaceChildren(this.#sheet, this.#empty);
-    this.#box.onscroll = window.onresize = () => this.#draw();
+    this.#box.replaceChildren(this.#sheet);
+    this.#box.onscroll = () => this.#draw();
+    onResize = () => this.#draw();
     this.#box.onkeydown = (event) => this.#move(event);
     this.#search.oninput = this.#view.onchange = () => {
       this.#box.scrollTop = 0;
@@ -67,11 +76,14 @@ export class Tree {
   /** Works out which features have a row. A filter shows each match with its ancestors. */
   #list() {
     const [words, view, facts] = [this.#search.value.toLowerCase().match(/\S+/g), this.#view.value, this.#facts];
+    const state = facts?.state;
     /** @param {Feature} feature */
     const matches = ({ name, title, json }) =>
       (view !== "best" || facts?.best.has(name)) &&
       (view !== "chosen" ||
-        [facts?.state.include, facts?.state.exclude, facts?.state.counts].some((names) => names?.has(name))) &&
+        [state?.include, state?.exclude, state?.counts, state?.values, state?.wishes].some((names) =>
+          names?.has(name),
+        )) &&
       (!words || words.every((word) => `${name} ${title} ${json.description ?? ""}`.toLowerCase().includes(word)));
     const kept = new Set();
     for (const match of this.#isFiltered ? this.#features.filter(matches) : []) {
@@ -90,7 +102,7 @@ export class Tree {
       index = isShown && (isFiltered || !this.#closed.has(feature)) ? index + 1 : feature.end;
     }
     if (!this.#shown.includes(this.#active)) this.#active = this.#features[0];
-    this.#empty.hidden = this.#shown.length > 0;
+    [this.#box.hidden, part("no-match").hidden] = [this.#shown.length === 0, this.#shown.length > 0];
     this.#sheet.style.height = `${this.#shown.length * ROW_HEIGHT}px`;
     this.#draw();
   }
@@ -124,12 +136,10 @@ export class Tree {
    */
   #folded({ index, end }) {
     const [below, facts] = [this.#features.slice(index + 1, end).filter(({ json }) => !json.hidden), this.#facts];
-    const chosen = below.filter(({ name }) => facts?.state.include.has(name) || facts?.state.counts.get(name));
+    const chosen = below.filter(({ name }) => facts && isChosen(facts.state, name));
     const parts =
       chosen.length > 0 ? chosen : below.filter((at) => at.end === at.index + 1 && facts?.best.has(at.name));
-    const titles = parts.slice(0, MOST_FOLDED).map(({ title }) => title);
-    if (parts.length > MOST_FOLDED) titles.push(`${parts.length - MOST_FOLDED} more`);
-    return parts.length > 0 ? `${chosen.length > 0 ? "chosen" : "best"}: ${titles.join(", ")}` : "";
+    return parts.length > 0 ? `${chosen.length > 0 ? "chosen" : "best"}: ${shortList(parts)}` : "";
   }
 
   /**
@@ -137,11 +147,11 @@ export class Tree {
    * @param {Element | null} following
    */
   #add(feature, following) {
-    const row = new Row(feature, this.#actions, () => this.#fold(feature, !this.#closed.has(feature)));
+    const row = new Row(feature, this.#model, this.#actions, () => this.#fold(feature, !this.#closed.has(feature)));
     // A phone has no tooltips to show what a row cuts off.
     const tell = () => {
-      part("about").textContent = `${feature.title}: ${feature.details}`;
-      part("about").hidden = !feature.details || row.details.scrollWidth <= row.details.clientWidth;
+      part("about").textContent = `${feature.title}: ${row.about}`;
+      part("about").hidden = !row.about || row.details.scrollWidth <= row.details.clientWidth;
     };
     row.element.addEventListener("click", tell);
     row.element.addEventListener("keyup", tell);
@@ -167,7 +177,7 @@ export class Tree {
 
   /** @param {KeyboardEvent} event */
   #move(event) {
-    if (event.target instanceof HTMLInputElement && event.target.type === "number") return;
+    if (event.target instanceof HTMLInputElement && event.target.type === "text") return;
     const [active, page] = [this.#active, Math.floor(this.#box.clientHeight / ROW_HEIGHT)];
     const at = this.#shown.indexOf(active);
     const isOpen = this.#rows.get(active)?.element.ariaExpanded;

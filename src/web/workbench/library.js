@@ -1,17 +1,16 @@
-//! Getting a model: the stored ones, files that are dropped or chosen, and the example.
+//! The stored models, and the example.
 
 import { call } from "./api.js";
-import { complain, find, part } from "./dom.js";
-import { upload } from "./upload.js";
+import { complain, find, part } from "./page.js";
 
-/** @typedef {import("./types.js").Summary} Summary */
+/** @typedef {import("../shared/types.js").Summary} Summary */
 
 const picker = find("models", HTMLSelectElement);
 
 /** @param {Summary} summary */
-function option({ id, name, created_at }) {
+function option({ id, name, created_at, public: isPublic }) {
   const when = new Date(created_at).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
-  return new Option(`${name ?? "Unnamed"} · ${when}`, id);
+  return new Option(`${name ?? "Unnamed"}${isPublic ? " (public)" : ""} · ${when}`, id);
 }
 
 /**
@@ -38,31 +37,11 @@ async function example() {
   return (stored ?? JSON.parse(await call("models", { method: "POST", body: await call("assets/example.uvl") }))).id;
 }
 
-/** @param {() => string} openId */
-export function wireLibrary(openId) {
-  const chooser = find("files", HTMLInputElement);
+export function wireLibrary() {
   /** @param {string} id */
   const open = (id) => {
     location.hash = id ? `model=${id}` : "";
   };
-  /** @param {FileList | null | undefined} list */
-  const send = (list) => {
-    if (list?.length) upload([...list], openId());
-  };
   picker.onchange = () => open(picker.value);
   part("example").onclick = () => example().then(open, complain);
-  part("browse").onclick = part("choose").onclick = () => chooser.click();
-  chooser.onchange = () => {
-    send(chooser.files);
-    chooser.value = "";
-  };
-  document.ondragover =
-    document.ondragleave =
-    document.ondrop =
-      (event) => {
-        if (!event.dataTransfer?.types.includes("Files")) return;
-        event.preventDefault();
-        document.body.classList.toggle("dropping", event.type === "dragover");
-        if (event.type === "drop") send(event.dataTransfer.files);
-      };
 }

@@ -1,7 +1,7 @@
 //! A product as a FeatureIDE configuration, under the names that FeatureIDE gives the model's features.
 
 /**
- * @typedef {import("./features.js").Feature} Feature
+ * @typedef {import("../shared/outline.js").Feature} Feature
  * @typedef {(label: string) => string} Spelling
  */
 
@@ -27,7 +27,7 @@ const withoutSpaces = (label) =>
  */
 const SXFM_SPELLINGS = [withUnderscores, (label) => withUnderscores(`${label} `), withoutSpaces];
 
-/** @param {import("./types.js").GroupJson} group */
+/** @param {import("../shared/types.js").GroupJson} group */
 const isChoice = ({ kind }) => kind !== "mandatory" && kind !== "optional";
 
 /**

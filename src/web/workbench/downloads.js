@@ -1,12 +1,13 @@
 //! Saves the best product as JSON, CSV or a FeatureIDE configuration.
 
-import { make, own, part } from "./dom.js";
+import { own } from "../shared/dom.js";
 import { toFeatureIde } from "./featureide.js";
+import { part, saveFile } from "./page.js";
 
 /**
- * @typedef {object} Product
+ * @typedef {object} Shown
  * @property {string} json The answer as the service wrote it, with its exact numbers.
- * @property {import("./types.js").Answer} answer
+ * @property {import("../shared/types.js").Product} product
  * @property {Map<string, number>} counts
  */
 
@@ -21,11 +22,11 @@ function cell(value) {
 }
 
 /**
- * @param {Product} product
- * @param {import("./features.js").Feature[]} features
+ * @param {Shown} shown
+ * @param {import("../shared/outline.js").Feature[]} features
  * @param {string[]} attributes
  */
-function toCsv({ answer, counts }, features, attributes) {
+function toCsv({ product, counts }, features, attributes) {
   const selected = features.filter(({ name }) => counts.has(name));
   const hasRanges = selected.some(({ json }) => json.range);
   const rates = attributes.filter((attribute) => selected.some(({ json }) => own(json.per_unit, attribute)));
@@ -35,9 +36,9 @@ function toCsv({ answer, counts }, features, attributes) {
   ];
   const rows = selected.map(({ name, title, json }) => [
     ...[name, title, counts.get(name), ...attributes.map((attribute) => own(json.attributes, attribute))],
-    ...(hasRanges ? [own(answer.values, name), ...rates.map((attribute) => own(json.per_unit, attribute))] : []),
+    ...(hasRanges ? [own(product.values, name), ...rates.map((attribute) => own(json.per_unit, attribute))] : []),
   ]);
-  for (const { name, totals } of answer.adjustments ?? []) {
+  for (const { name, totals } of product.adjustments) {
     rows.push(["", name, 1, ...attributes.map((attribute) => own(totals, attribute))]);
   }
   const lines = [header, ...rows].map((row) => header.map((_, at) => cell(row[at])).join(","));
@@ -46,21 +47,16 @@ function toCsv({ answer, counts }, features, attributes) {
 }
 
 /**
- * @param {Product} product
- * @param {import("./features.js").Feature[]} features
- * @param {import("./types.js").Summary} summary
+ * @param {Shown} shown
+ * @param {import("./model.js").Model} model
  */
-export function offerDownloads(product, features, { attributes, format }) {
+export function offerDownloads(shown, { features, summary }) {
   const writers = {
-    json: () => product.json,
-    csv: () => toCsv(product, features, attributes),
-    xml: () => toFeatureIde(product.counts, features, format),
+    json: () => shown.json,
+    csv: () => toCsv(shown, features, summary.attributes),
+    xml: () => toFeatureIde(shown.counts, features, summary.format),
   };
   for (const [extension, write] of Object.entries(writers)) {
-    part(`save-${extension}`).onclick = () => {
-      const href = URL.createObjectURL(new Blob([write()], { type: "application/octet-stream" }));
-      make("a", { href, download: `configuration.${extension}` }).click();
-      setTimeout(() => URL.revokeObjectURL(href), 60_000);
-    };
+    part(`save-${extension}`).onclick = () => saveFile(`configuration.${extension}`, write());
   }
 }

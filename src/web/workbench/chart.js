@@ -1,16 +1,19 @@
 //! The trade-off chart: the objective against one attribute's total.
 
-import { Latest, ask } from "./api.js";
-import { amount, find, make, messageOf, own, part } from "./dom.js";
+import { make, messageOf, own } from "../shared/dom.js";
+import { Latest } from "../shared/latest.js";
+import { ask } from "./api.js";
 import { isBenefit } from "./goal.js";
-import { edited, encode, request } from "./state.js";
+import { find, part } from "./page.js";
+import { edited, hasPreferences, problem } from "./state.js";
+import { amount } from "./words.js";
 
 /**
  * @typedef {import("./state.js").State} State
- * @typedef {import("./types.js").Answer} Point
+ * @typedef {import("../shared/types.js").Answer} Point
  */
 
-const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [420, 220, 62, 410, 22, 182];
+const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [420, 232, 52, 405, 34, 194];
 
 /**
  * @param {string} tag
@@ -42,6 +45,21 @@ function scale(values, from, to) {
   return { ticks, place };
 }
 
+/**
+ * A line at the limit, and its words. One that lies off the chart has only words, at that edge.
+ * @param {import("./state.js").Limit} limit
+ * @param {number} place
+ * @param {string | undefined} unit
+ */
+function limitMark({ side, value }, place, unit) {
+  const x = Math.max(LEFT, Math.min(RIGHT, place));
+  const isOnChart = Math.abs(x - place) < 0.5;
+  const words = `at ${side === "max" ? "most" : "least"} ${amount(value, unit)}`;
+  const text = isOnChart ? words : place < x ? `← ${words}` : `${words} →`;
+  const label = shape("text", { x, y: TOP - 7, "text-anchor": x > (LEFT + RIGHT) / 2 ? "end" : "start" }, text);
+  return isOnChart ? [shape("line", { x1: x, x2: x, y1: TOP - 3, y2: BOTTOM }), label] : [label];
+}
+
 export class Chart {
   #vary = find("vary", HTMLSelectElement);
   #requests = new Latest();
@@ -49,11 +67,13 @@ export class Chart {
   #basis = "";
   /** @type {State | null} */
   #state = null;
+  /** Moves the mark of the limit on the chart that is on show. */
+  #markLimit = () => {};
   #summary;
   #pick;
 
   /**
-   * @param {import("./types.js").Summary} summary
+   * @param {import("../shared/types.js").Summary} summary
    * @param {(point: Point, attribute: string, side: "min" | "max") => void} pick
    */
   constructor(summary, pick) {
@@ -77,8 +97,10 @@ export class Chart {
     part("chart")
       .querySelectorAll("circle")
       .forEach((dot) => dot.setAttribute("aria-pressed", "false"));
-    if (encode(this.#unlimited(state)) !== this.#basis)
+    if (JSON.stringify(problem(this.#unlimited(state))) !== this.#basis)
       this.clear("See what each extra unit buys, under your other choices and limits.");
+    this.#markLimit();
+    part("chart-note").hidden = !hasPreferences(state);
   }
 
   /** @param {string} message */
@@ -97,9 +119,9 @@ export class Chart {
     if (!this.#state) return;
     const [state, attribute] = [this.#unlimited(this.#state), this.#vary.value];
     const side = this.#state.limits.get(attribute)?.side ?? (isBenefit(attribute) ? "min" : "max");
-    const body = { ...request(state), vary: { attribute, limit: side } };
+    const body = { ...problem(state), vary: { attribute, limit: side } };
     this.clear("Solving…");
-    this.#basis = encode(state);
+    this.#basis = JSON.stringify(problem(state));
     this.#requests.run(
       (signal) => ask(state.model, "tradeoff", body, signal),
       (text) => {
@@ -143,6 +165,12 @@ export class Chart {
       };
       return dot;
     });
+    const mark = shape("g", { class: "mark" });
+    this.#markLimit = () => {
+      const limit = this.#state?.limits.get(attribute);
+      mark.replaceChildren(...(limit ? limitMark(limit, x.place(limit.value), xUnit) : []));
+    };
+    this.#markLimit();
     const chart = shape(
       "svg",
       { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "group", "aria-label": `${objective} against ${attribute}` },
@@ -161,8 +189,13 @@ export class Chart {
         class: "front",
         points: xs.map((total, at) => `${x.place(total)},${y.place(ys[at])}`).join(" "),
       }),
+      mark,
       ...dots,
     );
-    part("chart").replaceChildren(chart, make("p", { className: "muted" }, "Choose a point to see that product."));
+    const hint =
+      points.length > 1
+        ? "Choose a point to see that product."
+        : `A looser limit on ${attribute} found no better product.`;
+    part("chart").replaceChildren(chart, make("p", { className: "muted" }, hint));
   }
 }
