@@ -28,7 +28,8 @@ export class Budget {
     const field = make("input", { type: "text", inputMode: "decimal", autocomplete: "off" });
     const label = units.has(price) ? `${say("budget")} (${units.get(price)})` : say("budget");
     const button = make("button", { className: "primary", part: "button primary" }, say("findBest"));
-    const form = make("form", {}, make("label", {}, make("span", {}, label), field), button);
+    Object.assign(field, { ariaLabel: label, placeholder: label });
+    const form = make("form", {}, field, button);
     form.onsubmit = (event) => {
       event.preventDefault();
       const budget = numerals.read(field.value);

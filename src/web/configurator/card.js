@@ -6,77 +6,68 @@ import { isEmpty, surprises } from "./clicks.js";
 import { Stepper } from "./stepper.js";
 
 /** @typedef {import("../shared/types.js").Product} Product */
+/** @typedef {import("../shared/outline.js").Feature} Feature */
+/** @typedef {import("./catalogue.js").Catalogue} Catalogue */
+/** @typedef {import("./clicks.js").Click} Click */
 
 export class Card {
   isSelected = false;
   #price = make("span", { className: "price", part: "option-price" });
   #note = make("span", { className: "note" });
-  /** @type {Stepper | null} */
-  #stepper = null;
 
   /**
-   * @param {import("./catalogue.js").Catalogue} catalogue
-   * @param {import("../shared/outline.js").Feature} feature
+   * @param {Catalogue} catalogue
+   * @param {{title: string, description?: string, picture?: string}} looks
    * @param {HTMLInputElement | null} input None for a feature that comes with its parent, and only has a quantity.
-   * @param {(click: import("./clicks.js").Click) => void} onClick
+   * @param {Click} choosing What choosing it asks for.
+   * @param {(click: Click) => void} onClick
    */
-  constructor(catalogue, feature, input, onClick) {
+  constructor(catalogue, { title, description, picture }, input, choosing, onClick) {
     this.catalogue = catalogue;
-    this.feature = feature;
     this.input = input;
+    this.choosing = choosing;
     this.onClick = onClick;
-    const text = make("span", { className: "text" }, make("span", { className: "title" }, feature.title), " ");
-    const description = catalogue.description(feature);
+    const text = make("span", { className: "text" }, make("span", { className: "title" }, title), " ");
     if (description) text.append(make("span", { className: "description" }, description), " ");
     text.append(make("span", { className: "effect" }, this.#price, " ", this.#note));
     const face = make(input ? "label" : "div", { className: "face" }, input ?? "", text);
-    const src = catalogue.picture(feature);
-    if (src) {
-      const picture = make("img", { loading: "lazy", decoding: "async", alt: "", part: "picture", src });
-      picture.onerror = () => picture.classList.add("missing");
-      face.prepend(picture);
+    if (picture) {
+      const image = make("img", { loading: "lazy", decoding: "async", alt: "", part: "picture", src: picture });
+      image.onerror = () => image.classList.add("missing");
+      face.prepend(image);
     }
     this.element = make("div", { className: "option", part: "option" }, face);
-    if (input) input.onchange = () => onClick({ feature, isSelected: input.checked });
+    if (input) input.onchange = () => onClick(input.checked ? choosing : { ...choosing, isSelected: false });
   }
 
   /**
-   * @param {Product} product
    * @param {boolean} isSelected
+   * @param {string} [caption] In place of its price, while it is selected.
    */
-  show(product, isSelected) {
-    const { catalogue, feature } = this;
+  mark(isSelected, caption = this.catalogue.say(this.input ? "selected" : "included")) {
     if (this.input) this.input.checked = isSelected;
+    if (isSelected) this.#tell(caption);
+    else if (this.isSelected) this.#tell("");
     if (isSelected !== this.isSelected) this.element.part.toggle("selected", isSelected);
     this.isSelected = isSelected;
-    if (isSelected && hasQuantity(feature)) {
-      this.#stepper ??= new Stepper(catalogue, feature, this.onClick);
-      this.#stepper.show(quantityOf(feature, product));
-      if (!this.#stepper.element.parentNode) this.element.append(this.#stepper.element);
-    }
-    if (!isSelected) return this.#stepper?.element.remove();
-    const each = hasQuantity(feature) && catalogue.priceIn(feature.json.per_unit ?? feature.json.attributes);
-    const plain = catalogue.say(this.input ? "selected" : "included");
-    this.#tell(each ? catalogue.say("each", { price: catalogue.money(each) }) : plain);
   }
 
   /** Its price was worked out for another product. */
   outdate() {
-    if (!this.isSelected && !this.input?.disabled) this.element.classList.add("outdated");
+    if (!this.input?.disabled) this.element.classList.add("outdated");
   }
 
   /**
    * @param {Product} product
-   * @param {import("../shared/types.js").Preview} preview
+   * @param {Omit<import("../shared/types.js").Preview, "feature">} preview
    */
   showPreview(product, { status, totals, changes }) {
-    const { catalogue, feature } = this;
-    if (this.isSelected) return;
+    const { catalogue } = this;
     if (status === "infeasible") return this.#tell(catalogue.say("unavailable"), "", true);
     if (!totals) return this.#tell("");
     const rise = catalogue.rise(product.totals, totals);
     const price = rise ? catalogue.money(rise, true) : catalogue.say("samePrice");
-    const isAlone = isEmpty(surprises(catalogue, changes, [{ feature, isSelected: true }]));
+    const isAlone = isEmpty(surprises(catalogue, changes, [this.choosing]));
     this.#tell(catalogue.price ? price : "", isAlone ? "" : catalogue.say("changesOthers"));
   }
 
@@ -86,5 +77,39 @@ export class Card {
     setText(this.#note, note);
     this.element.classList.remove("outdated");
     if (this.input) this.input.disabled = isUnavailable;
+  }
+}
+
+export class FeatureCard extends Card {
+  /** @type {Stepper | null} */
+  #stepper = null;
+
+  /**
+   * @param {Catalogue} catalogue
+   * @param {Feature} feature
+   * @param {HTMLInputElement | null} input
+   * @param {(click: Click) => void} onClick
+   */
+  constructor(catalogue, feature, input, onClick) {
+    const looks = { ...feature, description: catalogue.description(feature), picture: catalogue.picture(feature) };
+    super(catalogue, looks, input, { feature, isSelected: true }, onClick);
+    this.feature = feature;
+  }
+
+  /**
+   * @param {Product} product
+   * @param {boolean} isSelected
+   */
+  show(product, isSelected) {
+    const { catalogue, feature } = this;
+    if (!isSelected || !hasQuantity(feature)) {
+      this.#stepper?.element.remove();
+      return this.mark(isSelected);
+    }
+    this.#stepper ??= new Stepper(catalogue, feature, this.onClick);
+    this.#stepper.show(quantityOf(feature, product));
+    if (!this.#stepper.element.parentNode) this.element.append(this.#stepper.element);
+    const each = catalogue.priceIn(feature.json.range ? feature.json.per_unit : feature.json.attributes);
+    this.mark(true, each ? catalogue.say("each", { price: catalogue.money(each) }) : undefined);
   }
 }

@@ -150,7 +150,7 @@ export class Catalogue {
    */
   item(feature, product) {
     const quantity = own(product.values, feature.name) ?? own(product.counts, feature.name);
-    return quantity === undefined ? feature.title : `${feature.title} × ${this.numerals.amount(quantity)}`;
+    return quantity === undefined ? feature.title : `${feature.title}\u00a0×\u00a0${this.numerals.amount(quantity)}`;
   }
 }
 

@@ -40,10 +40,10 @@ export function demandsOf({ feature, isSelected, wantsNone, quantity, side }, is
  * @param {Feature} changed
  * @param {Click} click
  */
-export function isExpected(changed, { feature, isSelected }) {
+export function isExpected(changed, { feature, isSelected, wantsNone }) {
   if (isWithin(changed, feature) || (isSelected && isWithin(feature, changed))) return true;
   const { group, parent } = feature;
-  if (!isSelected || !group || !parent || !picksOne(group, parent)) return false;
+  if (!(isSelected || wantsNone) || !group || !parent || !picksOne(group, parent)) return false;
   let member = changed;
   while (member.parent && member.depth > feature.depth) member = member.parent;
   return member.group === group;

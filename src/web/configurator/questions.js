@@ -1,7 +1,7 @@
 //! Everything that the element asks of the service.
 
 import { modelPath, send } from "../shared/service.js";
-import { Catalogue, quantityOf } from "./catalogue.js";
+import { Catalogue, hasQuantity, quantityOf } from "./catalogue.js";
 import { authorsMessages } from "./changes.js";
 import { demandsOf } from "./clicks.js";
 
@@ -16,6 +16,8 @@ const ID = /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i;
 const OPENING_RETRIES = 3;
 /** Swapping one option changes two features, so this makes an alternative more than one swap away. */
 const TELLING_DIFFERENCE = 3;
+/** A request may have 200 wishes, and some are needed for clicks. */
+const MOST_KEPT_QUANTITIES = 50;
 
 /**
  * @param {Answer} answer
@@ -79,11 +81,23 @@ export class Questions {
   #solve = (request, signal) => this.#ask("solve", request, signal);
 
   /**
+   * To `near`, giving up all four of something is a smaller change than keeping three. To a customer it is not.
+   * @param {Basket} basket
+   * @param {Click[]} [clicks] Wishes that come first.
+   */
+  #from(basket, clicks = []) {
+    const { catalogue } = this;
+    const counted = catalogue.named(basket.selected).filter((own) => hasQuantity(own) && catalogue.isChoice(own));
+    const kept = counted.slice(0, MOST_KEPT_QUANTITIES).map(({ name }) => ({ include: [name] }));
+    return { ...this.cheapest, near: near(basket), prefer: [...clicks.map((click) => demandsOf(click)), ...kept] };
+  }
+
+  /**
    * @param {Basket | null} basket With none, the model's defaults.
    * @param {AbortSignal} signal
    */
   nearest(basket, signal) {
-    return this.#solve({ ...this.cheapest, near: basket ? near(basket) : { default: true } }, signal);
+    return this.#solve(basket ? this.#from(basket) : { ...this.cheapest, near: { default: true } }, signal);
   }
 
   /**
@@ -92,7 +106,7 @@ export class Questions {
    * @param {AbortSignal} signal
    */
   async after(basket, [newest, ...earlier], signal) {
-    const request = { ...this.cheapest, near: near(basket), prefer: earlier.map((click) => demandsOf(click)) };
+    const request = this.#from(basket, earlier);
     const exact = await this.#solve({ ...request, ...demandsOf(newest) }, signal);
     if (exact.selected || !newest.side) return exact;
     const loose = await this.#solve({ ...request, ...demandsOf(newest, true) }, signal);
@@ -125,7 +139,7 @@ export class Questions {
    * @returns {Promise<import("../shared/types.js").Preview[]>}
    */
   async previews(basket, features, signal) {
-    return (await this.#ask("preview", { ...this.cheapest, near: near(basket), features }, signal)).previews;
+    return (await this.#ask("preview", { ...this.#from(basket), features }, signal)).previews;
   }
 
   /**

@@ -2,7 +2,7 @@
 
 import { make } from "../shared/dom.js";
 import { boundsOf } from "../shared/outline.js";
-import { Card } from "./card.js";
+import { Card, FeatureCard } from "./card.js";
 import { hasQuantity } from "./catalogue.js";
 import { picksOne } from "./clicks.js";
 
@@ -29,10 +29,10 @@ function rule(say, group) {
 
 /** The members of one group that a customer can do something with. */
 class Section {
-  /** @type {Card[]} */
+  /** @type {FeatureCard[]} */
   cards = [];
-  /** @type {HTMLInputElement | null} */
-  #none = null;
+  /** @type {Card | null} For choosing none of them, where radio buttons could not say so. */
+  none = null;
   element = make("fieldset", { className: "section", part: "section", hidden: true });
 
   /**
@@ -55,9 +55,13 @@ class Section {
     const radio = picksOne(group, parent) && { type: "radio", name: `group-${members[0].index}` };
     const input = (/** @type {Feature} */ feature) =>
       catalogue.isChoice(feature) ? make("input", radio || { type: "checkbox" }) : null;
-    this.cards = members.map((feature) => new Card(catalogue, feature, input(feature), onClick));
+    this.cards = members.map((feature) => new FeatureCard(catalogue, feature, input(feature), onClick));
     const list = make("div", { className: "options", part: "options" });
-    if (radio && boundsOf(group).min === 0) list.append(this.#noneCard(make("input", radio)));
+    if (radio && boundsOf(group).min === 0) {
+      const refusal = { feature: members[0], isSelected: false, wantsNone: true };
+      this.none = new Card(catalogue, { title: catalogue.say("none") }, make("input", radio), refusal, onClick);
+      list.append(this.none.element);
+    }
     for (const card of this.cards) list.append(card.element);
     list.classList.toggle("pictured", list.querySelector("img") !== null);
 
@@ -66,18 +70,6 @@ class Section {
     const hint = [catalogue.description(parent), rule(catalogue.say, group)].filter(Boolean).join(" · ");
     this.element.append(make("legend", {}, heading), hint && make("p", { className: "hint" }, hint));
     this.element.append(...(members.length > LONG_LIST ? this.#searchable(list) : [list]));
-  }
-
-  /** @param {HTMLInputElement} input */
-  #noneCard(input) {
-    this.#none = input;
-    input.onchange = () => {
-      const chosen = this.cards.find((card) => card.isSelected) ?? this.cards[0];
-      this.onClick({ feature: chosen.feature, isSelected: false, wantsNone: true });
-    };
-    const title = make("span", { className: "title" }, this.catalogue.say("none"));
-    const face = make("label", { className: "face" }, input, make("span", { className: "text" }, title));
-    return make("div", { className: "option", part: "option" }, face);
   }
 
   /** @param {HTMLElement} list */
@@ -109,7 +101,7 @@ class Section {
     if (isNew) this.#build();
     for (const card of this.cards) card.show(product, selected.has(card.feature.name));
     const chosen = this.cards.find((card) => card.isSelected)?.element;
-    if (this.#none) this.#none.checked = !chosen;
+    this.none?.mark(!chosen);
     if (isNew && chosen && this.members.length > LONG_LIST) {
       requestAnimationFrame(() => chosen.parentElement?.scrollTo({ top: chosen.offsetTop - 8 }));
     }
@@ -153,6 +145,8 @@ export class Sections {
     const shown = this.#all.filter(({ element }) => !element.hidden);
     const placed = shown.map((section) => ({ section, distance: distance(section) }));
     placed.sort((one, other) => one.distance - other.distance);
-    return placed.flatMap(({ section }) => section.cards.filter((card) => !card.isSelected));
+    /** @type {Card[]} */
+    const cards = placed.flatMap(({ section }) => [...section.cards, ...(section.none ? [section.none] : [])]);
+    return cards.filter((card) => !card.isSelected);
   }
 }

@@ -124,12 +124,19 @@ export class Shop {
     const cards = this.sections.unselected();
     for (const card of cards) card.outdate();
     const priceAll = async (/** @type {AbortSignal} */ signal) => {
-      for (let first = 0; first < cards.length; first += PREVIEWS_A_CALL) {
-        const some = cards.slice(first, first + PREVIEWS_A_CALL);
-        const names = some.map(({ feature }) => feature.name);
+      const features = cards.filter(({ choosing }) => choosing.isSelected);
+      for (let first = 0; first < features.length; first += PREVIEWS_A_CALL) {
+        const some = features.slice(first, first + PREVIEWS_A_CALL);
+        const names = some.map(({ choosing }) => choosing.feature.name);
         const previews = await this.questions.previews(product, names, signal);
         signal.throwIfAborted();
         some.forEach((card, place) => card.showPreview(product, previews[place]));
+      }
+      // A preview can only add a feature, so giving one up takes a solve.
+      for (const card of cards.filter(({ choosing }) => !choosing.isSelected)) {
+        const answer = await this.questions.after(product, [card.choosing], signal);
+        signal.throwIfAborted();
+        card.showPreview(product, answer);
       }
     };
     this.#previews.run(priceAll, () => {}, this.listener.onFailure);

@@ -57,9 +57,9 @@ input[type="text"], input[type="search"] {
 .face:has(input:disabled) img { opacity: .45; }
 .text { display: flex; flex-direction: column; grid-area: 2 / 2; gap: .15em; }
 .title { font-weight: 600; }
-.effect { min-height: 1.5em; margin-top: auto; padding-top: .15em; }
+.effect { display: flex; flex-direction: column-reverse; min-height: 1.5em; margin-top: auto; padding-top: .15em; }
 .price { font-size: .94em; font-variant-numeric: tabular-nums; }
-.note { display: block; font-size: .78em; }
+.note { font-size: .78em; }
 /* The new price usually comes before the old one is hidden, so nothing flickers. */
 .outdated .effect { visibility: hidden; transition: visibility 0s .25s; }
 
@@ -82,15 +82,19 @@ input[type="text"], input[type="search"] {
 .line + .adjustment { padding-top: .6em; border-top: 1px solid var(--border); }
 .total { align-items: baseline; padding-top: .9em; border-top: 1px solid var(--border); font-weight: 600; }
 .total strong, .bar strong { font-size: 1.4em; }
-.total small { margin-inline-end: .4em; color: var(--muted); font-size: 1em; font-weight: 400; }
+.total > span { display: grid; flex: none; text-align: end; }
+dialog .total { align-items: last baseline; }
+.total small { color: var(--muted); font-size: 1em; font-weight: 400; }
 .bar { position: sticky; bottom: 0; align-items: center; padding: .6em 0; border-top: 1px solid var(--border); background: var(--surface); }
 .face, .stepper *, .offer button { scroll-margin-bottom: 5em; }
 
 .budget, .notice { padding: 1.1em 1.25em; border-radius: var(--radius); background: var(--tint); }
-.budget form { display: flex; flex-wrap: wrap; align-items: end; gap: .6em; margin-top: .5em; }
-.budget label { display: grid; flex: 1 1 7em; gap: .2em; max-width: 14em; }
-.budget label span { color: var(--muted); font-size: .875em; }
-.budget input { width: 100%; }
+.budget { display: flex; flex-wrap: wrap; justify-content: space-between; align-items: center; column-gap: 2em; }
+.budget h2 { margin-block: .25em; }
+.budget > :is(.hint, .offers) { flex: 1 1 100%; }
+.budget form { display: flex; flex: 0 1 21em; flex-wrap: wrap; align-items: end; gap: .6em; }
+.budget input { flex: 1 1 7em; width: 0; }
+::placeholder { color: var(--muted); }
 .budget .hint:not(:empty), .offers:not(:empty) { margin-top: .9em; }
 .offers { display: grid; gap: .65em; grid-template-columns: repeat(auto-fit, minmax(min(100%, 11em), 1fr)); }
 .offer { position: relative; display: flex; flex-direction: column; gap: .2em; padding: .9em; border: 1px solid var(--border); border-radius: var(--radius); background: var(--surface); }

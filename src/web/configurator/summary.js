@@ -47,12 +47,16 @@ export class Summary {
   show(product) {
     const { catalogue } = this;
     const lines = document.createDocumentFragment();
+    let category = null;
     for (const feature of product.selected.flatMap((name) => catalogue.byName.get(name) ?? [])) {
       const price = catalogue.priceOf(feature, product);
       const isChosen = catalogue.isVisible(feature) && (catalogue.isChoice(feature) || hasQuantity(feature));
       // What has a price is listed even if it is hidden, so that the lines add up.
       if (!price && !isChosen) continue;
-      const above = feature.parent?.parent ? [make("span", { className: "above" }, feature.parent.title), " "] : [];
+      const { parent } = feature;
+      const isNew = parent?.parent && parent !== category;
+      const above = isNew ? [make("span", { className: "above" }, parent.title), " "] : [];
+      category = parent;
       const amount = price ? catalogue.money(price) : catalogue.say("included");
       lines.append(line("line", [...above, catalogue.item(feature, product)], catalogue.price ? amount : ""));
     }
