@@ -63,7 +63,8 @@ test("a click that forces other changes is cancelled or accepted, by keyboard", 
   await page.keyboard.press("ArrowUp");
   const dialog = page.getByRole("dialog", { name: "That changes other choices" });
   await dialog.waitFor();
-  assert.deepEqual(await texts(dialog.locator("li, .total")), [
+  assert.deepEqual(await texts(dialog.locator(".click, li, .total")), [
+    "Cargo",
     "Motor: Light 40 Nm becomes Strong 85 Nm",
     "New total +€1,970 €4,159",
   ]);
@@ -97,6 +98,7 @@ test("a quantity steps, is typed, gives the author's reason, and shrinks rather 
 
   await input(page, "None").click();
   await page.getByRole("dialog").getByText("Spare battery: 3 becomes 1").waitFor();
+  assert.deepEqual(await texts(page.locator(".click")), ["Without Carrier"]);
   await button(page, "Accept").click();
   await total(page, "€2,538");
 });
@@ -162,6 +164,17 @@ test("a saved basket opens under new prices and says what has changed", async (c
   await expectAccessible(page);
 });
 
+test("a basket that a page sets before the element is defined opens", async (context) => {
+  const setEarly = () => {
+    const set = () =>
+      (document.querySelector("featurefit-configurator").basket = '{"selected": ["F2", "M1", "B1", "G1"]}');
+    document.addEventListener("readystatechange", set, { once: true });
+  };
+  const page = await shop.open(context, BIKES, { prepare: (page) => page.addInitScript(setEarly) });
+  await total(page, "€2,320");
+  assert.equal((await changes(page)).length, 1);
+});
+
 test("an open page moves to the new prices once the old ones are deleted", async (context) => {
   const { id } = await shop.uploadBikes("Replaced");
   const page = await shop.open(context, { model: "Replaced" }, { allowed: /401/ });
@@ -215,8 +228,12 @@ test("prices follow the page's language, its words are replaced, and it fits a p
   await page.getByRole("textbox", { name: "Ihr Budget" }).fill("2.728,5");
   await page.keyboard.press("Enter");
   await page.locator(".offer").first().waitFor();
-  assert.deepEqual((await texts(page.locator(".offer strong")))[0], "2.728 €");
+  assert.deepEqual((await texts(page.locator(".offer strong")))[0], "2.669 €");
   assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 320);
+  const [picture, title] = await Promise.all(
+    ["img", ".title"].map((part) => card(page, "City").locator(part).boundingBox()),
+  );
+  assert.ok(picture.x >= title.x + title.width, "a picture stands beside its text");
   await expectAccessible(page);
 });
 
@@ -234,6 +251,23 @@ test("a model's text stays text, and a picture's address cannot run a script", a
   await button(page, "More: __proto__").click();
   await page.locator("[part=total-price]", { hasText: `5.8 ${MARKUP}` }).waitFor();
   assert.equal(await page.locator("img").count(), 0);
+});
+
+test("a card has no button that does nothing, no broken picture, and no price without its quantity", async (context) => {
+  const sockets = { name: "Sockets", range: { min: 2, max: 8 }, per_unit: { price: 45 } };
+  const deck = { name: "Deck", range: { min: 2.5, max: 9.5 }, per_unit: { price: 10 } };
+  const pictured = (name, image) => ({ name, attributes: { image } });
+  await upload("Rooms", [
+    { kind: "optional", features: [deck, pictured("Rack", "city.svg"), pictured("Lamp", "no-picture")] },
+    { kind: "alternative", features: [sockets] },
+  ]);
+  const page = await shop.open(context, { model: "Rooms", currency: "GBP" });
+  await costs(page, "Deck", "+£25 for 2.5");
+  await costs(page, "Sockets", "£45 each");
+  assert.equal(await page.getByRole("radio").count(), 0);
+  await card(page, "Lamp").locator("img").waitFor({ state: "detached" });
+  const top = async (title) => (await card(page, title).locator(".title").boundingBox()).y;
+  assert.deepEqual([await top("Deck"), await top("Lamp")], [await top("Rack"), await top("Rack")]);
 });
 
 test("a click that nothing allows is refused with the author's message", async (context) => {

@@ -1,6 +1,6 @@
 //! One option: its picture, its words, what it would add to the price, and its quantity.
 
-import { make, setText } from "../shared/dom.js";
+import { make, own, setText } from "../shared/dom.js";
 import { hasQuantity, quantityOf } from "./catalogue.js";
 import { isEmpty, surprises } from "./clicks.js";
 import { Stepper } from "./stepper.js";
@@ -18,7 +18,7 @@ export class Card {
   /**
    * @param {Catalogue} catalogue
    * @param {{title: string, description?: string, picture?: string}} looks
-   * @param {HTMLInputElement | null} input None for a feature that comes with its parent, and only has a quantity.
+   * @param {HTMLInputElement | null} input None for a feature that comes with its parent.
    * @param {Click} choosing What choosing it asks for.
    * @param {(click: Click) => void} onClick
    */
@@ -33,7 +33,7 @@ export class Card {
     const face = make(input ? "label" : "div", { className: "face" }, input ?? "", text);
     if (picture) {
       const image = make("img", { loading: "lazy", decoding: "async", alt: "", part: "picture", src: picture });
-      image.onerror = () => image.classList.add("missing");
+      image.onerror = () => image.remove();
       face.prepend(image);
     }
     this.element = make("div", { className: "option", part: "option" }, face);
@@ -61,12 +61,14 @@ export class Card {
    * @param {Product} product
    * @param {Omit<import("../shared/types.js").Preview, "feature">} preview
    */
-  showPreview(product, { status, totals, changes }) {
+  showPreview(product, { status, totals, values, changes }) {
     const { catalogue } = this;
     if (status === "infeasible") return this.#tell(catalogue.say("unavailable"), "", true);
     if (!totals) return this.#tell("");
     const rise = catalogue.rise(product.totals, totals);
-    const price = rise ? catalogue.money(rise, true) : catalogue.say("samePrice");
+    const quantity = own(values, this.choosing.feature.name) ?? 1;
+    let price = rise ? catalogue.money(rise, true) : catalogue.say("samePrice");
+    if (quantity !== 1) price = catalogue.say("priceFor", { price, quantity: catalogue.numerals.amount(quantity) });
     const isAlone = isEmpty(surprises(catalogue, changes, [this.choosing]));
     this.#tell(catalogue.price ? price : "", isAlone ? "" : catalogue.say("changesOthers"));
   }

@@ -38,3 +38,15 @@ export function inWords(catalogue, { added, removed, changed }, before, after) {
  */
 export const authorsMessages = (conflict) =>
   [...new Set(conflict?.rules.flatMap(({ message }) => message ?? []))].slice(0, 3).join(" ");
+
+/**
+ * What the customer asked for, which a dialog may be covering.
+ * @param {import("./catalogue.js").Catalogue} catalogue
+ * @param {import("./clicks.js").Click} click
+ * @param {import("../shared/types.js").Basket} after
+ */
+export function clickInWords(catalogue, { feature, isSelected, wantsNone }, after) {
+  if (isSelected) return catalogue.item(feature, after);
+  const refused = (wantsNone && feature.parent) || feature;
+  return catalogue.say("without", { name: refused.title });
+}

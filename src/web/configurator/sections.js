@@ -53,8 +53,9 @@ class Section {
   #build() {
     const { catalogue, parent, group, members, onClick } = this;
     const radio = picksOne(group, parent) && { type: "radio", name: `group-${members[0].index}` };
-    const input = (/** @type {Feature} */ feature) =>
-      catalogue.isChoice(feature) ? make("input", radio || { type: "checkbox" }) : null;
+    const takesAll = boundsOf(group).min >= group.features.length;
+    const input = (/** @type {Feature} */ { json }) =>
+      takesAll && json.cardinality?.min !== 0 ? null : make("input", radio || { type: "checkbox" });
     this.cards = members.map((feature) => new FeatureCard(catalogue, feature, input(feature), onClick));
     const list = make("div", { className: "options", part: "options" });
     if (radio && boundsOf(group).min === 0) {
@@ -63,7 +64,6 @@ class Section {
       list.append(this.none.element);
     }
     for (const card of this.cards) list.append(card.element);
-    list.classList.toggle("pictured", list.querySelector("img") !== null);
 
     const above = parent.parent?.parent ? [make("span", { className: "above" }, parent.parent.title), " "] : [];
     const heading = make("h2", { part: "heading" }, ...above, parent.title);

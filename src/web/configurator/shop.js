@@ -3,7 +3,7 @@
 import { make } from "../shared/dom.js";
 import { Latest } from "../shared/latest.js";
 import { Budget } from "./budget.js";
-import { authorsMessages, inWords } from "./changes.js";
+import { authorsMessages, clickInWords, inWords } from "./changes.js";
 import { isEmpty, surprises } from "./clicks.js";
 import { Confirmation } from "./confirmation.js";
 import { productOf } from "./questions.js";
@@ -110,7 +110,7 @@ export class Shop {
     if (isEmpty(forced)) return this.adopt(next);
     const lines = inWords(catalogue, forced, this.product, next);
     const onAnswer = (/** @type {boolean} */ isAccepted) => (isAccepted ? this.adopt(next) : this.#settle());
-    this.confirmation.ask(lines, this.product.totals, next.totals, onAnswer);
+    this.confirmation.ask(clickInWords(catalogue, newest, next), lines, this.product.totals, next.totals, onAnswer);
     this.#reasons.run(
       (signal) => this.questions.reason(this.product, newest, forced, signal),
       (reason) => this.confirmation.explain(reason),

@@ -41,7 +41,7 @@ input[type="text"], input[type="search"] {
 .choices, .sections { display: flex; flex-direction: column; gap: 2em; min-width: 0; }
 .section > input { width: 100%; margin-top: .75em; }
 .options { display: grid; gap: .65em; margin-top: .75em; grid-template-columns: repeat(auto-fill, minmax(min(100%, 12.5em), 1fr)); }
-.options.pictured { grid-template-columns: repeat(auto-fill, minmax(min(46%, 11em), 1fr)); }
+.options:has(img) { grid-template-columns: repeat(auto-fill, minmax(min(46%, 11em), 1fr)); }
 .options.long { position: relative; max-height: min(28em, 70vh); margin-inline: -4px; padding: 4px; overflow-y: auto; }
 
 .option { display: flex; flex-direction: column; border: 1px solid var(--border); border-radius: var(--radius); background: var(--surface); }
@@ -52,8 +52,9 @@ input[type="text"], input[type="search"] {
 .face { display: grid; flex: 1; grid-template-columns: auto minmax(0, 1fr); grid-template-rows: auto 1fr; padding: .85em; }
 .face:has(input:enabled) { cursor: pointer; }
 .face input { grid-row: 2; width: 1.1em; height: 1.1em; margin: .12em 0 0; margin-inline-end: .6em; accent-color: var(--accent); outline: 0; }
-.face img { grid-column: 1 / -1; width: 100%; margin-bottom: .7em; aspect-ratio: 4 / 3; border-radius: calc(var(--radius) * .6); object-fit: contain; }
-.face img.missing { visibility: hidden; }
+.face img, .options:has(img) .face:not(:has(img))::before { grid-column: 1 / -1; width: 100%; margin-bottom: .7em; aspect-ratio: 4 / 3; border-radius: calc(var(--radius) * .6); object-fit: contain; }
+/* Keeps the titles of a row in line where one option has no picture. */
+.options:has(img) .face:not(:has(img))::before { content: ""; background: color-mix(in srgb, currentColor 5%, transparent); }
 .face:has(input:disabled) img { opacity: .45; }
 .text { display: flex; flex-direction: column; grid-area: 2 / 2; gap: .15em; }
 .title { font-weight: 600; }
@@ -65,10 +66,10 @@ input[type="text"], input[type="search"] {
 
 .stepper { display: flex; margin: 0 .85em .85em; }
 .stepper input[type="text"] { flex: 1; width: 3em; padding: 0; border-color: var(--border); border-radius: 0; border-inline: 0; text-align: center; }
-.stepper button { flex: none; width: 2.75em; padding: 0; background: linear-gradient(currentColor 0 0) center / .8em 2px no-repeat var(--surface); }
-.stepper .more { background: linear-gradient(currentColor 0 0) center / .8em 2px no-repeat, linear-gradient(currentColor 0 0) center / 2px .8em no-repeat var(--surface); border-start-start-radius: 0; border-end-start-radius: 0; }
+.stepper button { --sign: currentColor; flex: none; width: 2.75em; padding: 0; background: linear-gradient(var(--sign) 0 0) center / .8em 2px no-repeat var(--surface); }
+.stepper .more { background: linear-gradient(var(--sign) 0 0) center / .8em 2px no-repeat, linear-gradient(var(--sign) 0 0) center / 2px .8em no-repeat var(--surface); border-start-start-radius: 0; border-end-start-radius: 0; }
 .stepper .fewer { border-start-end-radius: 0; border-end-end-radius: 0; }
-.stepper [aria-disabled="true"] { color: color-mix(in srgb, var(--muted) 45%, var(--surface)); border-color: var(--border); cursor: default; }
+.stepper [aria-disabled="true"] { --sign: color-mix(in srgb, var(--muted) 45%, var(--surface)); border-color: var(--border); cursor: default; }
 
 .summary { display: flex; flex-direction: column; gap: .9em; padding: 1.25em; border: 1px solid var(--border); border-radius: var(--radius); background: var(--surface); }
 .summary h2 { outline: 0; }
@@ -93,7 +94,8 @@ dialog .total { align-items: last baseline; }
 .budget h2 { margin-block: .25em; }
 .budget > :is(.hint, .offers) { flex: 1 1 100%; }
 .budget form { display: flex; flex: 0 1 21em; flex-wrap: wrap; align-items: end; gap: .6em; }
-.budget input { flex: 1 1 7em; width: 0; }
+.budget input { flex: 9 1 10em; width: 0; }
+.budget form button { flex: 1 0 auto; }
 ::placeholder { color: var(--muted); }
 .budget .hint:not(:empty), .offers:not(:empty) { margin-top: .9em; }
 .offers { display: grid; gap: .65em; grid-template-columns: repeat(auto-fit, minmax(min(100%, 11em), 1fr)); }
@@ -107,11 +109,17 @@ dialog .total { align-items: last baseline; }
 dialog { width: min(28em, 100vw - 2em); padding: 1.5em; border: 1px solid var(--border); border-radius: var(--radius); background: var(--surface); color: inherit; box-shadow: 0 12px 48px #0004; }
 dialog::backdrop { background: #0006; }
 dialog .changes, .reason:not(:empty) { margin: .9em 0; }
+.click { margin-bottom: .2em; color: var(--accent); font-weight: 600; }
 .reason { color: var(--muted); }
 .buttons { display: flex; justify-content: end; gap: .6em; margin-top: 1.25em; }
 .message { position: sticky; bottom: 5em; z-index: 1; width: fit-content; max-width: 100%; margin-inline: auto; outline: 0; }
 .message:not(:empty) { margin-top: 1em; padding: .8em 1.2em; border-radius: var(--radius); background: CanvasText; color: Canvas; box-shadow: 0 6px 24px #0004; cursor: pointer; }
 
+/* Two pictured cards side by side would leave their text a few letters a line. */
+@container (max-width: 26em) {
+  .options:has(img) { grid-template-columns: minmax(0, 1fr); }
+  .face img, .options:has(img) .face:not(:has(img))::before { grid-area: 2 / 3; align-self: start; width: 6.5em; margin: 0; margin-inline-start: .7em; }
+}
 @container (min-width: 46em) {
   .shop { grid-template-columns: minmax(0, 1fr) 20em; gap: 2.5em; }
   .summary { position: sticky; top: var(--featurefit-sticky-top, 1em); max-height: calc(100vh - 1em - var(--featurefit-sticky-top, 1em)); }

@@ -27,7 +27,8 @@
  *   adjustments: Adjustment[], changes: Changes | null}} Product
  * @typedef {{[Field in keyof Product]: Product[Field] | null} & {status: string, gap: number | null,
  *   dropped: number[], alternatives: Product[], proven: boolean, conflict: Conflict | null}} Answer
- * @typedef {{feature: string, status: string, totals: Numbers | null, changes: Changes | null}} Preview
+ * @typedef {{feature: string, status: string, totals: Numbers | null, values: Numbers | null,
+ *   changes: Changes | null}} Preview
  */
 
 export {};
