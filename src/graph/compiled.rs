@@ -1,16 +1,16 @@
-//! Compiles a whole model, component by component under a budget of steps.
+//! A compiled model, and the way to it from the best attempt.
 
 use serde::{Deserialize, Serialize};
 
 use super::amounts::Cube;
-use super::compile::{Compilation, compile_component, divide, payloads};
-use super::dag::{Builder, Census, Graph};
-use super::encode::{Encoding, Focus, Rule, Spelt};
+use super::attempts::{best_attempt, is_whole};
+use super::dag::{Census, Graph};
+use super::encode::Focus;
 use super::meter::Meter;
-use super::partial::{Attempt, Uncompiled};
+use super::partial::Uncompiled;
 use super::row::Row;
 use super::slots::Slots;
-use super::tuning::{MOST_LITERALS_IN_A_SHARE, SHARES_A_CELL, SMALL};
+use super::tuning::SMALL;
 use crate::model::{Caps, FeatureId, Model, Result};
 
 /// A switch that is free to be either way doubles a configuration's paths. This many are allowed for.
@@ -141,12 +141,12 @@ pub fn compile(
             has_many_paths: false,
         }
     } else {
-        let uncompiled = Uncompiled::new(attempt, slots, &repeated, caps);
+        let mut uncompiled = Uncompiled::new(attempt, slots, &repeated, caps);
         let Some(restricted) = uncompiled.first_restrictions(meter)? else {
             return Ok(None);
         };
         let graph = uncompiled
-            .first_relaxation(meter)
+            .relaxation(meter)
             .unwrap_or_else(|| restricted.clone());
         meter.stop.check()?;
         Compiled {
@@ -166,122 +166,4 @@ pub fn compile(
     }
     meter.stop.check()?;
     Ok(Some(compiled))
-}
-
-/// An attempt that is whole, or whose other components a SAT solver can take over. `None` if there is no solution.
-fn best_attempt(
-    model: &Model,
-    slots: &Slots,
-    caps: &Caps,
-    focus: &Focus,
-    repeated: &[FeatureId],
-    meter: &Meter,
-) -> Result<Option<Attempt>> {
-    let Some(first) = attempt(model, slots, caps, focus, meter)? else {
-        return Ok(None);
-    };
-    let unfinished = unfinished_tables(&first);
-    if is_whole(&first) || (repeated.is_empty() && unfinished.is_empty()) {
-        return Ok(Some(first));
-    }
-    drop(first);
-    // "At least one instance" must be something that the SAT solver can be asked, and any component may be needed
-    // for that.
-    if repeated.is_empty() {
-        let second = attempt(
-            model,
-            slots,
-            caps,
-            &Focus {
-                spelt: Spelt::These(&unfinished),
-                ..*focus
-            },
-            meter,
-        )?;
-        if second
-            .as_ref()
-            .is_none_or(|second| unfinished_tables(second).is_empty())
-        {
-            return Ok(second);
-        }
-    }
-    attempt(
-        model,
-        slots,
-        caps,
-        &Focus {
-            features: repeated,
-            spelt: Spelt::All,
-            ..*focus
-        },
-        meter,
-    )
-}
-
-/// The rules of the relations in the components that did not compile, in order.
-fn unfinished_tables(attempt: &Attempt) -> Vec<Rule> {
-    let components = attempt.division.components.iter().zip(&attempt.nodes);
-    let relations = components
-        .filter(|(_, node)| node.is_none())
-        .flat_map(|(component, _)| &component.relation_origins);
-    let mut rules: Vec<Rule> = relations
-        .map(|&relation| attempt.encoding.relation_rules[relation])
-        .collect();
-    rules.sort_unstable();
-    rules
-}
-
-fn is_whole(attempt: &Attempt) -> bool {
-    attempt.nodes.iter().all(Option::is_some)
-}
-
-/// Encodes the model, and compiles each component that fits the budget. `None` if one has no solution.
-fn attempt(
-    model: &Model,
-    slots: &Slots,
-    caps: &Caps,
-    focus: &Focus,
-    meter: &Meter,
-) -> Result<Option<Attempt>> {
-    let encoding = Encoding::new(model, slots, caps, focus)?;
-    let mut builder = Builder::default();
-    let payloads = payloads(model, slots, &encoding, focus, &mut builder);
-    meter.spend(20 * encoding.cnf.clauses.items().len() as u64);
-    let Some(division) = divide(
-        encoding.cnf.variables,
-        &encoding.cnf.clauses,
-        &encoding.tables,
-        true,
-        meter,
-    ) else {
-        return Ok(None);
-    };
-    let places = encoding.places(slots, &division.fixed);
-    let mut end = meter.steps() + caps.compile_steps;
-    let mut nodes = Vec::new();
-    for component in &division.components {
-        let millionth = caps.compile_steps / 1_000_000;
-        let share = millionth * component.size().min(MOST_LITERALS_IN_A_SHARE) as u64;
-        end += millionth * SHARES_A_CELL * component.tables.cell_count() as u64;
-        match compile_component(
-            component,
-            &payloads,
-            &places,
-            &mut builder,
-            end.max(meter.steps() + share),
-            meter,
-        ) {
-            Compilation::Node(node) => nodes.push(Some(node)),
-            Compilation::TooHard => nodes.push(None),
-            Compilation::Unsatisfiable => return Ok(None),
-        }
-    }
-    meter.stop.check()?;
-    Ok(Some(Attempt {
-        encoding,
-        builder,
-        payloads,
-        division,
-        nodes,
-    }))
 }

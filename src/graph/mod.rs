@@ -6,16 +6,19 @@
 //! |---|---|
 //! | `mark`, `amounts`, `slots`, `row` | what a configuration can select, and linear inequalities over that |
 //! | `dag` | the graph, and the passes over it |
-//! | `sat` | literals, unit propagation and a SAT solver |
+//! | `sat` | literals, unit propagation, and ways to find and change solutions |
 //! | `tables` | relations over columns of literals, and their propagation |
 //! | `encode` | the model's rules as clauses, relations and rows |
 //! | `compile` | clauses and untouched subtrees as parts of a graph |
+//! | `simplify` | fewer variables and shorter clauses, for a second try |
 //! | `partial` | the clauses that did not compile, and the graphs that can still be made of them |
+//! | `attempts` | compiling each component under a budget, with a second try if some fail |
 //! | `compiled` | the whole way from a model to its graph |
 //! | `exact` | a graph that holds the rows and the uncompiled clauses too, where it stays small |
 //! | `reuse` | whether new numbers leave a graph as it is |
 
 mod amounts;
+mod attempts;
 mod compile;
 mod compiled;
 mod dag;
@@ -27,6 +30,7 @@ mod partial;
 mod reuse;
 mod row;
 mod sat;
+mod simplify;
 mod slots;
 mod tables;
 #[cfg(test)]
@@ -42,8 +46,8 @@ pub use dag::{
 pub use encode::{Encoding, Focus, Rule};
 pub use mark::{Mark, Slot};
 pub use meter::Meter;
-pub use partial::{Held, PinnedClauses, Uncompiled};
+pub use partial::{PinnedClauses, Uncompiled};
 pub use reuse::has_same_graph;
 pub use row::Row;
-pub use sat::{Assignment, Lit, Sat, Var};
+pub use sat::{Assignment, ClauseId, Clauses, Greedy, Lit, Repairer, Sat, Var};
 pub use slots::Slots;

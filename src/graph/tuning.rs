@@ -40,6 +40,11 @@ pub const MOST_LITERALS_IN_A_SHARE: usize = 10_000;
 /// Tables earn this many millionths of the budget for each cell, beyond the budget itself. A car range of a million
 /// cells needs about a third of that.
 pub const SHARES_A_CELL: u64 = 5;
+/// A catalogue's rules mostly tie neighbouring categories, so its work grows with its size and seldom explodes. It earns
+/// this many millionths of the budget for each literal, twice what generated ones of 150 categories need...
+pub const CATALOGUE_SHARES_A_LITERAL: u64 = 200;
+/// ...up to this many budgets.
+pub const MOST_CATALOGUE_BUDGETS: u64 = 10;
 
 // The graph's layout
 
@@ -56,8 +61,12 @@ pub const BLOCK_NODES: usize = 1 << 14;
 pub const FIRST_SOLUTION_DECISIONS: u64 = 20_000_000;
 /// For each question about what a partial selection forces, of which one request can ask many.
 pub const BACKBONE_DECISIONS: u64 = 2_000_000;
-/// Probing settles most of a backbone, far more cheaply than the SAT solver does.
-pub const BACKBONE_PROBING_STEPS: u64 = 20_000_000;
+/// The backbone is sought with repairs of these lengths in turn, so that the cheap questions are answered first...
+pub const BACKBONE_REPAIR_STEPS: [u64; 2] = [400, REPAIR_STEPS];
+/// ...and then with the SAT solver. After these steps in all, the rest is left open: a tenth of a second.
+pub const BACKBONE_STEPS: u64 = 40_000_000;
+/// The relaxation may take this many times the steps of a restriction to compile, since it is made only once.
+pub const RELAXING_FACTOR: u64 = 3;
 /// A restriction is narrowed until no variable has more neighbours than this when it is eliminated. Its graph is
 /// exponential in that.
 pub const WIDEST_RESTRICTION: usize = 8;
@@ -88,3 +97,28 @@ pub const SMALL: u64 = 65_536;
 pub const ENUMERATION_STEPS: usize = 300_000_000;
 /// It holds a number for each row and choice, and at most this many.
 pub const MOST_ENUMERATION_COSTS: usize = 30_000_000;
+
+/// Mending the clauses that a change breaks is given up after these steps. Nine in ten repairs that succeed take far fewer.
+pub const REPAIR_STEPS: u64 = 20_000;
+
+/// Simplifying the clauses of a model that did not compile.
+pub mod simplifying {
+    /// Each stage of a round gets this many steps for each literal, which lets it finish on real models...
+    pub const STEPS_A_LITERAL: u64 = 4_000;
+    /// ...but no more than this many times the compile budget: about a second...
+    pub const COMPILE_BUDGETS: u64 = 4;
+    /// ...and at least this many, so that a low compile budget still leaves a small model simplified.
+    pub const LEAST_STEPS: u64 = 1_000_000;
+    /// There are at most this many rounds...
+    pub const ROUNDS: usize = 2;
+    /// ...and another follows only one that left the clauses this many times shorter.
+    pub const WORTHWHILE_SHRINKING: usize = 2;
+    /// A question to the SAT solver is given up after these decisions...
+    pub const DECISIONS: u64 = 20_000;
+    /// ...and these for each variable, since even an easy one sets them all.
+    pub const DECISIONS_A_VARIABLE: u64 = 4;
+    /// A constraint of up to this many literals is not split before it is simplified. Its work can grow with the square.
+    pub const LONGEST_SIMPLIFIED_CLAUSE: usize = 1_000;
+    /// Afterwards a longer one than this becomes a chain of gates. A short one ties less together than its gates would.
+    pub const LONGEST_UNSPLIT_CLAUSE: usize = 12;
+}

@@ -92,7 +92,19 @@ pub mod beam {
     /// Bounds the memory of one level.
     pub const LARGEST_WIDTH: usize = 1 << 16;
     /// Wide beams get this share of all the work. The rest goes to the bound.
-    pub const WIDE_SHARE: f64 = 0.4;
+    pub const WIDE_SHARE: f64 = 0.3;
+    /// With more binding limits than this, branches are dear and seldom close...
+    pub const MANY_LIMITS: f64 = 8.0;
+    /// ...so wide beams get this share.
+    pub const WIDE_SHARE_FOR_MANY_LIMITS: f64 = 0.7;
+    /// A band is narrow below this share of its total's size. The beam finds a wider one by itself.
+    pub const NARROW_BAND: f64 = 1e-4;
+    /// For such a band, this many endings are listed for each state. An ending is far cheaper than a state...
+    pub const ENDINGS_A_STATE: usize = 32;
+    /// ...and this many at most, which bounds their memory.
+    pub const MOST_ENDINGS: usize = 1 << 16;
+    /// Each state tries this many of the endings that meet the band against the other limits.
+    pub const MOST_ENDINGS_TRIED: usize = 64;
     /// Bounds the memory of the trail back to each state's choices.
     pub const LONGEST_TRAIL: usize = 1 << 23;
     /// A state that ranks this much worse than the best is too unlikely to keep, even if there is room for it.
@@ -100,7 +112,7 @@ pub mod beam {
     /// The best states are picked by a histogram of this many buckets, which is cheaper than sorting them.
     pub const BUCKETS: usize = 256;
     /// The limits whose joint distribution is modelled, at a cost that grows with the square of their number.
-    pub const MOST_COUPLED_LIMITS: usize = 12;
+    pub const MOST_COUPLED_LIMITS: usize = 24;
     /// Added to the variance of what is undecided, so that breaking a limit by a unit at the end costs much, not all.
     pub const LEAST_VARIANCE: f64 = 0.05;
     /// A state may exceed the slack by this factor, so that single precision does not drop one that just meets it.
@@ -149,6 +161,36 @@ pub mod exhaustive {
     pub const POLL_STEPS: u64 = 20_000;
 }
 
+/// Putting Pareto fronts in the place of nodes.
+pub mod collapsing {
+    /// The bounds that prune the fronts: two vector registers of them.
+    pub const BOUNDS: usize = 8;
+    /// The first try keeps fronts of up to this many entries...
+    pub const FIRST_ENTRIES: usize = 32;
+    /// ...or this many with one limit, where dominance is common and cheap to find.
+    pub const FIRST_ENTRIES_FOR_ONE_LIMIT: usize = 512;
+    /// A later try has fronts this many times as long...
+    pub const GROWTH: usize = 4;
+    /// ...up to this many, which bounds the memory.
+    pub const MOST_ENTRIES: usize = 1 << 15;
+    /// A product is given up once it has this many candidates for each entry allowed, since sorting them is dear.
+    pub const CANDIDATES_AN_ENTRY: usize = 16;
+    /// With several limits, an entry is compared with this many others for dominance.
+    pub const DOMINANCE_RIVALS: usize = 24;
+    /// Once the slack has fallen to this share, the bounds prune more, and the same length is tried again...
+    pub const LESS_SLACK: f64 = 0.7;
+    /// ...and at this share, at once.
+    pub const MUCH_LESS_SLACK: f64 = 0.3;
+    /// Otherwise it gets this share of all the work...
+    pub const SHARE: f64 = 0.1;
+    /// ...in which a try that fails counts this many times, since the next is likely to fail too.
+    pub const FAILURE_FACTOR: u64 = 3;
+    /// One try may take half as much as the search so far, and these passes over the graph.
+    pub const PASSES: u64 = 50;
+    /// The search starts again from a problem that has shrunk to this share. Its open branches are then lost.
+    pub const RESTARTING_SHARE: f64 = 0.7;
+}
+
 /// Splitting a problem in two, and cutting out the halves.
 pub mod branching {
     /// Past this many open branches the search goes depth first, which bounds its memory.
@@ -157,6 +199,8 @@ pub mod branching {
     pub const MOST_CANDIDATES: usize = 24;
     /// A limit with no multiplier counts as worth this share of the objective, since it may be what is in the way.
     pub const LEAST_LIMIT_SHARE: f64 = 0.01;
+    /// An item counts this many times its size against a choice, which the relaxation can often get round.
+    pub const ITEM_PREFERENCE: f64 = 10.0;
     /// A problem this many times smaller becomes the base of its branches, so a chain of bases stays logarithmic.
     pub const REBASING_FACTOR: u64 = 2;
     /// A choice is compared with this many others for dominance, which keeps a wide node linear.
@@ -167,31 +211,100 @@ pub mod branching {
     pub const MOST_MOVED_CHILDREN: usize = 256;
 }
 
+/// Pricing the cuts.
+pub mod cuts {
+    /// A clause becomes a cut only if the relaxed optimum breaks it by this much. Less may be the method's imprecision.
+    pub const LEAST_SHORTFALL: f64 = 0.05;
+    /// A cut with no price and more slack than this sits a round out.
+    pub const MOST_SLACK: f64 = 0.2;
+    /// A variable with no numbers of its own counts as having this share of the mean, so that its cuts' prices can move.
+    pub const LEAST_SCALE: f64 = 0.01;
+    /// A choice in no row has this share of the mean as its weight, which keeps its mobility finite.
+    pub const LEAST_WEIGHT: f64 = 1e-5;
+    /// The balance between prices and shares stays within these. Further out, one of the two all but stops.
+    pub const BALANCES: (f64, f64) = (0.01, 100.0);
+    /// A round has overshot if its bound is above the lowest by this share of all that was gained...
+    pub const OVERSHOOT_SHARE: f64 = 0.05;
+    /// ...and this share of the bound, which is noise.
+    pub const LEAST_OVERSHOOT: f64 = 1e-3;
+    /// The prices then slow down by this factor...
+    pub const DAMPING_GROWTH: f64 = 1.5;
+    /// ...up to this one...
+    pub const MOST_DAMPING: f64 = 16.0;
+    /// ...and any other round takes some of that back.
+    pub const DAMPING_DECAY: f64 = 0.8;
+}
+
 /// The search on a model that is only partly compiled.
 pub mod partial {
     /// What a request with no time limit may spend: a few tenths of a second.
     pub const USUAL_STEPS: u64 = 80_000_000;
-    /// A bound alone only accompanies another algorithm's answer, so it gets a tenth of that.
-    pub const BOUND_STEPS: u64 = USUAL_STEPS / 10;
-    /// Each round compiles, so a search needs this many times the steps of one on a whole graph.
-    pub const COMPILING_FACTOR: u64 = 4;
+    /// Up to this gap there is little left to gain...
+    pub const NARROW_GAP: f64 = 0.003;
+    /// ...so it stops after these.
+    pub const NARROW_GAP_STEPS: u64 = USUAL_STEPS / 4;
     /// Above this gap, more work is likely to pay...
     pub const WIDE_GAP: f64 = 0.02;
-    /// ...so the usual steps grow by this factor.
-    pub const WIDE_GAP_PATIENCE: u64 = 4;
-    /// Restrictions get one step in this many. They find answers, but only relaxations can end the search.
+    /// ...so it may take these.
+    pub const WIDE_GAP_STEPS: u64 = 4 * USUAL_STEPS;
+    /// Giving up with no answer at all is the worst outcome.
+    pub const NO_ANSWER_STEPS: u64 = 12 * USUAL_STEPS;
+    /// A bound alone only accompanies another algorithm's answer, so it gets a tenth of the usual steps.
+    pub const BOUND_STEPS: u64 = USUAL_STEPS / 10;
+    /// Its rounds compile, so a search needs this many times the steps of one on a whole graph.
+    pub const COMPILING_FACTOR: u64 = 4;
+
+    /// The graph is cut down to the relevant marks if the other variables are this many times as many.
+    pub const PROJECTING_FACTOR: usize = 2;
+    /// The primal-dual iterations of a round. More would polish prices for cuts that are still missing.
+    pub const ITERATIONS: usize = 60;
+    /// A smaller share of the relaxed optimum is the method's imprecision.
+    pub const LEAST_FLOW: f64 = 0.01;
+    /// A cut ends at a literal of at least this level. Going on through a less sure one makes a stronger cut.
+    pub const SURE_LEVEL: f64 = 0.98;
+    /// Wishes are sorted into this many grades of sureness, and by their stakes within each.
+    pub const SURENESS_GRADES: f64 = 25.0;
+    /// Rounding in the order of the wishes is given up after these steps...
+    pub const ROUNDING_STEPS: u64 = 5_000_000;
+    /// ...and these for each literal. The first rounding of a kernel takes a few dozen.
+    pub const ROUNDING_STEPS_A_LITERAL: u64 = 100;
+    /// The SAT solver then gets these decisions.
+    pub const SAT_DECISIONS: u64 = 100_000;
+    /// What rounding has learnt is forgotten once it has this many literals more than the model, which bounds its memory.
+    pub const MOST_LEARNT_LITERALS: usize = 1_000_000;
+
+    /// A branch is split once its bound has gained, in these rounds...
+    pub const STALLED_ROUNDS: usize = 4;
+    /// ...or in these, if it is the half of another, and so starts from good prices...
+    pub const STALLED_ROUNDS_OF_A_HALF: usize = 2;
+    /// ...less than this share of what would close it...
+    pub const STALLED_SHARE: f64 = 0.1;
+    /// ...or, while there is no answer, of this share of the bound.
+    pub const UNANSWERED_GAP: f64 = 0.01;
+
+    /// Before this round, the prices are too rough to say what a restriction should leave open.
+    pub const FIRST_RESTRICTING_ROUND: u64 = 3;
+    /// Restrictions get one step in this many while cuts are still being found...
     pub const RESTRICTING_DIVISOR: u64 = 4;
-    /// Below this gap, the relaxations often finish the job by themselves...
-    pub const FAIR_GAP: f64 = 0.15;
-    /// ...so they get a head start of these steps...
-    pub const HEAD_START_STEPS: u64 = 30_000_000;
-    /// ...or of one in this many of all steps, if that is less.
-    pub const HEAD_START_DIVISOR: u64 = 4;
+    /// ...and in this many afterwards.
+    pub const RIPE_RESTRICTING_DIVISOR: u64 = 2;
+    /// The first lets in this many choices that score less than the best. That doubles for as long as it compiles...
+    pub const FIRST_NEIGHBOURHOOD: usize = 128;
+    /// ...and halves when it does not, down to this.
+    pub const LEAST_NEIGHBOURHOOD: usize = 8;
+    /// Scores that differ by less than this share are equal but for rounding.
+    pub const TIE: f64 = 1e-9;
+    /// Finding what must change with a variable is given up after these steps. So large a change would not compile.
+    pub const COMPANION_STEPS: u64 = 5_000;
+    /// Compiling a restriction may take these steps...
+    pub const LEAST_COMPILE_STEPS: u64 = 2_000_000;
+    /// ...and one in this many of those spent so far, so that a long search makes larger ones.
+    pub const COMPILING_DIVISOR: u64 = 4;
     /// The search of one restriction is short, since another around its answer gains more than a proof would.
     pub const RESTRICTION_STEPS: u64 = 1_000_000;
-    /// Repairing a relaxed answer is given up after this many decisions. The incumbent can stand in for it.
-    pub const SAT_DECISIONS: u64 = 100_000;
-    /// A relaxation that stays open is searched again for these steps, doubled for each retry...
+    /// It aims at this share of the request's gap, and leaves the rest for the bound.
+    pub const RESTRICTION_GAP_SHARE: f64 = 0.3;
+    /// A branch that has compiled and stays open is searched again for these steps, doubled for each retry...
     pub const RETRY_STEPS: u64 = 1_000_000;
     /// ...up to this many times, which is more than a request lasts and far from overflow.
     pub const MOST_DOUBLINGS: u32 = 20;
@@ -207,6 +320,9 @@ pub mod explaining {
     pub const MOST_WAYS_OUT: usize = 4;
     /// What the search for the rules behind a limit may take. Each of its rounds compiles the model.
     pub const RULE_SEARCH_STEPS: u64 = 20_000_000;
+    /// Limits that clash with each other do so through most of the model's rules, and the ways out tell a reader more.
+    /// This is enough to name the rules of a small model.
+    pub const TRADE_OFF_STEPS: u64 = 500_000;
     /// That search ends once its tables and formulas have this many cells and terms. Compiling a few large tables without the others is far
     /// harder than compiling all, and tells a reader little more.
     pub const MOST_CELLS_IN_A_CORE: usize = 5_000;

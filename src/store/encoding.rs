@@ -19,7 +19,7 @@ use crate::model::{
 use crate::solve::Derived;
 
 const MODEL_VERSION: u32 = 2;
-const DERIVED_VERSION: u32 = 3;
+const DERIVED_VERSION: u32 = 4;
 const HEADER: usize = 8;
 
 #[derive(Default)]

@@ -34,3 +34,23 @@ macro_rules! test_every_promise {
 pub(crate) use test_every_promise;
 
 test_every_promise!(FAMILY);
+
+/// A model that does not compile at first is simplified, which the low compile budgets bring about.
+mod exported {
+    use super::*;
+
+    const FAMILY: Family = Family {
+        mix: |seed| Mix {
+            has_cardinality: false,
+            ..Mix::of(seed)
+        },
+        model: random::exported_model,
+    };
+
+    test_every_promise!(
+        FAMILY,
+        auto_is_optimal_or_proves_that_nothing_fits,
+        every_cached_algorithm_keeps_its_promises_with_every_filter,
+        propagate_is_exact
+    );
+}

@@ -38,18 +38,14 @@ pub struct Division {
 
 impl Division {
     /// What the fixed and the free variables add to a configuration.
-    pub fn part(&self, payloads: &IdSlice<Var, Part>, builder: &mut Builder) -> Part {
+    pub fn part(&self, payloads: &IdSlice<Lit, Part>, builder: &mut Builder) -> Part {
         let mut part = Part::default();
-        for lit in self.fixed.iter().filter(|lit| lit.is_positive()) {
-            part.add(&payloads[lit.variable()]);
+        for &lit in &self.fixed {
+            part.add(&payloads[lit]);
         }
-        for payload in self
-            .free
-            .iter()
-            .map(|&variable| &payloads[variable])
-            .filter(|payload| payload.size() > 0)
-        {
-            part.add(&builder.optional(payload));
+        for &variable in &self.free {
+            let sides = [false, true].map(|value| &payloads[Lit::new(variable, value)]);
+            part.nodes.extend(builder.either(sides));
         }
         part
     }

@@ -22,17 +22,20 @@ pub enum Compilation {
     TooHard,
 }
 
-/// `payloads` has what each variable of the larger problem adds. The work ends when the meter reaches `end`.
+/// `payloads` has what each literal of the larger problem adds. The work ends when the meter reaches `end`.
 pub fn compile_component(
     component: &Component,
-    payloads: &IdSlice<Var, Part>,
+    payloads: &IdSlice<Lit, Part>,
     places: &Places,
     builder: &mut Builder,
     end: u64,
     meter: &Meter,
 ) -> Compilation {
     let count = component.variables.len();
-    let Some(order) = component_order(component, places, end, meter) else {
+    // Where tables are most of the model, their rows decide what falls apart, and no fixed order foresees that.
+    let follows_order =
+        (1..component.clauses.items().len()).contains(&component.tables.cell_count());
+    let Some(order) = component_order(component, places, follows_order, end, meter) else {
         return Compilation::TooHard;
     };
     // Numbered by rank, a residual's last variable is the one to decide.
@@ -53,7 +56,8 @@ pub fn compile_component(
     let mut compiler = Compiler {
         payloads: order
             .iter()
-            .map(|&variable| &payloads[component.variables[variable]])
+            .flat_map(|&own| [true, false].map(|value| Lit::new(component.variables[own], value)))
+            .map(|lit| &payloads[lit])
             .collect(),
         splitter: Splitter::new(count, &propagator, &tables),
         free_nodes: filled(None, count),
@@ -61,6 +65,7 @@ pub fn compile_component(
         propagator,
         tables,
         builder,
+        follows_order,
     };
     let live = |id| Some((id, compiler.tables.live_rows(id)?.clone()));
     let relations = component.tables.relations.keys().filter_map(live).collect();
@@ -106,9 +111,11 @@ impl Frame {
 struct Compiler<'a> {
     propagator: Propagator,
     tables: TablePropagator<'a>,
-    payloads: IdVec<Var, &'a Part>,
+    payloads: IdVec<Lit, &'a Part>,
     builder: &'a mut Builder,
     splitter: Splitter,
+    /// Columns are decided in the order of elimination, and not the busiest first.
+    follows_order: bool,
     free_nodes: IdVec<Var, Option<NodeId>>,
     /// `None` for a residual with no solution.
     cache: FxHashMap<Residual, Option<NodeId>>,
@@ -157,7 +164,11 @@ impl Compiler<'_> {
 
     fn open(&self, residual: Residual) -> Frame {
         let last = residual.variables.last().copied().unwrap_or_default();
-        let untried = match self.busiest_column(&residual) {
+        let column = match self.follows_order {
+            true => self.tables.columns_of.get(last).first().copied(),
+            false => self.busiest_column(&residual),
+        };
+        let untried = match column {
             Some(column) => self.open_values(column).rev().collect(),
             None => vec![Lit::new(last, true), Lit::new(last, false)],
         };
@@ -203,11 +214,8 @@ impl Compiler<'_> {
             return None;
         }
         let mut part = Part::default();
-        for lit in self.propagator.trail[before..]
-            .iter()
-            .filter(|lit| lit.is_positive())
-        {
-            part.add(self.payloads[lit.variable()]);
+        for &lit in &self.propagator.trail[before..] {
+            part.add(self.payloads[lit]);
         }
         let Split { residuals, free } =
             self.splitter
@@ -223,11 +231,10 @@ impl Compiler<'_> {
 
     /// The node for a variable that may be either way, unless that makes no difference.
     fn free_node(&mut self, variable: Var) -> Option<NodeId> {
-        let payload = Some(self.payloads[variable]).filter(|payload| payload.size() > 0)?;
-        Some(
-            *self.free_nodes[variable]
-                .get_or_insert_with(|| self.builder.node([&Part::default(), payload])),
-        )
+        let sides = [false, true].map(|value| self.payloads[Lit::new(variable, value)]);
+        let known = &mut self.free_nodes[variable];
+        *known = known.or_else(|| self.builder.either(sides));
+        *known
     }
 }
 
@@ -242,7 +249,8 @@ mod tests {
 
     fn compiled_selections(variables: usize, clauses: &Clauses, tables: &Tables) -> Vec<Vec<Mark>> {
         let meter = Meter::default();
-        let payloads: IdVec<Var, Part> = Mark::first(variables).map(Part::mark).collect();
+        let sides = |mark| [Part::mark(mark), Part::default()];
+        let payloads: IdVec<Lit, Part> = Mark::first(variables).flat_map(sides).collect();
         let Some(division) = divide(variables, clauses, tables, true, &meter) else {
             return Vec::new();
         };

@@ -10,5 +10,5 @@ mod values;
 
 pub use components::{Component, Division, divide};
 pub use dnnf::{Compilation, compile_component};
-pub use order::{Hub, hubs};
+pub use order::{Hub, hubs, tree_positions};
 pub use tree::{Payloads, payloads};

@@ -8,7 +8,7 @@ use crate::graph::encode::Places;
 use crate::graph::meter::Meter;
 use crate::graph::sat::{Clauses, Lit, Var, occurrences};
 use crate::graph::tuning::{HIGHEST_TRACKED_DEGREE, LONGEST_CHAIN};
-use crate::model::{Id, IdVec, Packed, filled};
+use crate::model::{Id, IdVec, Lists, Packed, filled};
 
 /// Which variables share a clause, or did so with one that is eliminated.
 struct Elimination {
@@ -98,10 +98,12 @@ impl Priority {
 
 /// The component's variables, the last to be decided first. `None` if the meter reaches `end`.
 ///
-/// Each cluster of digits is eliminated as one, so that all that borders on it is decided before it.
+/// Each cluster of digits is eliminated as one, so that all that borders on it is decided before it. With
+/// `follows_tables`, so is each column of a table, and its values stand together.
 pub fn component_order(
     component: &Component,
     places: &Places,
+    follows_tables: bool,
     end: u64,
     meter: &Meter,
 ) -> Option<Vec<Var>> {
@@ -110,18 +112,35 @@ pub fn component_order(
     let mut order: Vec<Var> = Var::first(count)
         .filter(|&variable| place(variable).is_some())
         .collect();
-    if order.is_empty() {
-        return elimination_order(count, &component.clauses, end, meter);
+    if order.is_empty() && !follows_tables {
+        return elimination_order(count, &component.clauses, |_, _| {}, end, meter);
     }
     order.sort_by_cached_key(|&variable| place(variable));
+    let tables = &component.tables;
+    let mut leaders: IdVec<Var, Var> = Var::first(count).collect();
     let mut outside = Clauses::default();
+    if follows_tables {
+        for values in tables.columns.iter() {
+            values
+                .iter()
+                .for_each(|value| leaders[value.variable()] = values[0].variable());
+        }
+        for relation in &tables.relations {
+            outside.push(
+                relation
+                    .columns
+                    .iter()
+                    .filter_map(|&column| tables.columns.get(column).first().copied()),
+            );
+        }
+    }
     let mut borders: BTreeMap<usize, BTreeSet<Lit>> = BTreeMap::new();
     for clause in component.clauses.iter() {
         let variables = clause.iter().map(|lit| lit.variable());
         let outer = variables
             .clone()
             .filter(|&variable| place(variable).is_none())
-            .map(|variable| Lit::new(variable, true));
+            .map(|variable| Lit::new(leaders[variable], true));
         match variables.clone().find_map(place) {
             Some(inner) => borders.entry(inner.cluster).or_default().extend(outer),
             None => _ = outside.push(outer),
@@ -130,17 +149,55 @@ pub fn component_order(
     for border in borders.into_values() {
         outside.push(border);
     }
-    let rest = elimination_order(count, &outside, end, meter)?;
-    order.extend(
-        rest.into_iter()
-            .filter(|&variable| place(variable).is_none()),
+    let followers: Lists<Var, Var> = Lists::grouped(
+        count,
+        leaders
+            .iter_enumerated()
+            .map(|(own, &leader)| (leader, own)),
     );
+    let rest = elimination_order(count, &outside, |_, _| {}, end, meter)?;
+    let rest = rest.into_iter().flat_map(|leader| followers.get(leader));
+    order.extend(rest.filter(|&&variable| place(variable).is_none()));
     Some(order)
 }
 
+/// Each variable's place in a depth-first walk of the elimination tree, in which every subtree is one stretch.
+pub fn tree_positions(variables: usize, clauses: &Clauses, meter: &Meter) -> IdVec<Var, usize> {
+    // A variable's parent is the first of its neighbours to be eliminated after it.
+    let mut waiting: IdVec<Var, Vec<Var>> = filled(Vec::new(), variables);
+    let mut parents: IdVec<Var, Option<Var>> = filled(None, variables);
+    let note = |variable: Var, neighbours: &[Var]| {
+        for child in std::mem::take(&mut waiting[variable]) {
+            parents[child].get_or_insert(variable);
+        }
+        neighbours
+            .iter()
+            .for_each(|&other| waiting[other].push(variable));
+    };
+    let order = elimination_order(variables, clauses, note, u64::MAX, meter).unwrap_or_default();
+    let mut sizes: IdVec<Var, usize> = filled(1, variables);
+    for &variable in &order {
+        if let Some(parent) = parents[variable] {
+            sizes[parent] += sizes[variable];
+        }
+    }
+    let mut positions: IdVec<Var, usize> = filled(0, variables);
+    let mut next_below = positions.clone();
+    let mut next_root = 0;
+    for &variable in order.iter().rev() {
+        let next = parents[variable].map_or(&mut next_root, |parent| &mut next_below[parent]);
+        positions[variable] = *next;
+        *next += sizes[variable];
+        next_below[variable] = positions[variable] + 1;
+    }
+    positions
+}
+
+/// `see` is shown each variable in turn, with the neighbours that it has then.
 fn elimination_order(
     variables: usize,
     clauses: &Clauses,
+    mut see: impl FnMut(Var, &[Var]),
     end: u64,
     meter: &Meter,
 ) -> Option<Vec<Var>> {
@@ -160,7 +217,9 @@ fn elimination_order(
             continue;
         }
         order.push(variable);
-        for other in graph.eliminate(variable) {
+        let neighbours = graph.eliminate(variable);
+        see(variable, &neighbours);
+        for other in neighbours {
             heights[other] = heights[other].max(heights[variable] + 1);
             queue.push(Priority::new(other, graph.degrees[other], heights[other]));
         }
@@ -225,7 +284,8 @@ mod tests {
         };
         assert_eq!(left(3), Vec::from_iter(Var::first(5)));
         assert_eq!(left(4), []);
-        let order = elimination_order(21, &clauses, u64::MAX, &Meter::default()).unwrap();
+        let order =
+            elimination_order(21, &clauses, |_, _| {}, u64::MAX, &Meter::default()).unwrap();
         assert!(order.len() == 21 && order[16..].iter().all(|variable| variable.index() < 5));
     }
 }

@@ -5,12 +5,12 @@ use super::values::any_value;
 use crate::graph::dag::{Builder, Part};
 use crate::graph::encode::{Encoding, Focus};
 use crate::graph::mark::Slot;
-use crate::graph::sat::Var;
+use crate::graph::sat::{Lit, Var};
 use crate::graph::slots::Slots;
 use crate::model::{Bounds, Group, GroupId, GroupKind, IdVec, Model, filled};
 
-/// For each variable of an encoding, what its being true adds to a configuration.
-pub type Payloads = IdVec<Var, Part>;
+/// For each literal of an encoding, what its being true adds to a configuration.
+pub type Payloads = IdVec<Lit, Part>;
 
 struct Translation<'a> {
     model: &'a Model,
@@ -20,7 +20,7 @@ struct Translation<'a> {
     builder: &'a mut Builder,
     /// For each untouched slot that its parent has not yet taken in, its subtree.
     subtrees: IdVec<Slot, Part>,
-    payloads: Payloads,
+    payloads: IdVec<Var, Part>,
 }
 
 pub fn payloads(
@@ -43,9 +43,14 @@ pub fn payloads(
         .ids()
         .rev()
         .for_each(|slot| translation.translate(slot));
-    let mut payloads = translation.payloads;
+    let mut of_variables = translation.payloads;
     for (mark, variable) in encoding.marked_variables() {
-        payloads[variable].marks.push(mark);
+        of_variables[variable].marks.push(mark);
+    }
+    let mut payloads: Payloads = filled(Part::default(), 2 * of_variables.len());
+    for (variable, payload) in of_variables.into_iter_enumerated() {
+        let substitute = encoding.substitutes.get(variable).copied();
+        payloads[substitute.unwrap_or(Lit::new(variable, true))].absorb(payload);
     }
     payloads
         .into_iter()

@@ -85,7 +85,8 @@ impl Shape {
         self.path(|node| self.best_choice(node, &scores, &best))
     }
 
-    fn maximise_allowed<T: Score>(
+    /// [`Shape::maximise`] over the allowed choices.
+    pub fn maximise_allowed<T: Score>(
         &self,
         scores: &mut IdSlice<ChoiceId, T>,
         allowed: &IdSlice<ChoiceId, bool>,

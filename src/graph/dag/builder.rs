@@ -126,6 +126,14 @@ impl Builder {
         Part::node(self.node([&Part::default(), part]))
     }
 
+    /// A node of the two parts, unless both are empty, so that the choice makes no difference.
+    pub fn either(&mut self, sides: [&Part; 2]) -> Option<NodeId> {
+        sides
+            .iter()
+            .any(|side| side.size() > 0)
+            .then(|| self.node(sides))
+    }
+
     /// The same part, in a form that is cheap to use many times.
     pub fn shared(&mut self, part: Part) -> Part {
         if part.size() > LARGEST_COPY {
@@ -137,6 +145,18 @@ impl Builder {
 
     pub fn node_count(&self) -> usize {
         self.shape.node_count()
+    }
+
+    /// For each node, whether some path below it has a mark that `matters`.
+    pub fn nodes_above(&self, matters: impl Fn(Mark) -> bool) -> IdVec<NodeId, bool> {
+        let count = |marks: &[Mark]| f64::from(marks.iter().any(|&mark| matters(mark)));
+        let mut counts: IdVec<ChoiceId, f64> = self.marks.iter().map(count).collect();
+        let most = self.shape.maximise(&mut counts);
+        most.into_iter().map(|count| count > 0.0).collect()
+    }
+
+    pub fn mark_count(&self) -> usize {
+        self.marks.items().len()
     }
 
     pub fn truncate(&mut self, nodes: usize) {

@@ -6,6 +6,7 @@ mod count;
 mod cubes;
 mod listing;
 mod narrow;
+mod projection;
 mod rows;
 mod shape;
 mod sums;

@@ -16,6 +16,8 @@ pub struct Cnf {
     pub clauses: Clauses,
     /// `None` defines a gate, or says that a child needs its parent.
     pub rules: IdVec<ClauseId, Option<Rule>>,
+    /// A constraint that is longer than this is split by gates.
+    pub longest_constraint: usize,
     /// By their inputs.
     gates: FxHashMap<Vec<Lit>, Lit>,
     /// In order.
@@ -27,11 +29,22 @@ impl Cnf {
     pub fn new() -> Cnf {
         let mut cnf = Cnf {
             variables: 1,
+            longest_constraint: LONGEST_CLAUSE,
             ..Cnf::default()
         };
-        cnf.clauses.push([Lit::TRUE]);
-        cnf.rules.push(None);
+        cnf.take_clauses();
         cnf
+    }
+
+    /// Leaves only the clause that the root is selected, which [`Cnf::add`] would take to be needless.
+    pub fn take_clauses(&mut self) -> (Clauses, IdVec<ClauseId, Option<Rule>>) {
+        let taken = (
+            std::mem::take(&mut self.clauses),
+            std::mem::take(&mut self.rules),
+        );
+        self.clauses.push([Lit::TRUE]);
+        self.rules.push(None);
+        taken
     }
 
     pub fn fresh(&mut self) -> Lit {

@@ -27,6 +27,8 @@ pub struct Encoding {
     /// The variables that turn rows on. Each has a mark, from `first_switch` on.
     pub switches: Vec<Var>,
     first_switch: Mark,
+    /// Once the clauses are simplified: for each variable that they had, the literal that takes its place.
+    pub substitutes: IdVec<Var, Lit>,
     pub tables: Tables,
     pub relation_rules: IdVec<RelationId, Rule>,
     pub rows: Vec<(Rule, Row)>,
@@ -44,6 +46,7 @@ impl Encoding {
             compared: Vec::new(),
             switches: Vec::new(),
             first_switch: slots.marks().end,
+            substitutes: IdVec::new(),
             tables: Tables::default(),
             relation_rules: IdVec::new(),
             rows: Vec::new(),

@@ -24,6 +24,7 @@ pub use rule::{Focus, Rule, Spelt};
 use self::encoder::Encoder;
 use super::mark::Slot;
 use super::slots::Slots;
+use super::tuning::simplifying::LONGEST_SIMPLIFIED_CLAUSE;
 use crate::model::{Caps, Error, Model, Result};
 
 /// Each row is a dense column in every solve.
@@ -31,7 +32,10 @@ const MOST_ROWS: usize = 512;
 
 impl Encoding {
     pub fn new(model: &Model, slots: &Slots, caps: &Caps, focus: &Focus) -> Result<Encoding> {
-        let encoding = Encoding::empty(slots);
+        let mut encoding = Encoding::empty(slots);
+        if focus.simplifies {
+            encoding.cnf.longest_constraint = LONGEST_SIMPLIFIED_CLAUSE;
+        }
         let mut encoder = Encoder {
             model,
             slots,

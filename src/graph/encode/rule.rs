@@ -20,6 +20,18 @@ pub enum Rule {
     Range(FeatureId),
     /// Defines an adjustment's marks. It rules nothing out, so every encoding holds it.
     Adjustment(AdjustmentId),
+    /// What simplifying has left of a gate's definition. Explanations use clauses that are not simplified.
+    Derived,
+}
+
+impl Rule {
+    /// Whether a clause of this rule is neither part of the tree nor a gate's definition.
+    pub fn is_constraint(rule: Option<Rule>) -> bool {
+        matches!(
+            rule,
+            Some(Rule::Constraint(_) | Rule::Table(_) | Rule::Adjustment(_) | Rule::Derived)
+        )
+    }
 }
 
 #[derive(Clone, Copy, Default)]
@@ -46,6 +58,8 @@ pub struct Focus<'a> {
     pub spelt: Spelt<'a>,
     /// Leaves it to the caller to cut the unavailable features from the graph.
     pub ignores_availability: bool,
+    /// The clauses are to be simplified, which splits the long ones better than the encoder can.
+    pub simplifies: bool,
 }
 
 impl Focus<'_> {

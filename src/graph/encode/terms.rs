@@ -108,7 +108,9 @@ impl Terms {
                 }
                 _ => clause.push(self.gate(cnf, term)),
             }
-            let clause = cnf.shortened(clause);
+            if clause.len() > cnf.longest_constraint {
+                clause = cnf.shortened(clause);
+            }
             cnf.add(Some(rule), clause);
         }
     }

@@ -1,12 +1,14 @@
-//! What holds in every solution of the uncompiled clauses, found with the SAT solver.
+//! What holds in every solution of the uncompiled clauses, found by walking from one solution to the next.
+
+use std::borrow::Cow;
 
 use super::uncompiled::Uncompiled;
 use crate::graph::mark::Mark;
 use crate::graph::meter::Meter;
-use crate::graph::sat::{Lit, Propagator, Sat};
+use crate::graph::sat::{Clauses, Lit, Var, Walk};
 use crate::graph::slots::Slots;
-use crate::graph::tuning::{BACKBONE_DECISIONS, BACKBONE_PROBING_STEPS};
-use crate::model::FeatureId;
+use crate::graph::tuning::{BACKBONE_DECISIONS, BACKBONE_REPAIR_STEPS, BACKBONE_STEPS};
+use crate::model::{FeatureId, IdVec, filled};
 
 /// The uncompiled clauses under some pins.
 pub struct PinnedClauses<'a> {
@@ -14,9 +16,11 @@ pub struct PinnedClauses<'a> {
     slots: &'a Slots,
     meter: &'a Meter,
     pins: Vec<Lit>,
-    sat: Sat,
+    /// With one more for each feature that must have an instance.
+    clauses: Cow<'a, Clauses>,
 }
 
+#[derive(Default)]
 pub struct Backbone {
     /// The marks of the variables that are always true.
     pub included: Vec<Mark>,
@@ -35,46 +39,91 @@ impl<'a> PinnedClauses<'a> {
         wanted: impl Iterator<Item = FeatureId>,
         meter: &'a Meter,
     ) -> PinnedClauses<'a> {
-        let mut sat = uncompiled.solver(None, meter);
-        pins.iter().for_each(|&pin| sat.add([pin]));
-        wanted.for_each(|feature| sat.add(uncompiled.lits_of(slots, feature)));
+        let mut clauses = Cow::Borrowed(&uncompiled.clauses);
+        for feature in wanted {
+            let mut lits: Vec<Lit> = uncompiled.lits_of(slots, feature).collect();
+            lits.sort_unstable();
+            lits.dedup();
+            clauses.to_mut().push(lits);
+        }
         PinnedClauses {
             uncompiled,
             slots,
             meter,
             pins,
-            sat,
+            clauses,
         }
+    }
+
+    /// A walk among the solutions that meet the pins. The error is the verdict, if none is found.
+    fn walk(&self) -> Result<Walk<'_>, Option<bool>> {
+        let is_as_stored = matches!(self.clauses, Cow::Borrowed(_));
+        let witness = self.uncompiled.witness.as_ref().filter(|_| is_as_stored);
+        let variables = self.uncompiled.variable_count();
+        let mut walk = Walk::new(
+            variables,
+            &self.clauses,
+            witness,
+            BACKBONE_DECISIONS,
+            self.meter,
+        )?;
+        let verdict = walk.reach(&self.pins);
+        if verdict != Some(true) {
+            return Err(verdict);
+        }
+        self.pins.iter().for_each(|&pin| walk.settle(pin));
+        Ok(walk)
     }
 
     /// `None` if the solver gives up.
-    pub fn is_consistent(&mut self) -> Option<bool> {
-        self.sat.solve(&[], BACKBONE_DECISIONS, self.meter)
+    pub fn is_consistent(&self) -> Option<bool> {
+        self.walk().err().unwrap_or(Some(true))
     }
 
-    /// `None` if there is no solution. Where the solver gives up, the lists are short.
-    pub fn backbone(mut self, repeated: impl Iterator<Item = FeatureId>) -> Option<Backbone> {
-        let uncompiled = self.uncompiled;
-        let mut known = uncompiled.propagator(&self.pins, self.meter)?;
-        if !known.probe(BACKBONE_PROBING_STEPS) {
-            return None;
+    /// `None` if there is no solution. Where the work runs out, the lists are short.
+    pub fn backbone(self, repeated: impl Iterator<Item = FeatureId>) -> Option<Backbone> {
+        let PinnedClauses {
+            uncompiled, meter, ..
+        } = self;
+        let mut walk = match self.walk() {
+            Ok(walk) => walk,
+            Err(verdict) => return verdict.is_none().then(Backbone::default),
+        };
+        let last_step = meter.steps() + BACKBONE_STEPS;
+        let may_go_on = || meter.steps() < last_step && !meter.is_interrupted();
+        let mut has_changed: IdVec<Var, bool> = filled(false, uncompiled.variable_count());
+        for repair_steps in BACKBONE_REPAIR_STEPS.map(Some).into_iter().chain([None]) {
+            for variable in uncompiled.marked().take_while(|_| may_go_on()) {
+                let lit = Lit::new(variable, walk.values()[variable]);
+                if has_changed[variable] || walk.is_settled(lit) {
+                    continue;
+                }
+                let verdict = match repair_steps {
+                    Some(steps) => walk.reach_nearby(&[!lit], steps),
+                    None => walk.reach(&[!lit]),
+                };
+                match verdict {
+                    Some(true) => walk
+                        .flipped()
+                        .iter()
+                        .for_each(|&own| has_changed[own] = true),
+                    Some(false) => walk.settle(lit),
+                    None => {}
+                }
+            }
         }
-        known.trail.iter().for_each(|&lit| self.sat.add([lit]));
-        let mut present: Vec<FeatureId> = repeated.collect();
-        if !self.settle_literals(&mut known, &mut present) || self.is_consistent() == Some(false) {
-            return None;
-        }
-        present.retain(|&feature| {
-            let absent: Vec<Lit> = uncompiled
-                .lits_of(self.slots, feature)
-                .map(|lit| !lit)
-                .collect();
-            self.sat.solve(&absent, BACKBONE_DECISIONS, self.meter) == Some(false)
-        });
+        let is_present = |&feature: &FeatureId| {
+            let lits = uncompiled.lits_of(self.slots, feature);
+            walk.reach(&Vec::from_iter(lits.map(|lit| !lit))) == Some(false)
+        };
+        let present = repeated
+            .take_while(|_| may_go_on())
+            .filter(is_present)
+            .collect();
         let marks = |value: bool| {
             let settled = uncompiled
                 .marked()
-                .filter(|&variable| known.is_true(Lit::new(variable, value)));
+                .filter(|&own| walk.is_settled(Lit::new(own, value)));
             settled.map(|variable| uncompiled.mark(variable)).collect()
         };
         Some(Backbone {
@@ -83,71 +132,4 @@ impl<'a> PinnedClauses<'a> {
             present,
         })
     }
-
-    /// Finds a solution with each open literal, or adds its negation to `known`. Returns `false` on a conflict.
-    ///
-    /// A feature leaves `present` once a solution lacks it.
-    fn settle_literals(&mut self, known: &mut Propagator, present: &mut Vec<FeatureId>) -> bool {
-        let both = |variable| [true, false].map(|value| Lit::new(variable, value));
-        let mut unseen: Vec<Lit> = self.uncompiled.marked().flat_map(both).collect();
-        loop {
-            unseen.retain(|lit| known.is_open(lit.variable()));
-            let mut assumptions = compatible(&unseen, known);
-            self.meter.spend(std::mem::take(&mut known.steps));
-            let Some(&first) = unseen.first().filter(|_| !self.meter.is_interrupted()) else {
-                return true;
-            };
-            if assumptions.first() != Some(&first) {
-                assumptions = vec![first];
-            }
-            match self.solve_with_most(assumptions) {
-                Some(true) => {
-                    let values = self.sat.assignment();
-                    unseen.retain(|lit| !lit.holds_in(&values));
-                    present.retain(|&feature| {
-                        self.uncompiled
-                            .lits_of(self.slots, feature)
-                            .any(|lit| lit.holds_in(&values))
-                    });
-                }
-                Some(false) => {
-                    self.sat.add([!first]);
-                    if !known.assume(!first) {
-                        return false;
-                    }
-                }
-                None => _ = unseen.remove(0),
-            }
-        }
-    }
-
-    /// Drops the assumptions that a refutation blames, but never the first, so the verdict settles at least that one.
-    fn solve_with_most(&mut self, mut assumptions: Vec<Lit>) -> Option<bool> {
-        let first = assumptions[0];
-        loop {
-            let verdict = self.sat.solve(&assumptions, BACKBONE_DECISIONS, self.meter);
-            let count = assumptions.len();
-            assumptions
-                .retain(|&lit| verdict != Some(false) || lit == first || !self.sat.blames(lit));
-            if assumptions.len() == count {
-                return verdict;
-            }
-        }
-    }
-}
-
-/// As many of the literals as propagation lets go together, so that one solution can show them all.
-fn compatible(lits: &[Lit], known: &mut Propagator) -> Vec<Lit> {
-    let settled = known.trail.len();
-    let mut chosen = Vec::new();
-    for &lit in lits {
-        let before = known.trail.len();
-        if known.is_open(lit.variable()) && known.assume(lit) {
-            chosen.push(lit);
-        } else {
-            known.undo(before);
-        }
-    }
-    known.undo(settled);
-    chosen
 }

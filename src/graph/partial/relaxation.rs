@@ -1,75 +1,51 @@
-//! Relaxations: graphs that hold only some of the uncompiled clauses, and so bound the model.
+//! The relaxation: a graph that holds only the narrow part of the uncompiled clauses, and so bounds the model.
 
-use super::uncompiled::{Role, Uncompiled};
-use crate::graph::compile::hubs;
+use super::roles::Role;
+use super::uncompiled::Uncompiled;
 use crate::graph::dag::{Built, Graph};
 use crate::graph::meter::Meter;
-use crate::graph::sat::{ClauseId, Clauses, Lit, Var};
+use crate::graph::sat::{ClauseId, Clauses};
+use crate::graph::tuning::RELAXING_FACTOR;
 use crate::model::{Caps, IdVec, filled};
 
-/// The clauses that a relaxation holds.
-#[derive(Clone)]
-pub struct Held(IdVec<ClauseId, bool>);
-
 impl Uncompiled {
-    /// The clauses of the tree alone.
-    pub fn tree(&self) -> Held {
-        let mut held = Held(filled(false, self.clauses.len()));
-        for clause in self
-            .clauses
-            .keys()
-            .filter(|&clause| self.roles[clause] == Role::Tree)
-        {
-            self.hold(&mut held, clause);
+    /// `None` only if the work is stopped.
+    pub fn relaxation(&self, meter: &Meter) -> Option<Graph> {
+        let tries = [
+            (Role::VolumePrice, RELAXING_FACTOR * self.steps),
+            (Role::Tree, Caps::DEFAULT.compile_steps),
+        ];
+        let tries = tries
+            .into_iter()
+            .filter(|(role, _)| self.roles.raw.contains(role));
+        // With no clause at all there is nothing to compile, so that cannot fail.
+        let mut tries = tries
+            .map(|(role, steps)| (self.up_to(role), steps))
+            .chain([(Clauses::default(), u64::MAX)]);
+        tries.find_map(
+            |(clauses, steps)| match self.graph(&clauses, steps, meter) {
+                Built::Graph(graph) => Some(graph),
+                _ => None,
+            },
+        )
+    }
+
+    /// The clauses of this role and the earlier ones, with the definitions of their gates.
+    fn up_to(&self, role: Role) -> Clauses {
+        let is_wanted = |&clause: &ClauseId| self.roles[clause] <= role;
+        let mut pending: Vec<ClauseId> = self.clauses.keys().filter(is_wanted).collect();
+        let mut is_held: IdVec<ClauseId, bool> = filled(false, self.clauses.len());
+        while let Some(clause) = pending.pop() {
+            if !std::mem::replace(&mut is_held[clause], true) {
+                let lits = self.clauses.get(clause).iter();
+                let definitions = lits.flat_map(|lit| self.definitions.get(lit.variable()));
+                pending.extend(definitions.filter(|&&definition| !is_held[definition]));
+            }
+        }
+        let mut held = Clauses::default();
+        for clause in self.clauses.keys().filter(|&clause| is_held[clause]) {
+            held.push(self.clauses.get(clause).iter().copied());
         }
         held
-    }
-
-    /// Adds the clause and the definitions of its gates.
-    pub fn hold(&self, held: &mut Held, clause: ClauseId) {
-        let mut pending = vec![clause];
-        while let Some(clause) = pending.pop() {
-            if !std::mem::replace(&mut held.0[clause], true) {
-                let definitions = self
-                    .clauses
-                    .get(clause)
-                    .iter()
-                    .flat_map(|lit| self.definitions.get(lit.variable()));
-                pending.extend(definitions.filter(|&&definition| !held.0[definition]));
-            }
-        }
-    }
-
-    pub fn held_clauses(&self, held: &Held, fixed: &[Lit]) -> Clauses {
-        let mut clauses = Clauses::default();
-        for &lit in fixed {
-            clauses.push([lit]);
-        }
-        for clause in self.clauses.keys().filter(|&clause| held.0[clause]) {
-            clauses.push(self.clauses.get(clause).iter().copied());
-        }
-        clauses
-    }
-
-    /// The relaxation that every search starts from. `None` only if the work is stopped.
-    pub fn first_relaxation(&self, meter: &Meter) -> Option<Graph> {
-        // With no clause at all there is nothing to compile, so that cannot fail.
-        for clauses in [self.held_clauses(&self.tree(), &[]), Clauses::default()] {
-            if let Built::Graph(graph) = self.graph(&clauses, Caps::DEFAULT.compile_steps, meter) {
-                return Some(graph);
-            }
-        }
-        None
-    }
-
-    /// The variable to branch on when these clauses, of which there must be some, do not compile.
-    pub fn hub(&self, clauses: &Clauses, meter: &Meter) -> Var {
-        let widest = hubs(self.variable_count(), clauses, self.width, meter)
-            .into_iter()
-            .max_by_key(|hub| hub.degree);
-        widest
-            .map(|hub| hub.variable)
-            .or(clauses.items().last().map(|lit| lit.variable()))
-            .unwrap_or_default()
     }
 }

@@ -6,21 +6,39 @@ use super::uncompiled::Uncompiled;
 use crate::graph::compile::{Hub, hubs};
 use crate::graph::dag::Graph;
 use crate::graph::meter::Meter;
-use crate::graph::sat::{Assignment, Clauses, Lit, Var};
+use crate::graph::sat::{Assignment, Clauses, Lit, Propagator, Var};
 use crate::graph::tuning::{FIRST_SOLUTION_DECISIONS, HUBS_FOR_ONE_FIXED};
-use crate::model::{Error, IdSlice, Result};
+use crate::model::{Error, IdSlice, IdVec, Result, filled};
 
 impl Uncompiled {
-    /// The clauses left once enough hubs have their values in a valid `assignment` for the rest to be narrow.
-    pub fn restriction(
+    /// The clauses that these literals leave unmet, without their false literals, and a clause for each of the literals.
+    pub fn under(&self, fixed: &[Lit], meter: &Meter) -> Clauses {
+        let mut is_true: IdVec<Lit, bool> = filled(false, 2 * self.variable_count());
+        let mut left = Clauses::default();
+        for &lit in fixed {
+            is_true[lit] = true;
+            left.push([lit]);
+        }
+        for clause in self.clauses.iter() {
+            if !clause.iter().any(|&lit| is_true[lit]) {
+                left.push(clause.iter().copied().filter(|&lit| !is_true[!lit]));
+            }
+        }
+        meter.spend((self.clauses.items().len() + 3 * left.items().len()) as u64);
+        left
+    }
+
+    /// What is left of the clauses once enough hubs have their values in a solution of them for the rest to be narrow.
+    pub fn narrowed(
         &self,
+        clauses: &Clauses,
         assignment: &IdSlice<Var, bool>,
-        fixed: &[Lit],
         random: &mut Rng,
         meter: &Meter,
     ) -> Option<Clauses> {
-        let mut propagator = self.propagator(fixed, meter)?;
-        let mut open = propagator.remainder(&self.clauses);
+        meter.spend(10 * clauses.items().len() as u64);
+        let mut propagator = Propagator::new(self.variable_count(), clauses)?;
+        let mut open = propagator.remainder(clauses);
         loop {
             // The noise makes each restriction leave other variables open.
             let weigh = |hub: Hub| (hub.degree as f32 * (0.5 + random.f32()), hub.variable);
@@ -48,7 +66,9 @@ impl Uncompiled {
     }
 
     /// The union of restrictions around a small, a large and a middling configuration. `None` if there is none.
-    pub fn first_restrictions(&self, meter: &Meter) -> Result<Option<Graph>> {
+    ///
+    /// The first of them is kept as the witness.
+    pub fn first_restrictions(&mut self, meter: &Meter) -> Result<Option<Graph>> {
         let mut builder = self.builder.clone();
         let mut random = Rng::with_seed(0);
         let mut parts = Vec::new();
@@ -66,8 +86,11 @@ impl Uncompiled {
             if verdict == Some(false) {
                 return Ok(None);
             }
-            let clauses =
-                verdict.and_then(|_| self.restriction(&sat.assignment(), &[], &mut random, meter));
+            if verdict.is_some() {
+                self.witness.get_or_insert_with(|| sat.assignment());
+            }
+            let clauses = verdict
+                .and_then(|_| self.narrowed(&self.clauses, &sat.assignment(), &mut random, meter));
             parts.extend(
                 clauses.and_then(|clauses| self.part(&clauses, &mut builder, u64::MAX, meter).ok()),
             );

@@ -3,7 +3,7 @@
 use super::uncompiled::Uncompiled;
 use crate::graph::dag::{Built, Part, Trie};
 use crate::graph::meter::Meter;
-use crate::graph::sat::{Assignment, Lit, Var};
+use crate::graph::sat::{Assignment, Lit};
 use crate::graph::tuning::FIRST_SOLUTION_DECISIONS;
 use crate::model::Caps;
 
@@ -15,10 +15,11 @@ impl Uncompiled {
 
     /// The whole model's graph. It is too hard if the clauses have more than `most` solutions.
     pub fn listed(&self, most: u64, meter: &Meter) -> Built {
-        // Each is its true variables and then `None`, so that none is the beginning of another.
-        let mut solutions: Vec<Vec<Option<Var>>> = Vec::new();
+        // Each is its literals that add something, and then `None`, so that none is the beginning of another.
+        let mut solutions: Vec<Vec<Option<Lit>>> = Vec::new();
         let note = |values: &Assignment| {
-            let chosen = self.marked().filter(|&variable| values[variable]);
+            let lits = self.marked().map(|own| Lit::new(own, values[own]));
+            let chosen = lits.filter(|&lit| self.payloads[lit].size() > 0);
             solutions.push(chosen.map(Some).chain([None]).collect());
         };
         if !self.list(most, meter, note) {
@@ -26,8 +27,8 @@ impl Uncompiled {
         }
         solutions.sort_unstable();
         let mut builder = self.builder.clone();
-        let mut trie = Trie::new(&mut builder, |step: Option<Var>| {
-            step.map_or_else(Part::default, |variable| self.payloads[variable].clone())
+        let mut trie = Trie::new(&mut builder, |step: Option<Lit>| {
+            step.map_or_else(Part::default, |lit| self.payloads[lit].clone())
         });
         for solution in &solutions {
             if meter.stop.is_requested() {

@@ -2,28 +2,19 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::roles::{Role, Roles};
 use crate::graph::compile::{
     Compilation, Component, Division, Payloads, compile_component, divide,
 };
-use crate::graph::dag::{Builder, Built, Graph, NodeId, Part};
+use crate::graph::dag::{Allowed, Builder, Built, Graph, NodeId, Part};
 use crate::graph::encode::{Cnf, Encoding, Places, Rule};
 use crate::graph::mark::{Mark, Slot};
 use crate::graph::meter::Meter;
-use crate::graph::sat::{Assignment, ClauseId, Clauses, Lit, Propagator, Sat, Var};
+use crate::graph::sat::{Assignment, ClauseId, Clauses, Lit, Sat, Var};
 use crate::graph::slots::Slots;
 use crate::graph::tables::Tables;
 use crate::graph::tuning::WIDEST_RESTRICTION;
 use crate::model::{Caps, FeatureId, Id, IdSlice, IdVec, Lists, Packed, filled};
-
-/// What a clause is for.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Role {
-    /// Part of the tree, which is narrow. Every relaxation starts with these.
-    Tree,
-    /// Defines the gate that is its last variable. It matters only while a clause with that gate does.
-    Definition,
-    Constraint,
-}
 
 /// A model's components, of which some may not have compiled.
 pub struct Attempt {
@@ -41,18 +32,21 @@ pub struct Uncompiled {
     pub(super) builder: Builder,
     /// All that did compile.
     pub(super) rest: Part,
-    /// A variable of these clauses that is no gate has a mark of its own: `first_mark` plus its number.
+    /// The variables are numbered anew, in the same order. All but the gates that add nothing have a mark of their own:
+    /// `first_mark` plus their number.
     pub(super) payloads: Payloads,
     first_mark: Mark,
     pub clauses: Clauses,
     pub(super) roles: IdVec<ClauseId, Role>,
     /// For each gate, the clauses that define it.
     pub(super) definitions: Lists<Var, ClauseId>,
-    /// For each slot of a repeated feature, its variable, which is in these clauses.
-    variables: IdVec<Slot, Packed<Var>>,
+    /// For each slot of a repeated feature, its literal in these clauses.
+    lits: IdVec<Slot, Packed<Lit>>,
+    /// A solution, once one is found.
+    pub witness: Option<Assignment>,
     /// The most neighbours that a variable of a restriction has when it is eliminated.
     pub(super) width: usize,
-    /// What one relaxation may take to compile.
+    /// The most that a request may spend on compiling one restriction.
     pub steps: u64,
 }
 
@@ -72,71 +66,90 @@ impl Uncompiled {
         for &slot in repeated.iter().flat_map(|&feature| slots.of(feature)) {
             is_repeated[encoding.lit(slot).variable()] = true;
         }
-        let mut open: Vec<Var> = division
-            .free
-            .extract_if(.., |&mut variable| is_repeated[variable])
-            .collect();
+        let mut open = vec![Lit::TRUE.variable()];
+        open.extend(
+            division
+                .free
+                .extract_if(.., |&mut variable| is_repeated[variable]),
+        );
+        let mut rest = division.part(&given, &mut builder);
+        let mut kept = Vec::new();
+        for (component, node) in division.components.iter().zip(nodes) {
+            let variables = &component.variables;
+            match node.filter(|_| !variables.iter().any(|&own| is_repeated[own])) {
+                Some(node) => rest.nodes.push(node),
+                None => {
+                    open.extend(variables);
+                    kept.push(component);
+                }
+            }
+        }
+        open.sort_unstable();
         let mut uncompiled = Uncompiled {
-            rest: division.part(&given, &mut builder),
+            rest,
             builder,
-            payloads: filled(Part::default(), cnf.variables),
+            payloads: filled(Part::default(), 2 * open.len()),
             first_mark: encoding.next_mark(),
             clauses: Clauses::default(),
             roles: IdVec::new(),
             definitions: Lists::default(),
-            variables: IdVec::new(),
+            lits: IdVec::new(),
+            witness: None,
             width: WIDEST_RESTRICTION.min((caps.compile_steps + 1).ilog2() as usize / 3),
             steps: caps.compile_steps / 10,
         };
-        for &lit in &division.fixed {
-            uncompiled.clauses.push([lit]);
-            uncompiled.roles.push(Role::Tree);
+        let mut renamed: IdVec<Var, Lit> = filled(Lit::FALSE, cnf.variables);
+        for lit in &division.fixed {
+            renamed[lit.variable()] = Lit::TRUE.signed(lit.is_positive());
         }
-        for (component, node) in division.components.iter().zip(nodes) {
-            match node {
-                Some(node)
-                    if !component
-                        .variables
-                        .iter()
-                        .any(|&variable| is_repeated[variable]) =>
-                {
-                    uncompiled.rest.nodes.push(node);
-                }
-                _ => {
-                    open.extend(&component.variables);
-                    uncompiled.add_clauses(component, cnf);
-                }
+        for (new, old) in Var::first(open.len()).zip(open).skip(1) {
+            renamed[old] = Lit::new(new, true);
+            let sides = [true, false].map(|value| std::mem::take(&mut given[Lit::new(old, value)]));
+            if !cnf.is_gate(old) || sides.iter().any(|side| side.size() > 0) {
+                let [selected, unselected] = sides;
+                uncompiled.payloads[renamed[old]] =
+                    selected.with(&Part::mark(uncompiled.mark(new)));
+                uncompiled.payloads[!renamed[old]] = unselected;
             }
         }
-        uncompiled.definitions = uncompiled.find_definitions();
-        for variable in open.into_iter().filter(|&variable| !cnf.is_gate(variable)) {
-            let own_mark = Part::mark(uncompiled.mark(variable));
-            uncompiled.payloads[variable] = std::mem::take(&mut given[variable]).with(&own_mark);
+        uncompiled.clauses.push([Lit::TRUE]);
+        uncompiled.roles.push(Role::Tree);
+        let roles = Roles::new(&encoding, slots);
+        for component in kept {
+            uncompiled.add_clauses(component, cnf, &roles, &renamed);
         }
+        uncompiled.definitions = uncompiled.find_definitions();
         if !repeated.is_empty() {
-            uncompiled.variables = encoding.variables;
+            let variables = encoding.variables.iter().map(|variable| variable.get());
+            uncompiled.lits = variables
+                .map(|own| own.map(|own| renamed[own]).into())
+                .collect();
         }
         uncompiled
     }
 
-    fn add_clauses(&mut self, component: &Component, cnf: &Cnf) {
+    fn add_clauses(
+        &mut self,
+        component: &Component,
+        cnf: &Cnf,
+        roles: &Roles,
+        renamed: &IdSlice<Var, Lit>,
+    ) {
+        let rename = |lit: Lit| renamed[lit.variable()].signed(lit.is_positive());
         for (clause, &origin) in component.clauses.iter().zip(&component.origins) {
-            self.clauses.push(
-                clause
-                    .iter()
-                    .map(|lit| lit.renumbered(&component.variables)),
-            );
-            let gate = cnf
-                .clauses
-                .get(origin)
-                .last()
-                .filter(|last| cnf.is_gate(last.variable()));
+            let lits = clause
+                .iter()
+                .map(|lit| lit.renumbered(&component.variables));
+            self.clauses.push(lits.map(rename));
+            let last = cnf.clauses.get(origin).last();
+            let gate = last.filter(|last| cnf.is_gate(last.variable()));
+            let is_defined = |gate: Lit| {
+                self.clauses.items().last() == Some(&gate) && !self.is_marked(gate.variable())
+            };
             self.roles.push(match (cnf.rules[origin], gate) {
-                (Some(Rule::Constraint(_) | Rule::Table(_) | Rule::Adjustment(_)), _) => {
-                    Role::Constraint
-                }
-                (None, Some(_)) if gate == self.clauses.items().last() => Role::Definition,
-                // Once a gate is fixed, what is left of its definition constrains its inputs.
+                (Some(rule), _) if Rule::is_constraint(Some(rule)) => roles.of_constraint(rule),
+                (None, Some(&gate)) if is_defined(rename(gate)) => Role::Definition,
+                // Once a gate is fixed or has a mark, what is left of its definition is a constraint like any other.
                 (None, Some(_)) => Role::Constraint,
                 _ => Role::Tree,
             });
@@ -155,25 +168,31 @@ impl Uncompiled {
         )
     }
 
+    /// Whether the clause is neither part of the tree nor the definition of a gate.
+    pub fn is_constraint(&self, clause: ClauseId) -> bool {
+        !matches!(self.roles[clause], Role::Tree | Role::Definition)
+    }
+
     pub fn variable_count(&self) -> usize {
-        self.payloads.len()
+        self.payloads.len() / 2
     }
 
     pub fn mark(&self, variable: Var) -> Mark {
         Mark::from(self.first_mark.index() + variable.index())
     }
 
-    fn variable_of(&self, mark: Mark) -> Option<Var> {
-        mark.index()
-            .checked_sub(self.first_mark.index())
-            .map(Var::from)
+    pub fn variable_of(&self, mark: Mark) -> Option<Var> {
+        let index = mark.index().checked_sub(self.first_mark.index())?;
+        (index < self.variable_count()).then(|| Var::from(index))
     }
 
     /// The variables that have marks. They determine the gates.
     pub fn marked(&self) -> impl Iterator<Item = Var> {
-        self.payloads
-            .keys()
-            .filter(|&variable| self.payloads[variable].size() > 0)
+        Var::first(self.variable_count()).filter(|&variable| self.is_marked(variable))
+    }
+
+    pub fn is_marked(&self, variable: Var) -> bool {
+        self.payloads[Lit::new(variable, true)].size() > 0
     }
 
     /// The literal of each slot of a repeated feature.
@@ -181,7 +200,7 @@ impl Uncompiled {
         slots
             .of(feature)
             .iter()
-            .filter_map(|&slot| Some(Lit::new(self.variables[slot].get()?, true)))
+            .filter_map(|&slot| self.lits[slot].get())
     }
 
     /// The value of each variable on a path with these marks.
@@ -264,28 +283,9 @@ impl Uncompiled {
         )
     }
 
-    /// Everything that follows from the literals by propagation, or `None` after a conflict.
-    pub fn propagator(&self, fixed: &[Lit], meter: &Meter) -> Option<Propagator> {
-        meter.spend(10 * self.clauses.items().len() as u64);
-        let mut propagator = Propagator::new(self.variable_count(), &self.clauses)?;
-        fixed
-            .iter()
-            .all(|&lit| propagator.assume(lit))
-            .then_some(propagator)
-    }
-
     /// A solver for all the clauses, which tries the given values first.
     pub fn solver(&self, preferences: Option<&IdSlice<Var, bool>>, meter: &Meter) -> Sat {
-        meter.spend(30 * self.clauses.items().len() as u64);
-        let preferences = self
-            .payloads
-            .keys()
-            .map(|variable| preferences.map(|values| values[variable]));
-        let mut sat = Sat::new(preferences, &meter.stop);
-        self.clauses
-            .iter()
-            .for_each(|clause| sat.add(clause.iter().copied()));
-        sat
+        Sat::of(self.variable_count(), &self.clauses, preferences, meter)
     }
 
     /// The literals that hold on all paths of the relaxed graph with these marks included and excluded.
@@ -296,21 +296,44 @@ impl Uncompiled {
         let Some(allowed) = relaxed.pinned(included, excluded) else {
             return Vec::new();
         };
+        self.settled(relaxed, &allowed, self.marked())
+    }
+
+    /// Of the variables, whose marks the graph must have, the literals that hold on all its allowed paths.
+    pub fn settled(
+        &self,
+        graph: &Graph,
+        allowed: &Allowed,
+        variables: impl Iterator<Item = Var>,
+    ) -> Vec<Lit> {
         let variable_of = |mark| self.variable_of(mark);
-        let is_forced = relaxed.unavoidable(&allowed, variable_of, self.variable_count());
-        let is_possible =
-            relaxed.reachable(|choice| allowed[choice], variable_of, self.variable_count());
-        let settled = self
-            .marked()
-            .filter(|&variable| is_forced[variable] || !is_possible[variable]);
-        settled
-            .map(|variable| Lit::new(variable, is_forced[variable]))
+        let count = self.variable_count();
+        let is_forced = graph.unavoidable(allowed, variable_of, count);
+        let is_possible = graph.reachable(|choice| allowed[choice], variable_of, count);
+        let settled = variables.filter(|&own| is_forced[own] || !is_possible[own]);
+        settled.map(|own| Lit::new(own, is_forced[own])).collect()
+    }
+
+    /// For each variable, whether one of its values can select a mark that `matters`.
+    pub fn relevance(&self, matters: impl Fn(Mark) -> bool) -> IdVec<Var, bool> {
+        let is_above = self.builder.nodes_above(&matters);
+        let has_any = |part: &Part| {
+            part.marks.iter().any(|&mark| matters(mark))
+                || part.nodes.iter().any(|&node| is_above[node])
+        };
+        self.payloads
+            .raw
+            .chunks(2)
+            .map(|sides| sides.iter().any(has_any))
             .collect()
     }
 
     /// About how many bytes it takes in memory.
     pub fn size(&self) -> usize {
-        let indices = self.variables.len() + 3 * self.clauses.len() + self.clauses.items().len();
-        60 * self.builder.node_count() + 90 * self.variable_count() + 4 * indices
+        let indices = self.lits.len() + 3 * self.clauses.len() + self.clauses.items().len();
+        60 * self.builder.node_count()
+            + 4 * self.builder.mark_count()
+            + 140 * self.variable_count()
+            + 4 * indices
     }
 }

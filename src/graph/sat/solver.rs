@@ -5,9 +5,9 @@ use std::time::Instant;
 
 use batsat::{Callbacks, SolverInterface, SolverOpts, lbool};
 
-use super::literal::{Assignment, Lit, Var};
+use super::literal::{Assignment, Clauses, Lit, Var};
 use crate::graph::meter::Meter;
-use crate::model::{IdVec, Stop};
+use crate::model::{Id, IdSlice, IdVec, Stop};
 
 const DECISIONS_A_POLL: u64 = 256;
 const STEPS_A_PROPAGATION: u64 = 60;
@@ -54,6 +54,22 @@ impl Sat {
             .map(|value| solver.new_var(value.map_or(lbool::UNDEF, lbool::new), true))
             .collect();
         Sat { solver, variables }
+    }
+
+    /// A solver for these clauses, which tries the given values first.
+    pub fn of(
+        variables: usize,
+        clauses: &Clauses,
+        preferences: Option<&IdSlice<Var, bool>>,
+        meter: &Meter,
+    ) -> Sat {
+        meter.spend(30 * clauses.items().len() as u64);
+        let preferred = |variable| preferences.map(|values| values[variable]);
+        let mut sat = Sat::new(Var::first(variables).map(preferred), &meter.stop);
+        for clause in clauses.iter() {
+            sat.add(clause.iter().copied());
+        }
+        sat
     }
 
     fn convert(&self, lits: impl IntoIterator<Item = Lit>) -> Vec<batsat::Lit> {

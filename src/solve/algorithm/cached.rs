@@ -88,7 +88,16 @@ impl ItemProblem<'_> {
         };
         let aim = Aim { gap: 0.0, effort };
         let judge = |path: &[ChoiceId]| Some(self.solution_on(path)?.value);
-        let outcome = search(problem, &judge, aim, None, None, self.meter);
+        // An MMKP has each item in one choice, so branching on choices does as well.
+        let outcome = search(
+            problem,
+            &judge,
+            &|_| Default::default(),
+            aim,
+            None,
+            None,
+            self.meter,
+        );
         Attempt {
             solution: outcome
                 .found

@@ -121,7 +121,7 @@ fn search(
     };
     query.included.push(refutation.with);
     query.excluded.extend(refutation.without);
-    if let Some(mut clauses) = query.pinned_clauses(compiled, meter)
+    if let Some(clauses) = query.pinned_clauses(compiled, meter)
         && clauses.is_consistent() == Some(false)
     {
         return Progress::INFEASIBLE;

@@ -88,6 +88,7 @@ impl RuleText {
                     ..RuleText::default()
                 }
             }
+            Rule::Derived => RuleText::default(),
             Rule::Table(table) => RuleText::of_table(labels, &model.catalogue.tables[table]),
             Rule::Unavailable(feature) => RuleText {
                 kind: RuleKind::Unavailable,

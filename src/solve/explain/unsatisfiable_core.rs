@@ -151,7 +151,11 @@ impl CoreSearch<'_> {
     }
 
     fn grown_core(&self) -> Vec<Rule> {
-        let last_step = self.meter.steps() + tuning::RULE_SEARCH_STEPS;
+        let steps = match self.demands.limits.len() {
+            ..=1 => tuning::RULE_SEARCH_STEPS,
+            _ => tuning::TRADE_OFF_STEPS,
+        };
+        let last_step = self.meter.steps() + steps;
         // Pushing against a limit breaks only the rules that matter to it.
         let objective = match self.demands.limits.first() {
             Some(limit) => Objective::total(self.model, limit.attribute, limit.max.is_none()),

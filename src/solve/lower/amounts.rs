@@ -3,12 +3,14 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::floors::Inequality;
 use super::goal::Goal;
 use super::query::Query;
-use crate::graph::{Graph, Mark, Meter, Row, Shape};
-use crate::model::AttributeId;
-use crate::solve::search::PathProblem;
+use crate::graph::{Allowed, Graph, Mark, Meter, Row, Shape};
+use crate::model::{AttributeId, Id, IdVec, filled};
+use crate::solve::search::{Items, MOST_ITEMS, PathProblem};
 
 /// The table is filled this many lines at a time, so that a large one is not fetched from memory for each column.
 const BLOCK_LINES: usize = 512;
@@ -85,6 +87,81 @@ impl Query<'_> {
         sources
     }
 
+    /// Whether selecting a mark can make a difference to a value, an inequality or a pin.
+    pub fn matters(&self) -> impl Fn(Mark) -> bool {
+        let goals = self
+            .floors
+            .iter()
+            .map(|floor| &floor.goal)
+            .chain([&self.goal]);
+        let mut is_counted: IdVec<AttributeId, bool> = filled(false, self.model.attributes.len());
+        let of_goals = goals
+            .clone()
+            .flat_map(Goal::factors)
+            .map(|&(attribute, _)| attribute);
+        for attribute in of_goals.chain(self.ceilings.iter().map(|ceiling| ceiling.attribute)) {
+            is_counted[attribute] = true;
+        }
+        let terms = self.rows.iter().flat_map(|row| &row.terms);
+        let mut named: FxHashSet<Mark> = terms
+            .chain(self.tallies.terms())
+            .map(|&(mark, _)| mark)
+            .collect();
+        named.extend(self.included.iter().chain(&self.excluded));
+        move |mark| {
+            let mut amounts = self.slots.amounts(self.model, mark).iter();
+            let weighs =
+                |goal: &Goal| matches!(goal, Goal::Marks(measure) if measure.weight(mark) != 0);
+            amounts.any(|&(attribute, units)| is_counted[attribute] && units != 0)
+                || named.contains(&mark)
+                || goals.clone().any(weighs)
+        }
+    }
+
+    /// The marks that use most of the ceilings and rows, each of which has a weight.
+    pub fn largest_items(&self, graph: &Graph, weights: &[f64], meter: &Meter) -> Items {
+        let mut of_attribute: IdVec<AttributeId, f64> = filled(0.0, self.model.attributes.len());
+        for (ceiling, weight) in self.ceilings.iter().zip(weights) {
+            of_attribute[ceiling.attribute] += weight;
+        }
+        let size = |mark| -> f64 {
+            let amounts = self.slots.amounts(self.model, mark).iter();
+            amounts
+                .map(|&(attribute, units)| of_attribute[attribute] * units.abs() as f64)
+                .sum()
+        };
+        let mut sizes: IdVec<Mark, f64> = self.slots.marks().map(size).collect();
+        for (row, weight) in self.rows.iter().zip(&weights[self.ceilings.len()..]) {
+            for &(mark, factor) in &row.terms {
+                sizes.resize(sizes.len().max(mark.index() + 1), 0.0);
+                sizes[mark] += weight * factor.abs() as f64;
+            }
+        }
+        let mut largest: Vec<Mark> = sizes.keys().filter(|&mark| sizes[mark] > 0.0).collect();
+        if largest.len() > MOST_ITEMS {
+            largest.select_nth_unstable_by(MOST_ITEMS, |&a, &b| {
+                sizes[b].total_cmp(&sizes[a]).then(a.cmp(&b))
+            });
+            largest.truncate(MOST_ITEMS);
+            largest.sort_unstable();
+        }
+        let mut sets: IdVec<Mark, u128> = filled(0, sizes.len());
+        for (place, &mark) in largest.iter().enumerate() {
+            sets[mark] = 1 << place;
+        }
+        let union = |marks: &[Mark]| {
+            marks
+                .iter()
+                .filter_map(|&mark| sets.get(mark))
+                .fold(0, |set, own| set | own)
+        };
+        meter.spend((5 * sizes.len() + graph.marks.items().len()) as u64);
+        Items {
+            of_choice: graph.marks.iter().map(union).collect(),
+            sizes: largest.iter().map(|&mark| sizes[mark]).collect(),
+        }
+    }
+
     /// For each column, at least the sum of the absolute amounts of any configuration.
     fn sizes(&self) -> Vec<f64> {
         let size = |attribute| self.model.attributes.size(attribute) as f64;
@@ -110,12 +187,22 @@ impl Query<'_> {
         if !self.has_pins() && self.floors.is_empty() && links.is_empty() {
             return Some(self.problem_with(graph, &[]));
         }
+        let (whole, allowed) = self.unpinned_problem(graph, links, meter)?;
+        whole.restrict(|choice| allowed[choice])
+    }
+
+    /// The problem on all the graph's paths, and the choices of those that meet the pins. `None` if none does.
+    pub fn unpinned_problem(
+        &self,
+        graph: &Graph,
+        links: &[Row],
+        meter: &Meter,
+    ) -> Option<(Rc<PathProblem>, Allowed)> {
         let mut allowed = self.allowed_in(graph)?;
         let mut inequalities = self.narrow_to_floors(graph, &mut allowed, meter)?;
         meter.spend(links.len() as u64 * graph.shape.size());
         inequalities.extend(links.iter().map(|link| Inequality::of_row(graph, link)));
-        let whole = self.problem_with(graph, &inequalities);
-        whole.restrict(|choice| allowed[choice])
+        Some((self.problem_with(graph, &inequalities), allowed))
     }
 
     /// The problem on all the graph's paths, with a further column for each inequality.

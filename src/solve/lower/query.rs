@@ -97,6 +97,24 @@ impl<'a> Query<'a> {
         self.ceilings.iter().all(is_under)
     }
 
+    /// No solution is worth less. A limit on the objective's own attribute can make that far more than its size does.
+    pub fn lowest_value(&self) -> i128 {
+        // The size is a float, so it gets a margin.
+        let by_size = -(self.goal.size(self.model) * (1.0 + 1e-9)).ceil() as i128;
+        let &[(attribute, factor)] = self.goal.factors() else {
+            return by_size;
+        };
+        let own = self
+            .ceilings
+            .iter()
+            .filter(|ceiling| ceiling.attribute == attribute);
+        let rated = own.map(|ceiling| (factor * i128::from(ceiling.side.sign()), ceiling.max));
+        let floors = rated
+            .filter(|&(rate, _)| rate < 0)
+            .map(|(rate, max)| rate.saturating_mul(max.into()));
+        floors.fold(by_size, i128::max)
+    }
+
     /// Each goal's value for a selection of the model's marks.
     pub fn values(&self, goals: &[Goal], marks: &[Mark]) -> Vec<i128> {
         let totals = self.slots.totals(self.model, marks);

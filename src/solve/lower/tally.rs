@@ -138,6 +138,11 @@ impl Tallies {
         self.of_feature.is_empty()
     }
 
+    /// The terms of all the sums.
+    pub fn terms(&self) -> impl Iterator<Item = &(Mark, i64)> {
+        self.of_feature.values().flat_map(|tally| &tally.terms)
+    }
+
     /// The tally of a feature. One that it already has is kept, whatever its target.
     pub fn of(
         &mut self,

@@ -55,7 +55,7 @@ impl Probe<'_> {
         let objective = Objective::default();
         let query = lower(self.model, self.slots, &[], &objective, demands)?;
         query.allowed_in(&self.compiled.graph)?;
-        let mut clauses = query.pinned_clauses(self.compiled, self.meter)?;
+        let clauses = query.pinned_clauses(self.compiled, self.meter)?;
         Some(Feasibility::of_verdict(clauses.is_consistent()))
     }
 }

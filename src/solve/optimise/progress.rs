@@ -29,8 +29,6 @@ pub struct Progress {
     pub bound: Option<i128>,
     /// The Lagrange multipliers with the lowest bound.
     pub multipliers: Option<Vec<f64>>,
-    /// The marks of paths whose mean is the relaxed optimum. Only a search for the bound gives them.
-    pub mix: Vec<Vec<Mark>>,
     /// The cached algorithm that found the incumbent, and the MMKP that it ran on.
     pub winner: Option<(Algorithm, Filter)>,
     pub stopped_by: StoppedBy,
@@ -50,7 +48,6 @@ impl Progress {
         incumbent: None,
         bound: None,
         multipliers: None,
-        mix: Vec::new(),
         winner: None,
         stopped_by: StoppedBy::Exhausted,
     };

@@ -29,7 +29,8 @@ pub fn search_graph(
         .multipliers
         .filter(|multipliers| multipliers.len() == problem.rows());
     let judge = |path: &[ChoiceId]| query.judge(&graph.model_marks_on(path));
-    let outcome = search(problem, &judge, aim, known, multipliers, meter);
+    let items = |weights: &[f64]| query.largest_items(graph, weights, meter);
+    let outcome = search(problem, &judge, &items, aim, known, multipliers, meter);
     let improved = outcome.found.and_then(|found| {
         let marks = graph.model_marks_on(&found.path);
         // Free helper marks can misstate a path's worth.
@@ -39,12 +40,10 @@ pub fn search_graph(
         };
         Some(Solution { value, marks })
     });
-    let mix = outcome.mix.iter().map(|path| graph.model_marks_on(path));
     Progress {
         incumbent: improved.or(start.incumbent),
         bound: outcome.bound,
         multipliers: outcome.multipliers,
-        mix: mix.collect(),
         winner: None,
         stopped_by: outcome.stopped_by,
     }

@@ -6,7 +6,10 @@
 //! 1. [`relaxation`] bounds it, and gives each choice a reduced cost.
 //! 2. [`heuristics`] look for a better incumbent among the choices of low reduced cost.
 //! 3. The choices whose reduced cost rules out the target are dropped (reduced-cost fixing).
-//! 4. [`proof`] searches what is left in full if it is small, and otherwise splits it in two.
+//! 4. [`proof`] searches what is left in full if it is small, and otherwise splits it in two. Now and then it tries to
+//!    collapse the whole problem into Pareto fronts, and the search starts again from those.
+//!
+//! [`cuts`] is the relaxation for a graph whose paths must meet clauses too.
 //!
 //! # How the bound is proven
 //!
@@ -25,6 +28,7 @@
 
 mod aim;
 mod algebra;
+mod cuts;
 mod heuristics;
 mod incumbent;
 mod problem;
@@ -36,14 +40,19 @@ mod testing;
 use std::rc::Rc;
 
 pub use aim::{Aim, Effort, StoppedBy, relative_gap};
+pub use cuts::{CutRelaxation, Point, Priced};
 use heuristics::{Core, WideBeams};
 use incumbent::Incumbent;
 pub use incumbent::{Judge, ValuedPath};
-pub use problem::{LARGEST_EXACT, PathProblem};
-use proof::{Branch, OpenBranches, Split, exhaust_if_small, exhaust_if_tiny, paths_to_list};
+use problem::ItemSource;
+pub use problem::{Items, LARGEST_EXACT, MOST_ITEMS, PathProblem};
+use proof::{
+    Branch, Collapsed, Collapsing, OpenBranches, Split, exhaust_if_small, exhaust_if_tiny,
+    limit_weights, paths_to_list,
+};
 use relaxation::{ReducedCosts, Relaxation, relax};
 
-use crate::graph::{Meter, Path};
+use crate::graph::Meter;
 
 pub struct SearchOutcome {
     /// The best path, if it beats the known value.
@@ -52,8 +61,6 @@ pub struct SearchOutcome {
     pub bound: Option<i128>,
     /// The best multipliers for the whole problem, for a like problem to start from.
     pub multipliers: Option<Vec<f64>>,
-    /// Under [`Effort::Bound`], the paths whose mean is the relaxed optimum.
-    pub mix: Vec<Path>,
     pub stopped_by: StoppedBy,
 }
 
@@ -61,39 +68,50 @@ pub struct SearchOutcome {
 pub fn search(
     problem: Rc<PathProblem>,
     judge: Judge,
+    items: ItemSource,
     aim: Aim,
     known: Option<i128>,
     multipliers: Option<Vec<f64>>,
     meter: &Meter,
 ) -> SearchOutcome {
     let incumbent = Incumbent::new(&problem, judge, aim.gap, known);
-    let mut search = BranchAndBound::new(incumbent, aim.effort, meter);
+    let mut search = BranchAndBound::new(incumbent, items, aim.effort, meter);
     let cut_short = search.run(Branch::root(problem, multipliers));
     search.into_outcome(cut_short)
 }
 
 struct BranchAndBound<'a> {
     incumbent: Incumbent<'a>,
+    /// Taken when the items are first needed.
+    item_source: Option<ItemSource<'a>>,
+    items: Items,
     effort: Effort,
     meter: &'a Meter,
     first_step: u64,
     open: OpenBranches,
     wide_beams: WideBeams,
     root_multipliers: Option<Vec<f64>>,
-    mix: Vec<Path>,
+    collapsing: Collapsing,
 }
 
 impl<'a> BranchAndBound<'a> {
-    fn new(incumbent: Incumbent<'a>, effort: Effort, meter: &'a Meter) -> BranchAndBound<'a> {
+    fn new(
+        incumbent: Incumbent<'a>,
+        item_source: ItemSource<'a>,
+        effort: Effort,
+        meter: &'a Meter,
+    ) -> BranchAndBound<'a> {
         BranchAndBound {
             incumbent,
+            item_source: Some(item_source),
+            items: Items::default(),
             effort,
             meter,
             first_step: meter.steps(),
             open: OpenBranches::default(),
             wide_beams: WideBeams::default(),
             root_multipliers: None,
-            mix: Vec::new(),
+            collapsing: Collapsing::default(),
         }
     }
 
@@ -116,7 +134,7 @@ impl<'a> BranchAndBound<'a> {
 
     /// Bounds the branch, and then closes or splits it. Returns a branch that must be taken up next, if any.
     fn explore(&mut self, mut branch: Branch) -> Option<Branch> {
-        let problem = branch.problem(self.meter)?;
+        let problem = branch.problem(&self.items, self.meter)?;
         let wants_answer = self.effort != Effort::Bound;
         if branch.is_root
             && wants_answer
@@ -135,8 +153,6 @@ impl<'a> BranchAndBound<'a> {
             return None;
         }
         if !wants_answer || self.meter.is_interrupted() {
-            let paths = relaxation.mix.into_iter();
-            self.mix = paths.map(|part| problem.lift(part.path)).collect();
             return Some(branch);
         }
         self.close_or_split(branch, &problem, &relaxation)
@@ -165,7 +181,7 @@ impl<'a> BranchAndBound<'a> {
             return None;
         }
 
-        if self.wide_beams.is_due(self.spent()) {
+        if self.wide_beams.is_due(self.spent(), &core) {
             self.wide_beams
                 .search(&mut core, &mut self.incumbent, self.meter);
         }
@@ -173,8 +189,19 @@ impl<'a> BranchAndBound<'a> {
             return None;
         }
 
+        self.collapsing.start_from(&reduced, relaxation);
+        if let Some(outcome) =
+            self.collapsing
+                .try_if_due(self.spent(), &mut self.incumbent, self.meter)
+        {
+            return self.restart(outcome, branch.bound);
+        }
+
+        if let Some(source) = self.item_source.take() {
+            self.items = source(&limit_weights(problem, &relaxation.multipliers));
+        }
         // A problem that cannot be split has one path, which the relaxation has offered.
-        let split = Split::choose(problem, relaxation, &costs)?;
+        let split = Split::choose(problem, relaxation, &costs, &self.items)?;
         let halves = self
             .open
             .split(branch, problem, reduced, split, &relaxation.multipliers);
@@ -185,6 +212,16 @@ impl<'a> BranchAndBound<'a> {
         }
         self.open.push(halves.likely);
         None
+    }
+
+    /// Puts what collapsing has left in the place of the open branches, and of the one in hand, which has this bound.
+    fn restart(&mut self, outcome: Collapsed, bound: f64) -> Option<Branch> {
+        let replaced = std::mem::take(&mut self.open);
+        let Collapsed::Smaller(mut root) = outcome else {
+            return None;
+        };
+        root.bound = replaced.bounds().fold(bound, f64::max);
+        Some(root)
     }
 
     /// Drops each choice that is on no path that could reach the target. `None` if no path is left.
@@ -248,7 +285,6 @@ impl<'a> BranchAndBound<'a> {
             found: self.incumbent.into_found(),
             bound,
             multipliers: self.root_multipliers,
-            mix: self.mix,
             stopped_by,
         }
     }
@@ -258,6 +294,7 @@ impl<'a> BranchAndBound<'a> {
 mod tests {
     use super::testing::{Case, cases, hard_cases, lifted_paths};
     use super::*;
+    use crate::graph::Path;
     use crate::model::Stop;
 
     const ENDLESS: Effort = Effort::Steps(u64::MAX);
@@ -265,7 +302,15 @@ mod tests {
     /// Runs the search, and checks what must hold however it is stopped.
     fn checked_search(case: &Case, aim: Aim, known: Option<i128>, meter: &Meter) -> SearchOutcome {
         let judge = case.judge();
-        let outcome = search(case.problem.clone(), &judge, aim, known, None, meter);
+        let outcome = search(
+            case.problem.clone(),
+            &judge,
+            &|_| case.items(),
+            aim,
+            known,
+            None,
+            meter,
+        );
         assert!(outcome.bound >= case.optimum, "{case}");
         if let Some(found) = &outcome.found {
             assert_eq!(case.value_of(&found.path), Some(found.value), "{case}");
@@ -298,7 +343,8 @@ mod tests {
             let meter = Meter::default();
             let judge = case.judge();
             let incumbent = Incumbent::new(&case.problem, &judge, 0.0, None);
-            let mut search = BranchAndBound::new(incumbent, ENDLESS, &meter);
+            let items = |_: &[f64]| case.items();
+            let mut search = BranchAndBound::new(incumbent, &items, ENDLESS, &meter);
             let cut_short = search.run(Branch::root(case.problem.clone(), None));
             split_cases += usize::from(search.open.has_split());
             let outcome = search.into_outcome(cut_short);
@@ -320,7 +366,12 @@ mod tests {
             let relaxation = relax(&case.problem, None, &mut unused, &meter);
             for gap in [0.0, 0.2] {
                 let incumbent = Incumbent::new(&case.problem, &judge, gap, Some(optimum - 1));
-                let mut search = BranchAndBound::new(incumbent, Effort::Unlimited, &meter);
+                let mut search = BranchAndBound::new(
+                    incumbent,
+                    &|_| Items::default(),
+                    Effort::Unlimited,
+                    &meter,
+                );
                 let left = stage(&case, &mut search, &relaxation);
                 let bound = search.into_outcome(None).bound;
                 assert!(bound.max(case.best_of(&left)) >= Some(optimum), "{case}");
@@ -342,6 +393,21 @@ mod tests {
         check_stage(|case, search, relaxation| {
             assert!(search.exhaust(&case.problem, relaxation, relaxation.bound));
             Vec::new()
+        });
+    }
+
+    #[test]
+    fn collapsing_keeps_the_optimum_or_counts_it_in_the_bound() {
+        check_stage(|case, search, relaxation| {
+            search.collapsing.start_from(&case.problem, relaxation);
+            match search
+                .collapsing
+                .try_if_due(1_000_000, &mut search.incumbent, search.meter)
+            {
+                None => case.paths.clone(),
+                Some(Collapsed::Solved) => Vec::new(),
+                Some(Collapsed::Smaller(root)) => lifted_paths(Some(&root.base)),
+            }
         });
     }
 

@@ -6,9 +6,12 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use super::problem::PathProblem;
+use super::problem::{Items, PathProblem};
 use crate::graph::{ChoiceId, NodeId, Path, Shape};
 use crate::model::IdVec;
+
+/// How many items each case has.
+pub const ITEMS: usize = 6;
 
 /// How large the amounts are.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -86,15 +89,15 @@ pub fn cases(count: u64) -> impl Iterator<Item = Case> {
 
 /// Knapsacks whose value is close to the sum of their limits' totals, so that reduced costs rule out little.
 pub fn hard_cases(count: u64) -> impl Iterator<Item = Case> {
-    const ITEMS: usize = 16;
+    const OBJECTS: usize = 16;
     const LIMITS: usize = 4;
     (0..count).map(|seed| {
         let mut random = Rng::with_seed(seed);
         let scale = SCALES[seed as usize % SCALES.len()];
         let mut shape = Shape::default();
         let mut amounts: IdVec<ChoiceId, Vec<i128>> = IdVec::new();
-        for _ in 0..ITEMS {
-            let uses = (0..LIMITS).map(|_| scale.amount(&mut random, LIMITS * ITEMS).abs());
+        for _ in 0..OBJECTS {
+            let uses = (0..LIMITS).map(|_| scale.amount(&mut random, LIMITS * OBJECTS).abs());
             let uses: Vec<i128> = uses.collect();
             let value = uses.iter().sum::<i128>() + random.i128(0..3);
             amounts.push([vec![value], uses].concat());
@@ -164,6 +167,27 @@ impl Case {
 
     pub fn judge(&self) -> impl Fn(&[ChoiceId]) -> Option<i128> {
         |path| self.value_of(path)
+    }
+
+    /// Each is at a few random choices, of which no path has two.
+    pub fn items(&self) -> Items {
+        let mut random = Rng::with_seed(self.seed + 1);
+        let shape = &self.problem.shape;
+        let mut of_choice = shape.for_each_choice(0);
+        for item in (0..ITEMS).map(|place| 1 << place) {
+            for choice in random.choose_multiple(shape.all_choices(), 4) {
+                let has_item = |path: &Path| path.iter().any(|&own| of_choice[own] & item != 0);
+                if !self
+                    .paths
+                    .iter()
+                    .any(|path| path.contains(&choice) && has_item(path))
+                {
+                    of_choice[choice] |= item;
+                }
+            }
+        }
+        let sizes = vec![self.problem.columns.sizes[0]; ITEMS];
+        Items { of_choice, sizes }
     }
 
     /// Some are 0, and the others of a size that matters.

@@ -92,6 +92,60 @@ pub fn deep_model(random: &mut Rng, mix: Mix) -> Model {
     })
 }
 
+/// As tools export from Kconfig: a flat list of a few options, and of copies and definitions of earlier ones. Many have no
+/// numbers.
+pub fn exported_model(random: &mut Rng, mix: Mix) -> Model {
+    let mut model = Model::default();
+    let flat = Mix::default();
+    grow(&mut model, None, 1, random, flat);
+    model.features[0].tenths = [Some(0); 3];
+    let options = random.usize(3..=6);
+    for place in 1..=random.usize(options + 2..=11) {
+        let feature = grow(
+            &mut model,
+            Some(0),
+            1,
+            random,
+            Mix {
+                has_odd_names: mix.has_odd_names,
+                ..flat
+            },
+        );
+        model.features[0]
+            .groups
+            .push(Group::new("optional", vec![feature]));
+        if random.u8(..3) == 0 {
+            model.features[feature].tenths = [None; 3];
+        }
+        if place <= options {
+            continue;
+        }
+        let earlier = |random: &mut Rng| {
+            let name = Box::new(Formula::Name(random.usize(1..feature)));
+            if random.u8(..4) == 0 {
+                Box::new(Formula::Not(name))
+            } else {
+                name
+            }
+        };
+        let meaning = match random.u8(..4) {
+            0 => Box::new(Formula::Binary("&", earlier(random), earlier(random))),
+            1 => Box::new(Formula::Binary("|", earlier(random), earlier(random))),
+            _ => earlier(random),
+        };
+        model.constraints.push(Formula::Binary(
+            "<=>",
+            Box::new(Formula::Name(feature)),
+            meaning,
+        ));
+    }
+    for _ in 0..random.usize(..4) {
+        let rule = formula(&model, random.usize(1..=2), random, mix);
+        model.constraints.push(rule);
+    }
+    model
+}
+
 /// Plants trees until one is small enough to list, and gives it constraints.
 fn around_a_tree(random: &mut Rng, mix: Mix, plant: impl Fn(&mut Model, &mut Rng)) -> Model {
     loop {

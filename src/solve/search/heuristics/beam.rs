@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::band::{Band, Endings};
 use super::ranking::Ranking;
 use super::selection::Selection;
 use super::states::{Moves, PendingFlags, StateId, States};
@@ -11,7 +12,7 @@ use crate::model::{Id, IdVec, Lists, Packed};
 use crate::solve::search::incumbent::Incumbent;
 use crate::solve::search::problem::PathProblem;
 use crate::solve::search::relaxation::{DecisionOrder, PathDistribution};
-use crate::solve::tuning::beam::{FINALISTS, LONGEST_TRAIL};
+use crate::solve::tuning::beam::{ENDINGS_A_STATE, FINALISTS, LONGEST_TRAIL, MOST_ENDINGS};
 
 /// A state's totals are in single precision, so they may be off by about this share of their column's size.
 const STATE_ERROR: f64 = 1e-6;
@@ -36,13 +37,23 @@ pub fn beam_search(
 ) -> bool {
     let distribution = PathDistribution::new(core, settings.multipliers, settings.temperature);
     let order = DecisionOrder::by_impact(&core.shape, &distribution, settings.multipliers);
+    let band = Band::narrowest(core);
+    let most_endings = (ENDINGS_A_STATE * settings.width).min(MOST_ENDINGS);
+    let endings = band.map(|band| Endings::new(core, band, &order, most_endings));
     let mut beam = Beam::new(core, &distribution, &order, settings);
+    band.inspect(|&band| beam.undecided.aim_within(band));
     meter.spend(20 * core.pass_steps());
-    for &node in &order.nodes {
+    let is_left = |node: &NodeId| endings.as_ref().is_some_and(|own| own.nodes.contains(node));
+    for &node in order.nodes.iter().filter(|node| !is_left(node)) {
         meter.spend(beam.decide(node));
         if beam.states.is_empty() || meter.is_interrupted() {
             return true;
         }
+    }
+    if let Some(endings) = &endings {
+        meter.spend((20 * endings.count()) as u64 + beam.states.len() as u64 * core.pass_steps());
+        let path = beam.best_with(endings);
+        return path.is_some_and(|path| incumbent.offer(core, &path, &core.totals(&path)));
     }
     beam.finalists().into_iter().any(|state| {
         let path = beam.path_to(state);
@@ -141,7 +152,23 @@ impl<'a> Beam<'a> {
         finalists
     }
 
-    fn path_to(&self, mut state: StateId) -> Path {
+    /// The best path that a state and an ending make, of those that seem to be within the limits.
+    fn best_with(&self, endings: &Endings) -> Option<Path> {
+        let completed = self.states.ids().filter_map(|state| {
+            let (value, ending) = endings.best_for(&self.core.totals(&self.path_to(state)))?;
+            Some((value, state, ending))
+        });
+        let (_, state, ending) = completed.max_by(|a, b| a.0.total_cmp(&b.0))?;
+        Some(endings.path(self.picks_of(state), ending))
+    }
+
+    fn path_to(&self, state: StateId) -> Path {
+        let picks = self.picks_of(state);
+        self.core.shape.path(|node| picks[node])
+    }
+
+    /// A node that the state has not decided takes its first choice.
+    fn picks_of(&self, mut state: StateId) -> IdVec<NodeId, ChoiceId> {
         let shape = &self.core.shape;
         let mut picks: IdVec<NodeId, ChoiceId> = shape
             .nodes()
@@ -154,7 +181,7 @@ impl<'a> Beam<'a> {
             }
             state = link.parent;
         }
-        shape.path(|node| picks[node])
+        picks
     }
 }
 

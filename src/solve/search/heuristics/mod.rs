@@ -1,5 +1,6 @@
 //! Finds incumbents, by beam search over the core: the few choices of lowest reduced cost. It proves nothing.
 
+mod band;
 mod beam;
 mod ranking;
 mod selection;
@@ -16,7 +17,10 @@ use super::problem::{LIMITS, PathProblem};
 use super::relaxation::{ReducedCosts, Relaxation};
 use crate::graph::Meter;
 use crate::model::Id;
-use crate::solve::tuning::beam::{FIRST_WIDE_WIDTH, LARGEST_WIDTH, NARROW_WIDTH, WIDE_SHARE};
+use crate::solve::tuning::beam::{
+    FIRST_WIDE_WIDTH, LARGEST_WIDTH, MANY_LIMITS, NARROW_WIDTH, WIDE_SHARE,
+    WIDE_SHARE_FOR_MANY_LIMITS,
+};
 use crate::solve::tuning::core::{
     BASE_LIKELY_CHOICES, BASE_SIZE, CAUTION_GROWTH, LEAST_TEMPERATURE, LIKELY_CHOICES_PER_LIMIT,
     MOST_SLACK_SHARE, SAFETY_SHARE, SIZE_PER_LIMIT,
@@ -144,8 +148,12 @@ pub struct WideBeams {
 
 impl WideBeams {
     /// Whether they are within their share of all the steps `spent`.
-    pub fn is_due(&self, spent: u64) -> bool {
-        self.steps as f64 <= WIDE_SHARE * spent as f64
+    pub fn is_due(&self, spent: u64, core: &Core) -> bool {
+        let share = match core.binding_limits > MANY_LIMITS {
+            true => WIDE_SHARE_FOR_MANY_LIMITS,
+            false => WIDE_SHARE,
+        };
+        self.steps as f64 <= share * spent as f64
     }
 
     /// Runs one that is twice as wide as the last.

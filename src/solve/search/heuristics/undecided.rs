@@ -1,5 +1,6 @@
 //! How widely the nodes that the beam has yet to decide can still move the totals of the limits.
 
+use super::band::Band;
 use crate::graph::ChoiceId;
 use crate::model::IdRange;
 use crate::solve::search::algebra::{Cholesky, Matrix};
@@ -47,6 +48,17 @@ impl UndecidedTotals {
         };
         undecided.count(distribution, core.shape.all_choices(), 1.0);
         undecided
+    }
+
+    /// A good answer leaves no more of a limit unused than its band allows.
+    pub fn aim_within(&mut self, band: Band) {
+        for limit in self
+            .coupled
+            .iter_mut()
+            .filter(|own| band.rows.contains(&own.row))
+        {
+            limit.room = limit.room.min(band.width / 2.0 + 0.5);
+        }
     }
 
     /// Takes out the choices of a node that is decided.

@@ -57,6 +57,18 @@ impl Columns {
         self.relative_error * (value_weight * self.sizes[VALUE] + priced)
     }
 
+    /// The same for a bound with further terms, whose sizes add up to `size`, and which take `sums` more additions.
+    pub fn wider_margin(
+        &self,
+        value_weight: f64,
+        multipliers: &[f64],
+        size: f64,
+        sums: usize,
+    ) -> f64 {
+        let size = size + self.margin(value_weight, multipliers) / self.relative_error;
+        (self.relative_error + 2.0 * sums as f64 * f64::EPSILON) * size
+    }
+
     /// What the limits are worth at these multipliers. With the best score of a path, it makes the Lagrangian bound.
     pub fn priced_maxima(&self, multipliers: &[f64]) -> f64 {
         dot(multipliers, &self.maxima)

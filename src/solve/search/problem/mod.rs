@@ -1,16 +1,23 @@
 //! A graph with an objective and limits laid over it, and the smaller problems cut from it.
 
 mod columns;
+mod items;
 mod restrict;
+mod traces;
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
 pub use columns::{Columns, LARGEST_EXACT, LIMITS, VALUE};
 
+pub use items::{ItemSet, ItemSource, Items, MOST_ITEMS};
+pub(super) use restrict::dominates;
+pub(super) use traces::{Trace, Traces};
+
 use super::algebra::{Matrix, add_scaled, dot};
 use crate::graph::{BestChoices, ChoiceId, NodeId, Path, Shape};
-use crate::model::IdVec;
+use crate::model::{IdVec, Packed};
 
 /// Find the path with the highest total in the first column, whose totals in the others stay within their maxima.
 pub struct PathProblem {
@@ -20,6 +27,9 @@ pub struct PathProblem {
     pub(super) columns: Rc<Columns>,
     /// `None` for the original problem.
     origin: Option<Origin>,
+    /// Set in its place for a collapsed problem.
+    expansion: Option<Expansion>,
+    items: OnceCell<IdVec<ChoiceId, ItemSet>>,
 }
 
 /// How a restricted problem maps back to the one that it was cut from.
@@ -27,8 +37,16 @@ struct Origin {
     parent: Rc<PathProblem>,
     /// For each choice, the same choice in the parent.
     choices: IdVec<ChoiceId, ChoiceId>,
-    /// For each node of the parent that was merged away, its only choice. The other entries mean nothing.
-    forced: IdVec<NodeId, ChoiceId>,
+    /// For each node of the parent that was merged away, its only choice.
+    forced: IdVec<NodeId, Packed<ChoiceId>>,
+}
+
+/// How a collapsed problem maps back to the one that it was made of.
+struct Expansion {
+    parent: Rc<PathProblem>,
+    /// For each choice, the parent's choices that it stands for.
+    choices: IdVec<ChoiceId, Trace>,
+    traces: Traces,
 }
 
 /// Runs `$body` on an iterator of the choices' scores. A width known at compile time lets the inner loop unroll.
@@ -72,7 +90,32 @@ impl PathProblem {
             columns: Rc::new(Columns::new(maxima, sizes, shape.size())),
             shape,
             origin: None,
+            expansion: None,
+            items: OnceCell::new(),
         }
+    }
+
+    /// A problem of the same columns, each of whose choices stands for several of this one's.
+    pub(super) fn collapsed(
+        self: &Rc<Self>,
+        shape: Shape,
+        amounts: Matrix<ChoiceId>,
+        choices: IdVec<ChoiceId, Trace>,
+        traces: Traces,
+    ) -> Rc<PathProblem> {
+        let parent = self.clone();
+        Rc::new(PathProblem {
+            shape: Arc::new(shape),
+            amounts,
+            columns: self.columns.clone(),
+            origin: None,
+            expansion: Some(Expansion {
+                parent,
+                choices,
+                traces,
+            }),
+            items: OnceCell::new(),
+        })
     }
 
     /// The number of columns.
@@ -127,16 +170,28 @@ impl PathProblem {
     /// The path of the original problem that this path stands for.
     pub(super) fn lift(&self, mut path: Path) -> Path {
         let mut problem = self;
-        while let Some(origin) = &problem.origin {
-            problem = &origin.parent;
-            let mut picks = origin.forced.clone();
-            for own in path {
-                let choice = origin.choices[own];
-                picks[problem.shape.node_of(choice)] = choice;
+        loop {
+            let mut picks;
+            if let Some(origin) = &problem.origin {
+                problem = &origin.parent;
+                picks = origin.forced.clone();
+                path.iter_mut().for_each(|own| *own = origin.choices[*own]);
+            } else if let Some(expansion) = &problem.expansion {
+                problem = &expansion.parent;
+                picks = problem.shape.for_each_node(Packed::none());
+                path = expansion
+                    .traces
+                    .choices(path.iter().map(|&own| expansion.choices[own]));
+            } else {
+                return path;
             }
-            path = problem.shape.path(|node| picks[node]);
+            for choice in path {
+                picks[problem.shape.node_of(choice)] = Packed::some(choice);
+            }
+            path = problem
+                .shape
+                .path(|node| picks[node].get().unwrap_or_default());
         }
-        path
     }
 }
 

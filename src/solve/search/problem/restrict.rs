@@ -78,7 +78,7 @@ impl<'a> Restriction<'a> {
             origin: Origin {
                 parent: old.clone(),
                 choices: IdVec::new(),
-                forced: old.shape.for_each_node(ChoiceId::default()),
+                forced: old.shape.for_each_node(Packed::none()),
             },
             stand_in_of: old.shape.for_each_node(Packed::none()),
             stand_in_amounts: Matrix::zeros(0, old.width()),
@@ -128,7 +128,7 @@ impl<'a> Restriction<'a> {
             && children.len() <= most_children
             && node != self.old.shape.root();
         let stand_in = if is_merged {
-            self.origin.forced[node] = first_origin;
+            self.origin.forced[node] = Packed::some(first_origin);
             self.stand_in_amounts.push(&drafts.amounts[first]);
             self.stand_in_nodes.push(children.iter().copied())
         } else {
@@ -152,6 +152,8 @@ impl<'a> Restriction<'a> {
                 amounts: self.amounts,
                 columns: self.old.columns.clone(),
                 origin: Some(self.origin),
+                expansion: None,
+                items: Default::default(),
             })
         })
     }
@@ -221,7 +223,8 @@ impl Drafts {
 }
 
 /// Whether `winner` has at least the value of `loser`, and uses no more of any limit.
-fn dominates(winner: &[f64], loser: &[f64]) -> bool {
+#[inline]
+pub fn dominates(winner: &[f64], loser: &[f64]) -> bool {
     let mut limits = winner[LIMITS].iter().zip(&loser[LIMITS]);
     winner[VALUE] >= loser[VALUE] && limits.all(|(winner, loser)| winner <= loser)
 }

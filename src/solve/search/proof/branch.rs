@@ -4,18 +4,18 @@ use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 use std::rc::Rc;
 
-use super::split::Split;
-use crate::graph::{ChoiceId, Meter};
-use crate::solve::search::problem::PathProblem;
+use super::split::{Split, Subject};
+use crate::graph::Meter;
+use crate::solve::search::problem::{ItemSet, Items, PathProblem};
 use crate::solve::tuning::branching::{MOST_OPEN_BRANCHES, REBASING_FACTOR};
 
 #[derive(Clone, Copy)]
 struct Decision {
-    choice: ChoiceId,
+    subject: Subject,
     is_taken: bool,
 }
 
-/// The paths of `base` that take some choices and avoid others.
+/// The paths of `base` that take some choices and items, and avoid others.
 pub struct Branch {
     pub base: Rc<PathProblem>,
     decisions: Vec<Decision>,
@@ -45,7 +45,7 @@ impl Branch {
     }
 
     /// Its paths as a problem of their own, or `None` if it has none.
-    pub fn problem(&self, meter: &Meter) -> Option<Rc<PathProblem>> {
+    pub fn problem(&self, items: &Items, meter: &Meter) -> Option<Rc<PathProblem>> {
         if !self.is_root {
             meter.spend(6 * self.base.pass_steps());
         }
@@ -54,36 +54,57 @@ impl Branch {
         }
         let shape = &self.base.shape;
         let mut allowed = shape.for_each_choice(true);
-        // A path must collect a point from each choice that is taken.
+        // A path must collect a point from each choice and item that is taken.
         let mut points = shape.for_each_choice(0);
+        let mut taken: ItemSet = 0;
+        let mut avoided: ItemSet = 0;
         for decision in &self.decisions {
-            allowed[decision.choice] = decision.is_taken;
-            points[decision.choice] = i64::from(decision.is_taken);
+            match (decision.subject, decision.is_taken) {
+                (Subject::Item(item), true) => taken |= item,
+                (Subject::Item(item), false) => avoided |= item,
+                (Subject::Choice(choice), is_taken) => {
+                    allowed[choice] = is_taken;
+                    points[choice] = i64::from(is_taken);
+                }
+            }
         }
-        let wanted = points.iter().sum();
+        let wanted = points.iter().sum::<i64>() + i64::from(taken.count_ones());
+        if taken | avoided != 0 {
+            for (choice, own) in self.base.items(items).iter_enumerated() {
+                allowed[choice] &= own & avoided == 0;
+                points[choice] += i64::from((own & taken).count_ones());
+            }
+        }
         if !shape.demand(&mut allowed, points, wanted) {
             return None;
         }
         self.base.restrict(|choice| allowed[choice])
     }
 
-    /// Makes `reduced` the base if it is much smaller and has the choice. Returns the choice as the base numbers it.
+    /// Makes `reduced` the base if it is much smaller and has the subject. Returns the subject as the base numbers it.
     fn rebase(
         &mut self,
         problem: &PathProblem,
         reduced: Rc<PathProblem>,
-        choice: ChoiceId,
-    ) -> ChoiceId {
+        subject: Subject,
+    ) -> Subject {
         let is_much_smaller = REBASING_FACTOR * reduced.shape.size() <= self.base.shape.size();
         let mut choices = reduced.shape.all_choices();
-        if is_much_smaller
-            && let Some(own) = choices.find(|&own| reduced.choice_in(problem, own) == choice)
-        {
+        let in_reduced = || match subject {
+            Subject::Item(_) => Some(subject),
+            Subject::Choice(choice) => choices
+                .find(|&own| reduced.choice_in(problem, own) == choice)
+                .map(Subject::Choice),
+        };
+        if let Some(own) = is_much_smaller.then(in_reduced).flatten() {
             self.base = reduced;
             self.decisions.clear();
             return own;
         }
-        problem.choice_in(&self.base, choice)
+        match subject {
+            Subject::Item(_) => subject,
+            Subject::Choice(choice) => Subject::Choice(problem.choice_in(&self.base, choice)),
+        }
     }
 }
 
@@ -154,16 +175,16 @@ impl OpenBranches {
         split: Split,
         multipliers: &[f64],
     ) -> Halves {
-        let choice = branch.rebase(problem, reduced, split.choice);
-        let unlikely = self.half(&branch, choice, !split.is_likely, multipliers);
-        let likely = self.half(&branch, choice, split.is_likely, multipliers);
+        let subject = branch.rebase(problem, reduced, split.subject);
+        let unlikely = self.half(&branch, subject, !split.is_likely, multipliers);
+        let likely = self.half(&branch, subject, split.is_likely, multipliers);
         Halves { likely, unlikely }
     }
 
     fn half(
         &mut self,
         whole: &Branch,
-        choice: ChoiceId,
+        subject: Subject,
         is_taken: bool,
         multipliers: &[f64],
     ) -> Branch {
@@ -171,7 +192,7 @@ impl OpenBranches {
         let is_crowded = self.heap.len() > MOST_OPEN_BRANCHES;
         Branch {
             base: whole.base.clone(),
-            decisions: [&whole.decisions[..], &[Decision { choice, is_taken }]].concat(),
+            decisions: [&whole.decisions[..], &[Decision { subject, is_taken }]].concat(),
             bound: whole.bound,
             multipliers: Some(multipliers.to_vec()),
             is_root: false,
@@ -190,16 +211,18 @@ mod tests {
     use fastrand::Rng;
 
     use super::*;
-    use crate::solve::search::testing::{Case, cases, lifted_paths};
+    use crate::graph::ChoiceId;
+    use crate::solve::search::testing::{Case, ITEMS, all_paths, cases, lifted_paths};
 
     /// Splits at random until each branch has one path. Returns those paths.
     fn leaves(case: &Case) -> Vec<Vec<ChoiceId>> {
         let mut random = Rng::with_seed(case.seed);
+        let items = case.items();
         let mut leaves = Vec::new();
         let mut open = OpenBranches::default();
         open.push(Branch::root(case.problem.clone(), None));
         while let Some(branch) = open.pop() {
-            let Some(problem) = branch.problem(&Meter::default()) else {
+            let Some(problem) = branch.problem(&items, &Meter::default()) else {
                 continue;
             };
             let shape = &problem.shape;
@@ -209,8 +232,20 @@ mod tests {
                 leaves.extend(lifted_paths(Some(&problem)));
                 continue;
             };
+            let has = |path: &Vec<ChoiceId>, item| {
+                path.iter()
+                    .any(|&own| problem.items(&items)[own] & item != 0)
+            };
+            let item = 1 << random.usize(..ITEMS);
+            let paths = all_paths(shape);
+            let divides =
+                (1..paths.len()).contains(&paths.iter().filter(|path| has(path, item)).count());
             let split = Split {
-                choice,
+                subject: if divides {
+                    Subject::Item(item)
+                } else {
+                    Subject::Choice(choice)
+                },
                 is_likely: random.bool(),
             };
             let reduced = problem.restrict(|_| true).unwrap();

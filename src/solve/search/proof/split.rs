@@ -1,20 +1,27 @@
-//! Picks the choice to branch on: the largest decision that the relaxed optimum leaves fractional.
+//! Picks what to branch on: the largest item or decision that the relaxed optimum leaves fractional.
 
 use crate::graph::{ChoiceId, NodeId};
 use crate::model::IdVec;
 use crate::solve::search::algebra::{add_scaled, weighted_distance};
-use crate::solve::search::problem::{LIMITS, PathProblem, VALUE};
+use crate::solve::search::problem::{ItemSet, Items, LIMITS, PathProblem, VALUE};
 use crate::solve::search::relaxation::{ReducedCosts, Relaxation};
-use crate::solve::tuning::branching::{LEAST_LIMIT_SHARE, MOST_CANDIDATES};
+use crate::solve::tuning::branching::{ITEM_PREFERENCE, LEAST_LIMIT_SHARE, MOST_CANDIDATES};
 
 /// A smaller share of the mix is rounding.
 const LEAST_SHARE: f64 = 1e-9;
 
-/// One half of a problem takes this choice, and the other avoids it.
+#[derive(Clone, Copy)]
+pub enum Subject {
+    Choice(ChoiceId),
+    /// A set of one.
+    Item(ItemSet),
+}
+
+/// One half of a problem takes the subject, and the other avoids it.
 #[derive(Clone, Copy)]
 pub struct Split {
-    pub choice: ChoiceId,
-    /// Whether the mix takes the choice more often than not.
+    pub subject: Subject,
+    /// Whether the mix takes it more often than not.
     pub is_likely: bool,
 }
 
@@ -30,16 +37,63 @@ impl Split {
         problem: &PathProblem,
         relaxation: &Relaxation,
         costs: &ReducedCosts,
+        items: &Items,
     ) -> Option<Split> {
         let optimum = RelaxedOptimum::new(problem, relaxation, costs);
         let from_root = problem.shape.nodes().rev();
         from_root
             .filter_map(|node| optimum.candidate_at(node))
             .take(MOST_CANDIDATES)
+            .chain(item_candidates(problem, relaxation, items))
             .max_by(|a, b| a.size.total_cmp(&b.size))
             .map(|candidate| candidate.split)
             .or_else(|| first_decision(problem, costs))
     }
+}
+
+/// For each limit, a little more than its multiplier.
+pub fn limit_weights(problem: &PathProblem, multipliers: &[f64]) -> Vec<f64> {
+    let sizes = &problem.columns.sizes;
+    let least_worth = LEAST_LIMIT_SHARE * sizes[VALUE].max(1.0);
+    let limits = multipliers.iter().zip(&sizes[LIMITS]);
+    limits
+        .map(|(multiplier, size)| multiplier + least_worth / size.max(1.0))
+        .collect()
+}
+
+/// The items that some paths of the mix have, and some lack.
+fn item_candidates(
+    problem: &PathProblem,
+    relaxation: &Relaxation,
+    items: &Items,
+) -> impl Iterator<Item = Candidate> {
+    let of_choice = problem.items(items);
+    let on = |path: &[ChoiceId]| path.iter().fold(0, |set, &choice| set | of_choice[choice]);
+    let mix: Vec<(f64, ItemSet)> = relaxation
+        .mix
+        .iter()
+        .map(|part| (part.weight, on(&part.path)))
+        .collect();
+    items
+        .sizes
+        .iter()
+        .enumerate()
+        .filter_map(move |(place, size)| {
+            let item = 1 << place;
+            let share = |has: bool| -> f64 {
+                let parts = mix.iter().filter(|(_, set)| (set & item != 0) == has);
+                parts.map(|(weight, _)| weight).sum()
+            };
+            let with = share(true);
+            let without = share(false);
+            (with.min(without) > LEAST_SHARE).then(|| Candidate {
+                split: Split {
+                    subject: Subject::Item(item),
+                    is_likely: with >= without,
+                },
+                size: ITEM_PREFERENCE * size * (with * without).sqrt(),
+            })
+        })
 }
 
 /// The first choice of the best path that has an alternative.
@@ -48,7 +102,7 @@ fn first_decision(problem: &PathProblem, costs: &ReducedCosts) -> Option<Split> 
     let has_alternative = |&choice: &ChoiceId| shape.choices(shape.node_of(choice)).len() > 1;
     let best_path = shape.path(|node| costs.best_choices[node]);
     Some(Split {
-        choice: best_path.into_iter().find(has_alternative)?,
+        subject: Subject::Choice(best_path.into_iter().find(has_alternative)?),
         is_likely: true,
     })
 }
@@ -70,16 +124,11 @@ impl<'a> RelaxedOptimum<'a> {
                 shares[choice] += part.weight;
             }
         }
-        let sizes = &problem.columns.sizes;
-        let least_worth = LEAST_LIMIT_SHARE * sizes[VALUE].max(1.0);
-        let weights = (relaxation.multipliers.iter().zip(&sizes[LIMITS]))
-            .map(|(multiplier, size)| multiplier + least_worth / size.max(1.0))
-            .collect();
         RelaxedOptimum {
             problem,
             costs,
             shares,
-            weights,
+            weights: limit_weights(problem, &relaxation.multipliers),
         }
     }
 
@@ -94,7 +143,7 @@ impl<'a> RelaxedOptimum<'a> {
         );
         Some(Candidate {
             split: Split {
-                choice: first,
+                subject: Subject::Choice(first),
                 is_likely: self.shares[first] >= 0.5,
             },
             size: distance * (self.shares[first] * self.shares[second]).sqrt(),
@@ -136,19 +185,25 @@ mod tests {
             let mut incumbent = Incumbent::new(&case.problem, &judge, 0.0, None);
             let relaxation = relax(&case.problem, None, &mut incumbent, &Meter::default());
             let costs = ReducedCosts::new(&case.problem, &relaxation.multipliers);
-            let Some(split) = Split::choose(&case.problem, &relaxation, &costs) else {
+            let items = if case.seed % 2 == 0 {
+                case.items()
+            } else {
+                Items::default()
+            };
+            let Some(split) = Split::choose(&case.problem, &relaxation, &costs, &items) else {
                 assert_eq!(case.paths.len(), 1, "{case}");
                 continue;
             };
-            let taking = case
-                .paths
-                .iter()
-                .filter(|path| path.contains(&split.choice));
+            let takes = |path: &[ChoiceId]| match split.subject {
+                Subject::Choice(choice) => path.contains(&choice),
+                Subject::Item(item) => path.iter().any(|&own| items.of_choice[own] & item != 0),
+            };
+            let taking = case.paths.iter().filter(|path| takes(path));
             assert!((1..case.paths.len()).contains(&taking.count()), "{case}");
 
             let mix = relaxation.mix.iter();
             if mix.clone().filter(|part| part.weight > 1e-6).count() > 1 {
-                let taking = mix.filter(|part| part.path.contains(&split.choice));
+                let taking = mix.filter(|part| takes(&part.path));
                 assert!(
                     (1..relaxation.mix.len()).contains(&taking.count()),
                     "{case}"

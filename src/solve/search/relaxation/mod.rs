@@ -74,7 +74,12 @@ pub fn relax(
             break;
         }
         let gap = incumbent.allowed_gap().min(WIDEST_GAP) * lowest.bound.abs();
-        if !trials.advance(PRECISION * gap.max(1.0), meter) {
+        // A bound far above the target will not close the branch, however precise it is.
+        let slack = incumbent
+            .value()
+            .filter(|_| start.is_some())
+            .map_or(0.0, |_| lowest.bound - incumbent.target());
+        if !trials.advance(PRECISION * gap.max(slack).max(1.0), meter) {
             break;
         }
     }
