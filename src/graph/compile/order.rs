@@ -162,7 +162,13 @@ pub fn component_order(
 }
 
 /// Each variable's place in a depth-first walk of the elimination tree, in which every subtree is one stretch.
-pub fn tree_positions(variables: usize, clauses: &Clauses, meter: &Meter) -> IdVec<Var, usize> {
+/// `None` if the meter reaches `end`.
+pub fn tree_positions(
+    variables: usize,
+    clauses: &Clauses,
+    end: u64,
+    meter: &Meter,
+) -> Option<IdVec<Var, usize>> {
     // A variable's parent is the first of its neighbours to be eliminated after it.
     let mut waiting: IdVec<Var, Vec<Var>> = filled(Vec::new(), variables);
     let mut parents: IdVec<Var, Option<Var>> = filled(None, variables);
@@ -174,7 +180,7 @@ pub fn tree_positions(variables: usize, clauses: &Clauses, meter: &Meter) -> IdV
             .iter()
             .for_each(|&other| waiting[other].push(variable));
     };
-    let order = elimination_order(variables, clauses, note, u64::MAX, meter).unwrap_or_default();
+    let order = elimination_order(variables, clauses, note, end, meter)?;
     let mut sizes: IdVec<Var, usize> = filled(1, variables);
     for &variable in &order {
         if let Some(parent) = parents[variable] {
@@ -190,7 +196,7 @@ pub fn tree_positions(variables: usize, clauses: &Clauses, meter: &Meter) -> IdV
         *next += sizes[variable];
         next_below[variable] = positions[variable] + 1;
     }
-    positions
+    Some(positions)
 }
 
 /// `see` is shown each variable in turn, with the neighbours that it has then.

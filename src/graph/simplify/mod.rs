@@ -33,7 +33,7 @@ pub fn simplify(
         return false;
     };
     encoding.substitutes = substitutes;
-    splitting::split_long_clauses(cnf, meter);
+    splitting::split_long_clauses(cnf, compile_steps.max(tuning::LEAST_STEPS), meter);
     true
 }
 

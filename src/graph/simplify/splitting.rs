@@ -9,7 +9,8 @@ use crate::graph::meter::Meter;
 use crate::graph::sat::{Clauses, Lit, Var};
 use crate::graph::tuning::simplifying::LONGEST_UNSPLIT_CLAUSE;
 
-pub fn split_long_clauses(cnf: &mut Cnf, meter: &Meter) {
+/// Clauses whose order takes more than `steps` to find will not compile, and stay as they are.
+pub fn split_long_clauses(cnf: &mut Cnf, steps: u64, meter: &Meter) {
     let is_long =
         |clause: &[Lit], rule| clause.len() > LONGEST_UNSPLIT_CLAUSE && Rule::is_constraint(rule);
     // Each long clause is a vertex of its own, which neighbours its variables.
@@ -29,7 +30,9 @@ pub fn split_long_clauses(cnf: &mut Cnf, meter: &Meter) {
     if vertices == cnf.variables {
         return;
     }
-    let positions = tree_positions(vertices, &edges, meter);
+    let Some(positions) = tree_positions(vertices, &edges, meter.steps() + steps, meter) else {
+        return;
+    };
     let (clauses, rules) = cnf.take_clauses();
     for (clause, rule) in clauses.iter().zip(rules) {
         let mut lits = clause.to_vec();

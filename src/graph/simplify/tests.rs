@@ -172,7 +172,7 @@ fn splitting_a_long_clause_adds_and_loses_no_solution() {
             cnf.add(constraint(), clause.iter().copied());
         }
         let expected = solutions(1 + LENGTH, &cnf.clauses);
-        splitting::split_long_clauses(&mut cnf, &Meter::default());
+        splitting::split_long_clauses(&mut cnf, tuning::LEAST_STEPS, &Meter::default());
         assert!(
             cnf.clauses.iter().all(|clause| clause.len() <= 4),
             "seed {seed}"
