@@ -83,6 +83,18 @@ pub mod core {
     pub const CAUTION_GROWTH: f64 = 2.0;
 }
 
+/// Kernels: larger cores, which get a branch and bound of their own. Each may take as much as all the work before it.
+pub mod kernels {
+    /// The first has this many choices besides each node's best...
+    pub const LEAST_SIZE: usize = 100;
+    /// ...or one in this many of a large problem's.
+    pub const MOST_SHRINKING: usize = 200;
+    /// A kernel must be this many times smaller than the problem, or its branches cost about as much and prove nothing.
+    pub const LEAST_SHRINKING: usize = 6;
+    /// Another is begun only while they have had at most this share of the work.
+    pub const SHARE: f64 = 0.5;
+}
+
 /// The beam search for incumbents.
 pub mod beam {
     /// Every branch gets a beam of this width, so it must be cheap.

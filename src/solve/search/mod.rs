@@ -4,7 +4,8 @@
 //! least value that beats the incumbent by more than the gap allowed.
 //!
 //! 1. [`relaxation`] bounds it, and gives each choice a reduced cost.
-//! 2. [`heuristics`] look for a better incumbent among the choices of low reduced cost.
+//! 2. [`heuristics`] look for a better incumbent among the choices of low reduced cost. In a large problem this whole
+//!    search also runs on a *kernel* of such choices.
 //! 3. The choices whose reduced cost rules out the target are dropped (reduced-cost fixing).
 //! 4. [`proof`] searches what is left in full if it is small, and otherwise splits it in two. Now and then it tries to
 //!    collapse the whole problem into Pareto fronts, and the search starts again from those.
@@ -36,12 +37,14 @@ mod proof;
 mod relaxation;
 #[cfg(test)]
 mod testing;
+#[cfg(test)]
+mod tests;
 
 use std::rc::Rc;
 
 pub use aim::{Aim, Effort, StoppedBy, relative_gap};
 pub use cuts::{CutRelaxation, Point, Priced};
-use heuristics::{Core, WideBeams};
+use heuristics::{Core, Kernels, WideBeams};
 use incumbent::Incumbent;
 pub use incumbent::{Judge, ValuedPath};
 use problem::ItemSource;
@@ -85,13 +88,33 @@ struct BranchAndBound<'a> {
     /// Taken when the items are first needed.
     item_source: Option<ItemSource<'a>>,
     items: Items,
-    effort: Effort,
     meter: &'a Meter,
+    tree: Tree,
+    root_multipliers: Option<Vec<f64>>,
+}
+
+/// The state of the search of one problem: the whole, or a kernel.
+struct Tree {
+    effort: Effort,
     first_step: u64,
     open: OpenBranches,
     wide_beams: WideBeams,
-    root_multipliers: Option<Vec<f64>>,
+    /// A kernel has none of its own.
+    kernels: Option<Kernels>,
     collapsing: Collapsing,
+}
+
+impl Tree {
+    fn new(effort: Effort, kernels: Option<Kernels>, meter: &Meter) -> Tree {
+        Tree {
+            effort,
+            first_step: meter.steps(),
+            open: OpenBranches::default(),
+            wide_beams: WideBeams::default(),
+            kernels,
+            collapsing: Collapsing::default(),
+        }
+    }
 }
 
 impl<'a> BranchAndBound<'a> {
@@ -105,13 +128,9 @@ impl<'a> BranchAndBound<'a> {
             incumbent,
             item_source: Some(item_source),
             items: Items::default(),
-            effort,
             meter,
-            first_step: meter.steps(),
-            open: OpenBranches::default(),
-            wide_beams: WideBeams::default(),
+            tree: Tree::new(effort, Some(Kernels::default()), meter),
             root_multipliers: None,
-            collapsing: Collapsing::default(),
         }
     }
 
@@ -119,12 +138,12 @@ impl<'a> BranchAndBound<'a> {
     fn run(&mut self, root: Branch) -> Option<StoppedBy> {
         let pass_steps = root.base.pass_steps();
         let mut next = Some(root);
-        while let Some(branch) = next.take().or_else(|| self.open.pop()) {
+        while let Some(branch) = next.take().or_else(|| self.tree.open.pop()) {
             if self.incumbent.try_prune(branch.bound) {
                 continue;
             }
             if let Some(reason) = self.reason_to_stop(&branch, pass_steps) {
-                self.open.push(branch);
+                self.tree.open.push(branch);
                 return Some(reason);
             }
             next = self.explore(branch);
@@ -135,7 +154,7 @@ impl<'a> BranchAndBound<'a> {
     /// Bounds the branch, and then closes or splits it. Returns a branch that must be taken up next, if any.
     fn explore(&mut self, mut branch: Branch) -> Option<Branch> {
         let problem = branch.problem(&self.items, self.meter)?;
-        let wants_answer = self.effort != Effort::Bound;
+        let wants_answer = self.tree.effort != Effort::Bound;
         if branch.is_root
             && wants_answer
             && exhaust_if_tiny(&problem, &mut self.incumbent, self.meter)
@@ -181,17 +200,15 @@ impl<'a> BranchAndBound<'a> {
             return None;
         }
 
-        if self.wide_beams.is_due(self.spent(), &core) {
-            self.wide_beams
-                .search(&mut core, &mut self.incumbent, self.meter);
-        }
+        self.search_widely(&mut core, &reduced, relaxation);
         if self.incumbent.try_prune(branch.bound) {
             return None;
         }
 
-        self.collapsing.start_from(&reduced, relaxation);
+        self.tree.collapsing.start_from(&reduced, relaxation);
         if let Some(outcome) =
-            self.collapsing
+            self.tree
+                .collapsing
                 .try_if_due(self.spent(), &mut self.incumbent, self.meter)
         {
             return self.restart(outcome, branch.bound);
@@ -203,20 +220,50 @@ impl<'a> BranchAndBound<'a> {
         // A problem that cannot be split has one path, which the relaxation has offered.
         let split = Split::choose(problem, relaxation, &costs, &self.items)?;
         let halves = self
+            .tree
             .open
             .split(branch, problem, reduced, split, &relaxation.multipliers);
-        self.open.push(halves.unlikely);
+        self.tree.open.push(halves.unlikely);
         // Until there is an answer, the search dives for one.
         if self.incumbent.value().is_none() {
             return Some(halves.likely);
         }
-        self.open.push(halves.likely);
+        self.tree.open.push(halves.likely);
         None
+    }
+
+    /// The dearer ways to find answers, each if it is within its share of the work.
+    fn search_widely(&mut self, core: &mut Core, reduced: &PathProblem, relaxation: &Relaxation) {
+        let spent = self.spent();
+        let kernels = self.tree.kernels.as_mut();
+        if let Some(kernel) = kernels.and_then(|own| own.next(core, reduced, spent, self.meter)) {
+            let steps = self.search_kernel(kernel, &relaxation.multipliers, spent);
+            self.tree
+                .kernels
+                .iter_mut()
+                .for_each(|own| own.steps += steps);
+        } else if self.tree.wide_beams.is_due(spent, core) {
+            self.tree
+                .wide_beams
+                .search(core, &mut self.incumbent, self.meter);
+        }
+    }
+
+    /// Runs this whole search on a kernel, for about these steps, and returns how many it took.
+    ///
+    /// It only finds answers: its open branches are dropped, and all its paths stay in the branch that it was cut from.
+    fn search_kernel(&mut self, kernel: Rc<PathProblem>, multipliers: &[f64], steps: u64) -> u64 {
+        let inner = Tree::new(Effort::Steps(steps), None, self.meter);
+        let outer = std::mem::replace(&mut self.tree, inner);
+        self.run(Branch::root(kernel, Some(multipliers.to_vec())));
+        let spent = self.spent();
+        self.tree = outer;
+        spent
     }
 
     /// Puts what collapsing has left in the place of the open branches, and of the one in hand, which has this bound.
     fn restart(&mut self, outcome: Collapsed, bound: f64) -> Option<Branch> {
-        let replaced = std::mem::take(&mut self.open);
+        let replaced = std::mem::take(&mut self.tree.open);
         let Collapsed::Smaller(mut root) = outcome else {
             return None;
         };
@@ -239,7 +286,7 @@ impl<'a> BranchAndBound<'a> {
 
     /// Whether the problem was small enough to search in full, which closes its branch.
     fn exhaust(&mut self, problem: &Rc<PathProblem>, relaxation: &Relaxation, bound: f64) -> bool {
-        let listed = paths_to_list(problem, self.effort, self.open.has_split());
+        let listed = paths_to_list(problem, self.tree.effort, self.tree.open.has_split());
         let is_closed =
             exhaust_if_small(problem, relaxation, listed, &mut self.incumbent, self.meter);
         if is_closed {
@@ -252,7 +299,7 @@ impl<'a> BranchAndBound<'a> {
     }
 
     fn spent(&self) -> u64 {
-        self.meter.steps() - self.first_step
+        self.meter.steps() - self.tree.first_step
     }
 
     /// The root is always explored, so that there is a bound.
@@ -264,18 +311,19 @@ impl<'a> BranchAndBound<'a> {
             return Some(StoppedBy::Time);
         }
         let bound = self
+            .tree
             .open
             .peek()
             .map_or(next.bound, |top| top.bound.max(next.bound));
         let gap = self.incumbent.gap_to(bound);
-        let may_go_on = self.effort.allows(self.spent(), gap, pass_steps);
+        let may_go_on = self.tree.effort.allows(self.spent(), gap, pass_steps);
         let must_yield = self.meter.is_past_share() && gap.is_finite();
-        let may_go_on = may_go_on && (!must_yield || self.effort == Effort::Listing);
+        let may_go_on = may_go_on && (!must_yield || self.tree.effort == Effort::Listing);
         (!may_go_on).then_some(StoppedBy::Steps)
     }
 
     fn into_outcome(self, cut_short: Option<StoppedBy>) -> SearchOutcome {
-        let bound = self.incumbent.proven_bound(self.open.bounds());
+        let bound = self.incumbent.proven_bound(self.tree.open.bounds());
         let stopped_by = if bound == self.incumbent.value() {
             StoppedBy::Exhausted
         } else {
@@ -286,184 +334,6 @@ impl<'a> BranchAndBound<'a> {
             bound,
             multipliers: self.root_multipliers,
             stopped_by,
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::testing::{Case, cases, hard_cases, lifted_paths};
-    use super::*;
-    use crate::graph::Path;
-    use crate::model::Stop;
-
-    const ENDLESS: Effort = Effort::Steps(u64::MAX);
-
-    /// Runs the search, and checks what must hold however it is stopped.
-    fn checked_search(case: &Case, aim: Aim, known: Option<i128>, meter: &Meter) -> SearchOutcome {
-        let judge = case.judge();
-        let outcome = search(
-            case.problem.clone(),
-            &judge,
-            &|_| case.items(),
-            aim,
-            known,
-            None,
-            meter,
-        );
-        assert!(outcome.bound >= case.optimum, "{case}");
-        if let Some(found) = &outcome.found {
-            assert_eq!(case.value_of(&found.path), Some(found.value), "{case}");
-            assert!(Some(found.value) > known, "{case}");
-        }
-        outcome
-    }
-
-    fn value(outcome: &SearchOutcome) -> Option<i128> {
-        outcome.found.as_ref().map(|found| found.value)
-    }
-
-    #[test]
-    fn at_gap_zero_it_proves_the_optimum_or_that_there_is_none() {
-        for case in cases(400) {
-            for effort in [ENDLESS, Effort::Unlimited, Effort::Listing] {
-                let aim = Aim { gap: 0.0, effort };
-                let outcome = checked_search(&case, aim, None, &Meter::default());
-                assert_eq!(value(&outcome), case.optimum, "{case}");
-                assert_eq!(outcome.bound, case.optimum, "{case}");
-                assert_eq!(outcome.stopped_by, StoppedBy::Exhausted, "{case}");
-            }
-        }
-    }
-
-    #[test]
-    fn branching_proves_the_optimum_of_problems_too_hard_to_exhaust() {
-        let mut split_cases = 0;
-        for case in hard_cases(15) {
-            let meter = Meter::default();
-            let judge = case.judge();
-            let incumbent = Incumbent::new(&case.problem, &judge, 0.0, None);
-            let items = |_: &[f64]| case.items();
-            let mut search = BranchAndBound::new(incumbent, &items, ENDLESS, &meter);
-            let cut_short = search.run(Branch::root(case.problem.clone(), None));
-            split_cases += usize::from(search.open.has_split());
-            let outcome = search.into_outcome(cut_short);
-            assert_eq!(value(&outcome), case.optimum, "{case}");
-            assert_eq!(outcome.bound, case.optimum, "{case}");
-        }
-        assert!(split_cases >= 5, "only {split_cases} cases were split");
-    }
-
-    /// Runs one stage alone, so that no other can make up for it. `stage` returns the paths that it leaves open.
-    fn check_stage(stage: impl Fn(&Case, &mut BranchAndBound, &Relaxation) -> Vec<Path>) {
-        for case in cases(300) {
-            let Some(optimum) = case.optimum else {
-                continue;
-            };
-            let meter = Meter::default();
-            let judge = case.judge();
-            let mut unused = Incumbent::new(&case.problem, &judge, 0.0, None);
-            let relaxation = relax(&case.problem, None, &mut unused, &meter);
-            for gap in [0.0, 0.2] {
-                let incumbent = Incumbent::new(&case.problem, &judge, gap, Some(optimum - 1));
-                let mut search = BranchAndBound::new(
-                    incumbent,
-                    &|_| Items::default(),
-                    Effort::Unlimited,
-                    &meter,
-                );
-                let left = stage(&case, &mut search, &relaxation);
-                let bound = search.into_outcome(None).bound;
-                assert!(bound.max(case.best_of(&left)) >= Some(optimum), "{case}");
-            }
-        }
-    }
-
-    #[test]
-    fn fixing_keeps_the_optimum_or_counts_it_in_the_bound() {
-        check_stage(|case, search, relaxation| {
-            let costs = ReducedCosts::new(&case.problem, &relaxation.multipliers);
-            let reduced = search.fix_by_reduced_cost(&case.problem, relaxation, &costs);
-            lifted_paths(reduced.as_deref())
-        });
-    }
-
-    #[test]
-    fn exhausting_finds_the_optimum_or_counts_it_in_the_bound() {
-        check_stage(|case, search, relaxation| {
-            assert!(search.exhaust(&case.problem, relaxation, relaxation.bound));
-            Vec::new()
-        });
-    }
-
-    #[test]
-    fn collapsing_keeps_the_optimum_or_counts_it_in_the_bound() {
-        check_stage(|case, search, relaxation| {
-            search.collapsing.start_from(&case.problem, relaxation);
-            match search
-                .collapsing
-                .try_if_due(1_000_000, &mut search.incumbent, search.meter)
-            {
-                None => case.paths.clone(),
-                Some(Collapsed::Solved) => Vec::new(),
-                Some(Collapsed::Smaller(root)) => lifted_paths(Some(&root.base)),
-            }
-        });
-    }
-
-    #[test]
-    fn the_answer_is_within_the_gap_of_a_true_bound() {
-        for case in cases(300).chain(hard_cases(5)) {
-            for gap in [0.001, 0.05, 0.3] {
-                let aim = Aim {
-                    gap,
-                    effort: ENDLESS,
-                };
-                let outcome = checked_search(&case, aim, None, &Meter::default());
-                assert_eq!(outcome.bound.is_some(), case.optimum.is_some(), "{case}");
-                assert_eq!(outcome.found.is_some(), case.optimum.is_some(), "{case}");
-                if let Some((value, bound)) = value(&outcome).zip(outcome.bound) {
-                    assert!(relative_gap(value as f64, bound as f64) <= gap, "{case}");
-                }
-            }
-        }
-    }
-
-    #[test]
-    fn only_a_path_that_beats_the_known_value_is_found() {
-        let aim = Aim {
-            gap: 0.0,
-            effort: ENDLESS,
-        };
-        for case in cases(200) {
-            let Some(optimum) = case.optimum else {
-                continue;
-            };
-            let beaten = checked_search(&case, aim, Some(optimum - 1), &Meter::default());
-            assert_eq!(value(&beaten), Some(optimum), "{case}");
-            let unbeaten = checked_search(&case, aim, Some(optimum), &Meter::default());
-            assert_eq!(unbeaten.bound, Some(optimum), "{case}");
-        }
-    }
-
-    #[test]
-    fn a_search_that_is_cut_short_says_why_and_keeps_a_true_bound() {
-        for case in cases(200).chain(hard_cases(5)) {
-            let stopped = Meter::new(Stop::when(|| true));
-            for (effort, meter, reason) in [
-                (Effort::Bound, Meter::default(), StoppedBy::Steps),
-                (Effort::Steps(0), Meter::default(), StoppedBy::Steps),
-                (Effort::Unlimited, stopped, StoppedBy::Time),
-            ] {
-                let outcome = checked_search(&case, Aim { gap: 0.0, effort }, None, &meter);
-                let is_proven = outcome.bound == value(&outcome);
-                let expected = if is_proven {
-                    StoppedBy::Exhausted
-                } else {
-                    reason
-                };
-                assert_eq!(outcome.stopped_by, expected, "{case}");
-            }
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod band;
 mod beam;
+mod kernels;
 mod ranking;
 mod selection;
 mod states;
@@ -10,6 +11,7 @@ mod undecided;
 use std::rc::Rc;
 
 use beam::{BeamSettings, beam_search};
+pub use kernels::Kernels;
 
 use super::algebra::weighted_distance;
 use super::incumbent::Incumbent;
