@@ -75,10 +75,20 @@ fn matching(table: &Table, runs: &Runs, column: usize, child: Option<FeatureId>)
             && let Some(cell) = next_match(cell_of(index.rows[start]))
         {
             let rest = &index.rows[start..end];
-            let first = start + rest.partition_point(|&row| cell_of(row) < cell);
-            start += rest.partition_point(|&row| cell_of(row) <= cell);
+            let first = start + count_while(rest, |row| cell_of(row) < cell);
+            start = first + count_while(&index.rows[first..end], |row| cell_of(row) == cell);
             matched.extend((first < start).then_some(first..start));
         }
     }
     matched
+}
+
+/// How many rows come before the first that fails the test. Each test misses the cache, and a run is often all alike in
+/// a column, so its ends are tried first.
+fn count_while(rows: &[u32], test: impl Fn(u32) -> bool) -> usize {
+    match *rows {
+        [first, ..] if !test(first) => 0,
+        [.., last] if test(last) => rows.len(),
+        _ => rows.partition_point(|&row| test(row)),
+    }
 }
