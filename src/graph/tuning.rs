@@ -100,6 +100,8 @@ pub const MOST_ENUMERATION_COSTS: usize = 30_000_000;
 
 /// Mending the clauses that a change breaks is given up after these steps. Nine in ten repairs that succeed take far fewer.
 pub const REPAIR_STEPS: u64 = 20_000;
+/// A search that keeps a solution's values where it can is given up after these steps for each literal: dozens of passes.
+pub const GREEDY_STEPS_A_LITERAL: u64 = 50;
 
 /// Simplifying the clauses of a model that did not compile.
 pub mod simplifying {

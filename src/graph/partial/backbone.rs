@@ -67,7 +67,7 @@ impl<'a> PinnedClauses<'a> {
             BACKBONE_DECISIONS,
             self.meter,
         )?;
-        let verdict = walk.reach(&self.pins);
+        let verdict = walk.reach_once(&self.pins);
         if verdict != Some(true) {
             return Err(verdict);
         }

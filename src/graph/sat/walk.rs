@@ -3,12 +3,13 @@
 //! Most such moves change a few variables, and a repair finds them. Most refutations take only propagation. The SAT solver,
 //! which sets every variable again, is the last resort.
 
+use super::greedy::Greedy;
 use super::literal::{Assignment, Clauses, Lit, Var};
 use super::propagator::Propagator;
 use super::repair::Repairer;
 use super::solver::Sat;
 use crate::graph::meter::Meter;
-use crate::graph::tuning::REPAIR_STEPS;
+use crate::graph::tuning::{GREEDY_STEPS_A_LITERAL, REPAIR_STEPS};
 use crate::model::Id;
 
 pub struct Walk<'a> {
@@ -109,12 +110,39 @@ impl<'a> Walk<'a> {
         verdict
     }
 
-    pub fn reach_by_solver(&mut self, lits: &[Lit]) -> Option<bool> {
+    /// The same as [`Walk::reach`], for a single question. It keeps the present values where it can, which is quicker than
+    /// the SAT solver's first answer, and stays nearer.
+    pub fn reach_once(&mut self, lits: &[Lit]) -> Option<bool> {
+        let nearby = self.reach_nearby(lits, REPAIR_STEPS);
+        nearby
+            .or_else(|| self.reach_greedily(lits))
+            .or_else(|| self.reach_by_solver(lits))
+    }
+
+    fn reach_greedily(&mut self, lits: &[Lit]) -> Option<bool> {
+        let pins = [&self.known.trail[..], lits].concat();
+        let mut greedy = Greedy::new(self.clauses, &pins, self.values().clone());
+        let last_step = self.meter.steps() + GREEDY_STEPS_A_LITERAL * greedy.size() as u64;
+        let verdict = greedy.grant(&[], last_step, self.meter);
+        if verdict == Some(true) {
+            self.move_to(greedy.values);
+        }
+        verdict
+    }
+
+    fn move_to(&mut self, solution: Assignment) {
         let Repairer {
             values, flipped, ..
         } = &mut self.repairer;
+        flipped.clear();
+        flipped.extend(Var::first(values.len()).filter(|&own| solution[own] != values[own]));
+        *values = solution;
+    }
+
+    pub fn reach_by_solver(&mut self, lits: &[Lit]) -> Option<bool> {
+        let variables = self.values().len();
         let sat =
-            (self.sat).get_or_insert_with(|| Sat::of(values.len(), self.clauses, None, self.meter));
+            (self.sat).get_or_insert_with(|| Sat::of(variables, self.clauses, None, self.meter));
         for &lit in &self.known.trail[self.told..] {
             sat.add([lit]);
         }
@@ -122,10 +150,10 @@ impl<'a> Walk<'a> {
         let first_step = self.meter.steps();
         let verdict = sat.solve(lits, self.decisions, self.meter);
         self.solver_steps += self.meter.steps() - first_step;
-        flipped.clear();
+        self.repairer.flipped.clear();
         if verdict == Some(true) {
-            let before = std::mem::replace(values, sat.assignment());
-            flipped.extend(Var::first(before.len()).filter(|&own| before[own] != values[own]));
+            let solution = sat.assignment();
+            self.move_to(solution);
         }
         verdict
     }
@@ -156,6 +184,8 @@ mod tests {
                 let steps = random.u64(..100);
                 let verdict = walk.reach_nearby(&lits, steps);
                 nearby += usize::from(verdict.is_some());
+                let verdict =
+                    verdict.or_else(|| random.bool().then(|| walk.reach_greedily(&lits)).flatten());
                 let verdict = verdict.or_else(|| walk.reach_by_solver(&lits));
                 assert_eq!(verdict, Some(all.iter().any(has_both)));
                 assert!(all.contains(walk.values()));
