@@ -5,6 +5,9 @@ use crate::solve::tuning::effort::{
     WIDE_GAP_PATIENCE,
 };
 
+/// The share of the gap that the target uses, so that rounding never puts the reported gap above the one asked for.
+pub const USED_GAP: f64 = 1.0 - 1e-9;
+
 #[derive(Clone, Copy)]
 pub struct Aim {
     /// The relative gap at which the search may stop.

@@ -2,14 +2,12 @@
 
 use std::rc::Rc;
 
-use super::aim::relative_gap;
+use super::aim::{USED_GAP, relative_gap};
 use super::problem::{PathProblem, VALUE};
 use crate::graph::{ChoiceId, Path};
 
 /// Below this size, an `f64` has room to spare for adding or subtracting 1 exactly.
 const UNIT_PRECISION: f64 = 1e15;
-/// The share of the gap that the target uses, so that rounding never puts the reported gap above the one asked for.
-const USED_GAP: f64 = 1.0 - 1e-9;
 
 /// The exact value of a path of the original problem, if it is within the limits.
 pub type Judge<'a> = &'a dyn Fn(&[ChoiceId]) -> Option<i128>;

@@ -42,7 +42,7 @@ mod tests;
 
 use std::rc::Rc;
 
-pub use aim::{Aim, Effort, StoppedBy, relative_gap};
+pub use aim::{Aim, Effort, StoppedBy, USED_GAP, relative_gap};
 pub use cuts::{CutRelaxation, Point, Priced};
 use heuristics::{Core, Kernels, WideBeams};
 use incumbent::Incumbent;

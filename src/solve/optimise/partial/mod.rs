@@ -25,14 +25,11 @@ use super::progress::{Progress, Solution, WarmStart};
 use super::whole::search_graph;
 use crate::graph::{Assignment, Built, Graph, Lit, Meter, Remainder};
 use crate::solve::lower::Query;
-use crate::solve::search::{Aim, Effort, Point, Priced, StoppedBy, relative_gap};
+use crate::solve::search::{Aim, Effort, Point, Priced, StoppedBy, USED_GAP, relative_gap};
 use crate::solve::tuning::partial as tuning;
 use branch::Branch;
 use relaxed::{Relaxed, Rounding};
 use restrictions::{Centre, Restrictions};
-
-/// The share of the gap that the target uses, so that rounding never puts the reported gap above the one asked for.
-const USED_GAP: f64 = 1.0 - 1e-9;
 
 struct PartialSearch<'a> {
     remainder: &'a Remainder,

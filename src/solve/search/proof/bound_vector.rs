@@ -153,6 +153,13 @@ impl<const N: usize> BoundVector<N> {
     }
 }
 
+/// It has no early exit, so that it compiles to vector instructions.
+#[inline]
+pub fn is_any_below<const N: usize>(headroom: &[f32; N], needed: &[f32; N]) -> bool {
+    let lanes = headroom.iter().zip(needed);
+    lanes.fold(false, |is_below, (own, needed)| is_below | (own < needed))
+}
+
 /// The limits that a likely path comes closest to breaking, the closest first.
 fn fullest_limits(problem: &PathProblem, distribution: &PathDistribution) -> Vec<usize> {
     let columns = &problem.columns;

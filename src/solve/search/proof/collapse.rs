@@ -5,8 +5,8 @@
 
 use std::rc::Rc;
 
-use super::bound_vector::BoundVector;
-use super::front::{Costs, Front, Limits, fits, plus};
+use super::bound_vector::{BoundVector, is_any_below};
+use super::front::{Costs, Front, Limits, plus};
 use crate::graph::{ChoiceId, Meter, NodeId, Shape};
 use crate::model::IdVec;
 use crate::solve::search::algebra::Matrix;
@@ -96,10 +96,9 @@ impl Collapse<'_> {
                 .as_ref()
                 .is_none_or(|front| front.len() > 0)
         };
-        fits(
-            &plus(&self.outside[node], &self.bounds.costs[choice]),
-            &self.limits.headroom,
-        ) && self.problem.shape.children(choice).iter().all(has_path)
+        let costs = plus(&self.outside[node], &self.bounds.costs[choice]);
+        !is_any_below(&self.limits.headroom, &costs)
+            && self.problem.shape.children(choice).iter().all(has_path)
     }
 
     fn front_of(&mut self, node: NodeId, [union, product]: &mut [Front; 2]) -> Option<Front> {

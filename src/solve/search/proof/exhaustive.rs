@@ -5,7 +5,7 @@
 
 use std::rc::Rc;
 
-use super::bound_vector::BoundVector;
+use super::bound_vector::{BoundVector, is_any_below};
 use crate::graph::{ChoiceId, Meter, NodeId};
 use crate::model::{IdRange, IdVec};
 use crate::solve::search::aim::Effort;
@@ -218,13 +218,6 @@ impl<'a, const N: usize> DepthFirst<'a, N> {
         self.needed = self.bounds.needed_for(incumbent.target());
         40 + (path.len() * self.problem.width()) as u64
     }
-}
-
-/// It has no early exit, so that it compiles to vector instructions.
-#[inline]
-fn is_any_below<const N: usize>(headroom: &[f32; N], needed: &[f32; N]) -> bool {
-    let lanes = headroom.iter().zip(needed);
-    lanes.fold(false, |is_below, (own, needed)| is_below | (own < needed))
 }
 
 /// A bit for each position in the order of decisions.

@@ -1,5 +1,6 @@
 //! A Pareto front: the totals that some partial paths can have, without those that are dominated or cannot reach the target.
 
+use super::bound_vector::is_any_below;
 use crate::solve::search::algebra::{Matrix, add_scaled};
 use crate::solve::search::problem::{LIMITS, Trace, Traces, VALUE, dominates};
 use crate::solve::tuning::collapsing::{BOUNDS, CANDIDATES_AN_ENTRY, DOMINANCE_RIVALS};
@@ -10,13 +11,6 @@ pub type Costs = [f32; BOUNDS];
 #[inline]
 pub fn plus(one: &Costs, other: &Costs) -> Costs {
     std::array::from_fn(|lane| one[lane] + other[lane])
-}
-
-/// It has no early exit, so that it compiles to vector instructions.
-#[inline]
-pub fn fits(costs: &Costs, headroom: &Costs) -> bool {
-    let lanes = costs.iter().zip(headroom);
-    lanes.fold(true, |fits, (cost, room)| fits & (cost <= room))
 }
 
 /// The entries are in no order.
@@ -87,7 +81,8 @@ impl Front {
         let mut pairs = Vec::new();
         for (second, costs) in other.costs.iter().enumerate() {
             let costs = plus(costs, &limits.outside);
-            let fitting = |own: &(usize, &Costs)| fits(&plus(own.1, &costs), &limits.headroom);
+            let fitting =
+                |own: &(usize, &Costs)| !is_any_below(&limits.headroom, &plus(own.1, &costs));
             for (first, _) in self.costs.iter().enumerate().filter(fitting) {
                 sums.push(&self.totals[first]);
                 add_scaled(&mut sums[pairs.len()], 1.0, &other.totals[second]);
