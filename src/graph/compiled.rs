@@ -6,6 +6,7 @@ use super::amounts::Cube;
 use super::attempts::{best_attempt, is_whole};
 use super::dag::{Census, Graph};
 use super::encode::Focus;
+use super::measured::Measured;
 use super::meter::Meter;
 use super::partial::Uncompiled;
 use super::row::Row;
@@ -29,6 +30,9 @@ pub struct Compiled {
     pub is_small: bool,
     /// More paths than a small model has are proven to meet the rows and the clauses.
     pub(super) has_many_paths: bool,
+    /// It depends on the numbers and is quick to make, so it is not stored.
+    #[serde(skip)]
+    pub measured: Measured,
 }
 
 /// What a model has if it is only partly compiled.
@@ -55,7 +59,11 @@ impl Compiled {
             .map(|remainder| remainder.uncompiled.size() + remainder.restricted.size(attributes));
         let rows = self.rows.iter().chain(&self.converses);
         let rows = rows.map(|row| 16 * row.terms.len());
-        self.graph.size(attributes) + remainder.chain(rows).sum::<usize>()
+        let measured = self
+            .measured
+            .get()
+            .map_or(0, |own| own.graph.size(attributes));
+        self.graph.size(attributes) + measured + remainder.chain(rows).sum::<usize>()
     }
 
     /// The same without the model's unavailable features. It must be compiled whole. `None` if no path is left.
@@ -77,6 +85,7 @@ impl Compiled {
             remainder: None,
             is_small: self.is_small,
             has_many_paths: false,
+            measured: Measured::default(),
         };
         cut.take_census(self.rows.len(), meter);
         Some(cut)
@@ -139,6 +148,7 @@ pub fn compile(
             remainder: None,
             is_small: false,
             has_many_paths: false,
+            measured: Measured::default(),
         }
     } else {
         let mut uncompiled = Uncompiled::new(attempt, slots, &repeated, caps);
@@ -159,6 +169,7 @@ pub fn compile(
             })),
             is_small: false,
             has_many_paths: false,
+            measured: Measured::default(),
         }
     };
     if focus.only.is_none() {

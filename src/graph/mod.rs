@@ -14,6 +14,7 @@
 //! | `partial` | the clauses that did not compile, and the graphs that can still be made of them |
 //! | `attempts` | compiling each component under a budget, with a second try if some fail |
 //! | `compiled` | the whole way from a model to its graph |
+//! | `measured` | the smaller graph of only what has numbers |
 //! | `exact` | a graph that holds the rows and the uncompiled clauses too, where it stays small |
 //! | `reuse` | whether new numbers leave a graph as it is |
 
@@ -25,6 +26,7 @@ mod dag;
 mod encode;
 mod exact;
 mod mark;
+mod measured;
 mod meter;
 mod partial;
 mod reuse;
@@ -41,10 +43,11 @@ pub use amounts::{Cube, Numeral};
 pub use compiled::{Compiled, Remainder, compile};
 pub use dag::{
     Allowed, BestChoices, BestPaths, Builder, Built, ChoiceId, Column, Graph, NodeId, Part, Path,
-    Shape, Sorter, SumCase,
+    Projection, Shape, Sorter, SumCase,
 };
 pub use encode::{Encoding, Focus, Rule};
 pub use mark::{Mark, Slot};
+pub use measured::Measured;
 pub use meter::Meter;
 pub use partial::{PinnedClauses, Uncompiled};
 pub use reuse::has_same_graph;

@@ -55,6 +55,18 @@ pub const LARGEST_COPY: usize = 3;
 pub const BLOCK_HEIGHT: u32 = 8;
 pub const BLOCK_NODES: usize = 1 << 14;
 
+// Projections
+
+/// What all of a node's choices share moves up into its parents, up to this size. It must travel far before the copies
+/// of a subgraph become equal: a sparse eCos model is four times smaller than with a size of 4.
+pub const LARGEST_HOISTED: usize = 64;
+/// A node that is all of a choice gives its own choices to the parent, up to this size.
+pub const LARGEST_INLINED: usize = 24;
+/// Where most marks have numbers, a projection gains little. It is tried up to this size, which takes a few milliseconds.
+pub const LARGEST_DENSE_PROJECTED: u64 = 20_000;
+/// A projection is kept if it has at most this share of the graph's size. Otherwise the way back costs what it saves.
+pub const LARGEST_PROJECTION_SHARE: f64 = 0.75;
+
 // Partly compiled models
 
 /// For finding a first valid configuration. Real models take about one decision for each feature.

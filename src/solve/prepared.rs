@@ -6,7 +6,9 @@ use super::explain::{Conflict, clashing_rules, explain, sentence_for_author};
 use super::lower::{Query, lower};
 use super::optimise::{Feasibility, Probe};
 use super::request::{Demands, Objective};
-use crate::graph::{Built, Compiled, Focus, Graph, Meter, Slots, compile, has_same_graph};
+use crate::graph::{
+    Built, Compiled, Focus, Graph, Measured, Meter, Slots, compile, has_same_graph,
+};
 use crate::mmkp::{Filter, Flattening, Mmkp, flatten};
 use crate::model::{Caps, Catalogue, Code, Display, Error, Model, Result, listed};
 
@@ -54,7 +56,10 @@ impl Prepared {
         let slots = Slots::new(&model);
         let base =
             base.filter(|base| has_same_graph((&base.model, &base.slots), (&model, &slots), &caps));
-        let Graphs { compiled, uncut } = match graphs(base, &model, &slots, &caps, meter)? {
+        let Graphs {
+            mut compiled,
+            uncut,
+        } = match graphs(base, &model, &slots, &caps, meter)? {
             Some(graphs) if !is_void_by_rows(&model, &slots, &graphs.compiled, meter) => graphs,
             _ => return Err(void_model(&model, &slots, &caps, meter)),
         };
@@ -70,6 +75,7 @@ impl Prepared {
             },
         };
         meter.stop.check()?;
+        compiled.measured = Measured::new(&compiled, &model, &slots);
         let graph = compiled.valid_graph();
         let mut mmkps = Vec::new();
         for &filter in &flattening.filters {
@@ -91,9 +97,16 @@ impl Prepared {
     }
 
     /// Joins a model with what was derived from it earlier.
-    pub fn restore(model: Model, flattening: Flattening, derived: Derived, caps: Caps) -> Prepared {
+    pub fn restore(
+        model: Model,
+        flattening: Flattening,
+        mut derived: Derived,
+        caps: Caps,
+    ) -> Prepared {
+        let slots = Slots::new(&model);
+        derived.compiled.measured = Measured::new(&derived.compiled, &model, &slots);
         Prepared {
-            slots: Slots::new(&model),
+            slots,
             model,
             flattening,
             derived,

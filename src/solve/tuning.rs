@@ -13,20 +13,41 @@ pub mod effort {
     /// A search that proves its gap within this many steps gets the rest of the usual steps to try for the optimum. That
     /// costs less than the request's way through HTTP.
     pub const QUICK_STEPS: u64 = USUAL_STEPS / 2;
-    /// Up to this gap there is little left to gain, and the search gets the usual work only.
+    /// Up to this gap there is little left to gain, and the search gets the usual work only. A wider gap makes a better
+    /// answer both likelier and worth more, so the work grows with its square...
     pub const NARROW_GAP: f64 = 0.003;
-    /// Up to this gap it gets [`FAIR_GAP_PATIENCE`] times as much.
-    pub const FAIR_GAP: f64 = 0.01;
-    /// A little more work often narrows a fair gap.
-    pub const FAIR_GAP_PATIENCE: f64 = 2.0;
-    /// The wider the gap, the likelier that more work finds a much better answer.
-    pub const WIDE_GAP_PATIENCE: f64 = 30.0;
+    /// ...up to this many times as much.
+    pub const MOST_PATIENCE: f64 = 30.0;
     /// Giving up with no answer at all is the worst outcome.
     pub const NO_ANSWER_PATIENCE: f64 = 500.0;
     /// What a request for less than the default gap may spend when it has no time limit: under a second.
     pub const THOROUGH_STEPS: u64 = 200_000_000;
     /// What `mmkp-exact` may spend when it has no time limit: a few seconds.
     pub const MMKP_EXACT_STEPS: u64 = 1_000_000_000;
+}
+
+/// The most that each stage may have of all a search's work. Its first run is free, and the rest goes to branching,
+/// without which no stage copes with a large item.
+pub mod shares {
+    pub const NARROW_BEAMS: f64 = 0.1;
+    /// With the swaps that follow them.
+    pub const WIDE_BEAMS: f64 = 0.2;
+    /// With more binding limits than this, branches are dear and seldom close...
+    pub const MANY_LIMITS: f64 = 8.0;
+    /// ...so wide beams get this share.
+    pub const WIDE_BEAMS_FOR_MANY_LIMITS: f64 = 0.6;
+    pub const KERNELS: f64 = 0.5;
+    /// Depth-first searches that had to be given up.
+    pub const EXHAUSTING: f64 = 0.2;
+    pub const COLLAPSING: f64 = 0.1;
+}
+
+/// Projecting the graph for one query, which pins or weighs marks that have no numbers.
+pub mod projecting {
+    /// It is done only if the model's own projection is this many times smaller than the graph.
+    pub const LEAST_SHRINKING: u64 = 3;
+    /// It takes about as long as these passes over the graph.
+    pub const PASSES: u64 = 15;
 }
 
 /// Column generation, which looks for the multipliers with the lowest bound.
@@ -75,6 +96,8 @@ pub mod core {
     pub const LIKELY_CHOICES_PER_LIMIT: f64 = 1.5;
     /// It is also at least this share of a typical decision, so the beam aims within the limits by what it may miss.
     pub const SAFETY_SHARE: f64 = 0.12;
+    /// A wide beam is this much hotter, since it has room for more variety.
+    pub const WIDE_HEAT: f64 = 1.5;
     /// It is at most this share of the slack. A hotter beam would spend the slack on a few choices.
     pub const MOST_SLACK_SHARE: f64 = 0.25;
     /// Values are whole numbers, and at this temperature a choice that lacks one unit is already all but ruled out.
@@ -91,32 +114,22 @@ pub mod kernels {
     pub const MOST_SHRINKING: usize = 200;
     /// A kernel must be this many times smaller than the problem, or its branches cost about as much and prove nothing.
     pub const LEAST_SHRINKING: usize = 6;
-    /// Another is begun only while they have had at most this share of the work.
-    pub const SHARE: f64 = 0.5;
 }
 
 /// The beam search for incumbents.
 pub mod beam {
-    /// Every branch gets a beam of this width, so it must be cheap.
+    /// Many branches get a beam of this width, so it must be cheap.
     pub const NARROW_WIDTH: usize = 16;
     /// The first wide beam. Each later one is twice as wide, so all the earlier ones cost no more than the last.
-    pub const FIRST_WIDE_WIDTH: usize = 128;
+    pub const FIRST_WIDE_WIDTH: usize = 64;
     /// Bounds the memory of one level.
     pub const LARGEST_WIDTH: usize = 1 << 16;
-    /// Wide beams get this share of all the work. The rest goes to the bound.
-    pub const WIDE_SHARE: f64 = 0.3;
-    /// With more binding limits than this, branches are dear and seldom close...
-    pub const MANY_LIMITS: f64 = 8.0;
-    /// ...so wide beams get this share.
-    pub const WIDE_SHARE_FOR_MANY_LIMITS: f64 = 0.7;
-    /// A band is narrow below this share of its total's size. The beam finds a wider one by itself.
-    pub const NARROW_BAND: f64 = 1e-4;
-    /// For such a band, this many endings are listed for each state. An ending is far cheaper than a state...
-    pub const ENDINGS_A_STATE: usize = 32;
-    /// ...and this many at most, which bounds their memory.
-    pub const MOST_ENDINGS: usize = 1 << 16;
-    /// Each state tries this many of the endings that meet the band against the other limits.
-    pub const MOST_ENDINGS_TRIED: usize = 64;
+    /// A minimum and a maximum are a band if they are within this share of their total's size.
+    pub const WIDEST_BAND: f64 = 0.02;
+    /// In ordering the decisions, a move by a band's width counts as this many temperatures...
+    pub const BAND_WEIGHT: f64 = 4.0;
+    /// ...where a band is widened by this share of its total's size, which exchanges can make up for.
+    pub const LEAST_BAND_SHARE: f64 = 1e-4;
     /// Bounds the memory of the trail back to each state's choices.
     pub const LONGEST_TRAIL: usize = 1 << 23;
     /// A state that ranks this much worse than the best is too unlikely to keep, even if there is room for it.
@@ -131,9 +144,42 @@ pub mod beam {
     pub const SLACK_ALLOWANCE: f32 = 1.001;
     /// The states' numbers are rounded, so this many of the best that seem to fit are checked.
     pub const FINALISTS: usize = 8;
-    /// In ordering the decisions, how much moving the limits' totals counts against reduced cost. Large moves go
-    /// first, while there are still small ones to make up for them.
-    pub const USE_WEIGHT: f64 = 0.25;
+}
+
+/// Meeting in the middle, after a beam on a problem with bands.
+pub mod exchange {
+    /// Each half lists this many sets of swaps for each of the beam's states, which takes about as long as the beam...
+    pub const SETS_A_STATE: usize = 16;
+    /// ...and this many at most, which bounds their memory and the time between two looks at the clock.
+    pub const MOST_SETS: usize = 1 << 15;
+    /// A swap costs the score that it loses, and this many temperatures, so that small sets come first.
+    pub const SWAP_COST: f64 = 0.5;
+    /// One that gains score costs this share of its gain, since the beam had some reason to do without.
+    pub const GAIN_SHARE: f64 = 0.1;
+    /// These first sets show how far each band's total moves.
+    pub const SAMPLED_SETS: usize = 256;
+    /// Each set tries this many of those that complete it in one band against the other limits.
+    pub const MOST_MATCHES: usize = 32;
+}
+
+/// The tabu search after a wide beam.
+pub mod tabu {
+    /// It takes this share of the beam's steps for each binding limit. With few limits the beam leaves little to find.
+    pub const SHARE_A_LIMIT: f64 = 0.1;
+    /// A limit's use is charged at this share of its multiplier. At the whole, nothing would draw the walk to fill it.
+    pub const PRICE_SHARE: f64 = 0.6;
+    /// A limit's scale is its multiplier, plus this share of the mean, so that one with none can have a penalty.
+    pub const SLACK_LIMIT_SHARE: f64 = 0.2;
+    /// A penalty starts at this many times that scale...
+    pub const FIRST_PENALTY: f64 = 2.0;
+    /// ...and stays above this many.
+    pub const LEAST_PENALTY: f64 = 0.15;
+    /// It grows by this factor in a round in which its limit is broken, and falls by it in one in which none is...
+    pub const PENALTY_GROWTH: f64 = 1.05;
+    /// ...and by this one while others are.
+    pub const PENALTY_DECAY: f64 = 0.995;
+    /// A choice is tabu for up to this many rounds. The penalties move the walk on too, so a few are enough.
+    pub const LONGEST_TENURE: u32 = 4;
 }
 
 /// The depth-first search that closes a small problem.
@@ -148,8 +194,10 @@ pub mod exhaustive {
     pub const GUESSED_SHARE: f64 = 0.25;
     /// Up to this many choices left by reduced-cost fixing, the search often ends sooner than branching would.
     pub const SMALL_CHOICES: usize = 200;
-    /// That try is given up after these steps, since it comes again at every branch.
-    pub const SMALL_STEPS: u64 = 50_000;
+    /// That try is given up after one step in this many of the search's so far...
+    pub const SMALL_STEPS_DIVISOR: u64 = 4;
+    /// ...but within these, since it comes again at other branches.
+    pub const SMALL_STEPS: (u64, u64) = (100_000, 1_000_000);
     /// The bounds that prune it. More of them cut more, but make each node dearer.
     pub const SMALL_BOUNDS: usize = 32;
     /// At most this many of those watch one limit each, which leaves most for the objective.
@@ -177,7 +225,10 @@ pub mod exhaustive {
 pub mod collapsing {
     /// The bounds that prune the fronts: two vector registers of them.
     pub const BOUNDS: usize = 8;
-    /// The first try keeps fronts of up to this many entries...
+    /// Branching closes most problems sooner, and dominance gets rarer with each limit. So the first try waits until
+    /// the search has taken as long as these passes for each limit.
+    pub const WAITING_PASSES: u64 = 350;
+    /// It keeps fronts of up to this many entries...
     pub const FIRST_ENTRIES: usize = 32;
     /// ...or this many with one limit, where dominance is common and cheap to find.
     pub const FIRST_ENTRIES_FOR_ONE_LIMIT: usize = 512;
@@ -193,9 +244,7 @@ pub mod collapsing {
     pub const LESS_SLACK: f64 = 0.7;
     /// ...and at this share, at once.
     pub const MUCH_LESS_SLACK: f64 = 0.3;
-    /// Otherwise it gets this share of all the work...
-    pub const SHARE: f64 = 0.1;
-    /// ...in which a try that fails counts this many times, since the next is likely to fail too.
+    /// Otherwise it waits for its share, in which a try that fails counts this many times: the next may well fail too.
     pub const FAILURE_FACTOR: u64 = 3;
     /// One try may take half as much as the search so far, and these passes over the graph.
     pub const PASSES: u64 = 50;
@@ -210,11 +259,11 @@ pub mod branching {
     /// Sizing up a decision walks the graph below it, so only this many nearest the root are compared.
     pub const MOST_CANDIDATES: usize = 24;
     /// A limit with no multiplier counts as worth this share of the objective, since it may be what is in the way.
-    pub const LEAST_LIMIT_SHARE: f64 = 0.01;
+    pub const LEAST_LIMIT_SHARE: f64 = 0.2;
     /// An item counts this many times its size against a choice, which the relaxation can often get round.
     pub const ITEM_PREFERENCE: f64 = 10.0;
-    /// A problem this many times smaller becomes the base of its branches, so a chain of bases stays logarithmic.
-    pub const REBASING_FACTOR: u64 = 2;
+    /// A problem that has shrunk to this share becomes the base of its branches, so a chain of bases stays logarithmic.
+    pub const REBASING_SHARE: f64 = 0.8;
     /// A choice is compared with this many others for dominance, which keeps a wide node linear.
     pub const DOMINANCE_RIVALS: usize = 16;
     /// A node with one choice is merged into several parents if it has at most this many children to copy.

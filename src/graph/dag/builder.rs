@@ -11,7 +11,7 @@ use crate::graph::tuning::{BLOCK_HEIGHT, BLOCK_NODES, LARGEST_COPY};
 use crate::model::{Id, IdVec, Lists};
 
 /// A product: these marks, and any path of each of these nodes.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Part {
     pub marks: Vec<Mark>,
     pub nodes: Vec<NodeId>,
@@ -34,6 +34,12 @@ impl Part {
 
     pub fn size(&self) -> usize {
         self.marks.len() + self.nodes.len()
+    }
+
+    /// Parts that offer the same are then equal.
+    pub(super) fn sort(&mut self) {
+        self.marks.sort_unstable();
+        self.nodes.sort_unstable();
     }
 
     pub fn add(&mut self, other: &Part) {

@@ -20,6 +20,7 @@ use serde::{Deserialize, Serialize};
 
 pub use builder::{Builder, Built, Part};
 pub use listing::Census;
+pub use projection::Projection;
 pub use shape::{BestChoices, ChoiceId, NodeId, Path, Shape};
 pub use sums::{Sorter, SumCase};
 pub use through::BestPaths;

@@ -73,15 +73,9 @@ fn polish(
         gap: 0.0,
         effort: Effort::Steps(steps),
     };
-    let start = WarmStart {
-        incumbent: first.incumbent,
-        multipliers: first.multipliers,
-    };
-    let second = optimise(prepared.compiled(), query, aim, start, meter);
     Progress {
-        bound: second.bound.min(first.bound),
         stopped_by: first.stopped_by,
-        ..second
+        ..first.continued(|start| optimise(prepared.compiled(), query, aim, start, meter))
     }
 }
 

@@ -8,9 +8,9 @@ use rustc_hash::FxHashSet;
 use super::floors::Inequality;
 use super::goal::Goal;
 use super::query::Query;
-use crate::graph::{Allowed, Graph, Mark, Meter, Row, Shape};
+use crate::graph::{Allowed, Graph, Mark, Meter, Projection, Row, Shape};
 use crate::model::{AttributeId, Id, IdVec, filled};
-use crate::solve::search::{Items, MOST_ITEMS, PathProblem};
+use crate::solve::search::{ItemSet, Items, MOST_ITEMS, PathProblem};
 
 /// The table is filled this many lines at a time, so that a large one is not fetched from memory for each column.
 const BLOCK_LINES: usize = 512;
@@ -118,6 +118,21 @@ impl Query<'_> {
         }
     }
 
+    /// Whether all that matters is in a projection that keeps every mark with an amount.
+    pub fn sees_only(&self, measured: &Projection) -> bool {
+        let mut goals = self
+            .floors
+            .iter()
+            .map(|floor| &floor.goal)
+            .chain([&self.goal]);
+        let terms = self.rows.iter().flat_map(|row| &row.terms);
+        let pins = self.included.iter().chain(&self.excluded);
+        let mut named = terms.map(|(mark, _)| mark).chain(pins);
+        self.tallies.is_empty()
+            && goals.all(|goal| matches!(goal, Goal::Totals(_)))
+            && named.all(|&mark| measured.keeps(mark))
+    }
+
     /// The marks that use most of the ceilings and rows, each of which has a weight.
     pub fn largest_items(&self, graph: &Graph, weights: &[f64], meter: &Meter) -> Items {
         let mut of_attribute: IdVec<AttributeId, f64> = filled(0.0, self.model.attributes.len());
@@ -145,7 +160,7 @@ impl Query<'_> {
             largest.truncate(MOST_ITEMS);
             largest.sort_unstable();
         }
-        let mut sets: IdVec<Mark, u128> = filled(0, sizes.len());
+        let mut sets: IdVec<Mark, ItemSet> = filled(0, sizes.len());
         for (place, &mark) in largest.iter().enumerate() {
             sets[mark] = 1 << place;
         }
@@ -174,7 +189,7 @@ impl Query<'_> {
     /// The problem on a shape whose choices have these amounts. The pins play no part.
     pub fn problem_of(&self, shape: Arc<Shape>, amounts: Vec<f64>) -> Rc<PathProblem> {
         let problem = PathProblem::new(shape, amounts, self.maxima(), self.sizes());
-        Rc::new(problem)
+        Rc::new(problem.worth_at_least(self.lowest_value()))
     }
 
     /// The problem on the graph's paths that meet the pins, or `None` if there is no such path. `links` are the graph's.
@@ -225,12 +240,8 @@ impl Query<'_> {
         maxima.extend(inequalities.iter().map(|own| own.max));
         let mut sizes = self.sizes();
         sizes.extend(inequalities.iter().map(|own| own.size));
-        Rc::new(PathProblem::new(
-            graph.shape.clone(),
-            widened,
-            maxima,
-            sizes,
-        ))
+        let problem = PathProblem::new(graph.shape.clone(), widened, maxima, sizes);
+        Rc::new(problem.worth_at_least(self.lowest_value()))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::partial::search_partly_compiled;
 use super::progress::{Progress, WarmStart};
-use super::whole::search_graph;
+use super::projected::search_compiled;
 use crate::graph::{Compiled, Mark, Meter, Remainder};
 use crate::solve::lower::Query;
 use crate::solve::search::{Aim, Effort};
@@ -23,7 +23,7 @@ pub fn optimise(
     }
     let graph = &compiled.graph;
     let mut progress = match &compiled.remainder {
-        None => search_graph(graph, query, aim, start, meter),
+        None => search_compiled(compiled, query, aim, start, meter),
         Some(remainder) => search_partly_compiled(graph, remainder, query, aim, start, meter),
     };
     if let Some(bound) = &mut progress.bound {

@@ -4,6 +4,7 @@ mod dispatch;
 mod partial;
 mod probe;
 mod progress;
+mod projected;
 mod whole;
 
 pub use dispatch::{has_only_solutions, is_solution, optimise};

@@ -57,6 +57,18 @@ impl Progress {
         self.incumbent.as_ref().map(|incumbent| incumbent.value)
     }
 
+    /// Goes on with another search, which starts from what this one has found. The lower of their bounds holds.
+    pub fn continued(self, search: impl FnOnce(WarmStart) -> Progress) -> Progress {
+        let next = search(WarmStart {
+            incumbent: self.incumbent,
+            multipliers: self.multipliers,
+        });
+        Progress {
+            bound: next.bound.min(self.bound),
+            ..next
+        }
+    }
+
     pub fn feasibility(&self) -> Feasibility {
         match (&self.incumbent, self.bound) {
             (Some(_), _) => Feasibility::Feasible,

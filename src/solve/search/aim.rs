@@ -1,8 +1,7 @@
 //! What a search is asked for, and why it stopped.
 
 use crate::solve::tuning::effort::{
-    FAIR_GAP, FAIR_GAP_PATIENCE, NARROW_GAP, NO_ANSWER_PATIENCE, USUAL_PASSES, USUAL_STEPS,
-    WIDE_GAP_PATIENCE,
+    MOST_PATIENCE, NARROW_GAP, NO_ANSWER_PATIENCE, USUAL_PASSES, USUAL_STEPS,
 };
 
 /// The share of the gap that the target uses, so that rounding never puts the reported gap above the one asked for.
@@ -49,11 +48,10 @@ impl Effort {
             Effort::Steps(steps) => spent < steps,
             Effort::Unlimited | Effort::Listing => true,
             Effort::Usual => {
+                let width = gap / NARROW_GAP;
                 let patience = match gap {
-                    ..=NARROW_GAP => 1.0,
-                    ..=FAIR_GAP => FAIR_GAP_PATIENCE,
                     f64::INFINITY => NO_ANSWER_PATIENCE,
-                    _ => WIDE_GAP_PATIENCE,
+                    _ => (width * width).clamp(1.0, MOST_PATIENCE),
                 };
                 let usual = USUAL_STEPS + USUAL_PASSES * pass_steps;
                 (spent as f64) < patience * usual as f64

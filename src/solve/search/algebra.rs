@@ -78,6 +78,20 @@ impl<I: Id> Matrix<I> {
         self.entries.extend_from_slice(row);
     }
 
+    /// Adds rows, entry by entry.
+    #[inline]
+    pub fn extend(&mut self, entries: impl Iterator<Item = f64>) {
+        self.entries.extend(entries);
+    }
+
+    /// Adds to a row one that comes before it.
+    #[inline]
+    pub fn add_earlier_row(&mut self, row: I, earlier: I) {
+        let (before, rest) = self.entries.split_at_mut(Id::index(row) * self.width);
+        let added = &before[Id::index(earlier) * self.width..][..self.width];
+        add_scaled(rest, 1.0, added);
+    }
+
     #[inline]
     pub fn push_zeros(&mut self) {
         self.entries.resize(self.entries.len() + self.width, 0.0);

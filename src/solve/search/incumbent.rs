@@ -26,7 +26,7 @@ struct LocalPath {
 pub struct Incumbent<'a> {
     judge: Judge<'a>,
     gap: f64,
-    /// No path is worth less.
+    /// No answer is worth less.
     lowest_value: f64,
     value: Option<i128>,
     /// `None` while the value is one known from elsewhere.
@@ -45,7 +45,7 @@ impl<'a> Incumbent<'a> {
         Incumbent {
             judge,
             gap,
-            lowest_value: -problem.columns.largest_value(),
+            lowest_value: problem.columns.lowest_value,
             value: known,
             path: None,
             set_aside: f64::NEG_INFINITY,

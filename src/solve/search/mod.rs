@@ -5,7 +5,7 @@
 //!
 //! 1. [`relaxation`] bounds it, and gives each choice a reduced cost.
 //! 2. [`heuristics`] look for a better incumbent among the choices of low reduced cost. In a large problem this whole
-//!    search also runs on a *kernel* of such choices.
+//!    search also runs on a *kernel* of such choices. Each is kept to a [`Share`] of the work.
 //! 3. The choices whose reduced cost rules out the target are dropped (reduced-cost fixing).
 //! 4. [`proof`] searches what is left in full if it is small, and otherwise splits it in two. Now and then it tries to
 //!    collapse the whole problem into Pareto fronts, and the search starts again from those.
@@ -35,6 +35,7 @@ mod incumbent;
 mod problem;
 mod proof;
 mod relaxation;
+mod share;
 #[cfg(test)]
 mod testing;
 #[cfg(test)]
@@ -44,18 +45,20 @@ use std::rc::Rc;
 
 pub use aim::{Aim, Effort, StoppedBy, USED_GAP, relative_gap};
 pub use cuts::{CutRelaxation, Point, Priced};
-use heuristics::{Core, Kernels, WideBeams};
+use heuristics::{Core, Kernels};
 use incumbent::Incumbent;
 pub use incumbent::{Judge, ValuedPath};
 use problem::ItemSource;
-pub use problem::{Items, LARGEST_EXACT, MOST_ITEMS, PathProblem};
+pub use problem::{ItemSet, Items, LARGEST_EXACT, MOST_ITEMS, PathProblem};
 use proof::{
     Branch, Collapsed, Collapsing, OpenBranches, Split, exhaust_if_small, exhaust_if_tiny,
     limit_weights, paths_to_list,
 };
 use relaxation::{ReducedCosts, Relaxation, relax};
+use share::Share;
 
 use crate::graph::Meter;
+use crate::solve::tuning::shares;
 
 pub struct SearchOutcome {
     /// The best path, if it beats the known value.
@@ -98,7 +101,12 @@ struct Tree {
     effort: Effort,
     first_step: u64,
     open: OpenBranches,
-    wide_beams: WideBeams,
+    narrow_beams: Share,
+    wide_beams: Share,
+    /// Of the last wide beam.
+    beam_width: usize,
+    /// Only the tries that fail are charged.
+    exhausting: Share,
     /// A kernel has none of its own.
     kernels: Option<Kernels>,
     collapsing: Collapsing,
@@ -110,7 +118,10 @@ impl Tree {
             effort,
             first_step: meter.steps(),
             open: OpenBranches::default(),
-            wide_beams: WideBeams::default(),
+            narrow_beams: Share::new(shares::NARROW_BEAMS),
+            wide_beams: Share::new(shares::WIDE_BEAMS),
+            beam_width: 0,
+            exhausting: Share::new(shares::EXHAUSTING),
             kernels,
             collapsing: Collapsing::default(),
         }
@@ -129,7 +140,7 @@ impl<'a> BranchAndBound<'a> {
             item_source: Some(item_source),
             items: Items::default(),
             meter,
-            tree: Tree::new(effort, Some(Kernels::default()), meter),
+            tree: Tree::new(effort, Some(Kernels::new()), meter),
             root_multipliers: None,
         }
     }
@@ -187,7 +198,9 @@ impl<'a> BranchAndBound<'a> {
         let costs = ReducedCosts::new(problem, &relaxation.multipliers);
         self.meter.spend(4 * problem.pass_steps());
         let mut core = Core::new(problem, relaxation, &costs);
-        core.search_narrowly(&mut self.incumbent, self.meter);
+        let spent = self.spent();
+        let beam = || core.search_narrowly(&mut self.incumbent, self.meter);
+        self.tree.narrow_beams.run(spent, self.meter, beam);
         if self.incumbent.try_prune(branch.bound) {
             return None;
         }
@@ -238,14 +251,14 @@ impl<'a> BranchAndBound<'a> {
         let kernels = self.tree.kernels.as_mut();
         if let Some(kernel) = kernels.and_then(|own| own.next(core, reduced, spent, self.meter)) {
             let steps = self.search_kernel(kernel, &relaxation.multipliers, spent);
-            self.tree
-                .kernels
-                .iter_mut()
-                .for_each(|own| own.steps += steps);
-        } else if self.tree.wide_beams.is_due(spent, core) {
-            self.tree
-                .wide_beams
-                .search(core, &mut self.incumbent, self.meter);
+            if let Some(kernels) = &mut self.tree.kernels {
+                kernels.share.charge(steps);
+            }
+        } else {
+            self.tree.wide_beams.share = core.wide_share();
+            let width = &mut self.tree.beam_width;
+            let beam = || core.search_widely(width, &mut self.incumbent, self.meter);
+            self.tree.wide_beams.run(spent, self.meter, beam);
         }
     }
 
@@ -287,13 +300,26 @@ impl<'a> BranchAndBound<'a> {
     /// Whether the problem was small enough to search in full, which closes its branch.
     fn exhaust(&mut self, problem: &Rc<PathProblem>, relaxation: &Relaxation, bound: f64) -> bool {
         let listed = paths_to_list(problem, self.tree.effort, self.tree.open.has_split());
-        let is_closed =
-            exhaust_if_small(problem, relaxation, listed, &mut self.incumbent, self.meter);
+        let spent = self.spent();
+        if listed.is_none() && !self.tree.exhausting.is_due(spent) {
+            return false;
+        }
+        let first_step = self.meter.steps();
+        let is_closed = exhaust_if_small(
+            problem,
+            relaxation,
+            listed,
+            spent,
+            &mut self.incumbent,
+            self.meter,
+        );
         if is_closed {
             // What the search skipped is worth less than the target, and less than the next whole number above the bound.
             let above_bound = bound.floor() + 1.0;
             let skipped_below = self.incumbent.target().min(above_bound);
             self.incumbent.set_aside_below(skipped_below);
+        } else {
+            self.tree.exhausting.charge(self.meter.steps() - first_step);
         }
         is_closed
     }

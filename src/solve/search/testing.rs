@@ -197,6 +197,14 @@ impl Case {
         self.maxima.iter().map(multiplier).collect()
     }
 
+    /// The same choice for each node on every call.
+    pub fn random_picks(&self) -> IdVec<NodeId, ChoiceId> {
+        let mut random = Rng::with_seed(self.seed + 2);
+        let shape = &self.problem.shape;
+        let pick = |node| random.choice(shape.choices(node)).unwrap();
+        shape.nodes().map(pick).collect()
+    }
+
     /// The path's value, less its totals at these multipliers.
     pub fn score(&self, path: &[ChoiceId], multipliers: &[f64]) -> f64 {
         let totals = self.exact_totals(path);

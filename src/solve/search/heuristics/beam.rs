@@ -2,17 +2,17 @@
 
 use std::rc::Rc;
 
-use super::band::{Band, Endings};
+use super::neighbourhood::Picks;
 use super::ranking::Ranking;
 use super::selection::Selection;
 use super::states::{Moves, PendingFlags, StateId, States};
 use super::undecided::UndecidedTotals;
 use crate::graph::{ChoiceId, Meter, NodeId, Path};
-use crate::model::{Id, IdVec, Lists, Packed};
+use crate::model::{Id, Lists, Packed};
 use crate::solve::search::incumbent::Incumbent;
 use crate::solve::search::problem::PathProblem;
 use crate::solve::search::relaxation::{DecisionOrder, PathDistribution};
-use crate::solve::tuning::beam::{ENDINGS_A_STATE, FINALISTS, LONGEST_TRAIL, MOST_ENDINGS};
+use crate::solve::tuning::beam::{FINALISTS, LONGEST_TRAIL};
 
 /// A state's totals are in single precision, so they may be off by about this share of their column's size.
 const STATE_ERROR: f64 = 1e-6;
@@ -28,37 +28,41 @@ pub struct BeamSettings<'a> {
     pub slack: f64,
 }
 
-/// Offers the best path that it finds. Returns false if it finished some paths, and none was within the limits.
+pub struct BeamOutcome {
+    /// It finished some paths, and none was within the limits.
+    pub has_missed: bool,
+    /// Its most promising path, whether within the limits or not.
+    pub leader: Picks,
+}
+
+/// Offers the best path that it finds.
 pub fn beam_search(
     core: &Rc<PathProblem>,
     settings: BeamSettings,
     incumbent: &mut Incumbent,
     meter: &Meter,
-) -> bool {
+) -> BeamOutcome {
     let distribution = PathDistribution::new(core, settings.multipliers, settings.temperature);
-    let order = DecisionOrder::by_impact(&core.shape, &distribution, settings.multipliers);
-    let band = Band::narrowest(core);
-    let most_endings = (ENDINGS_A_STATE * settings.width).min(MOST_ENDINGS);
-    let endings = band.map(|band| Endings::new(core, band, &order, most_endings));
+    let order = DecisionOrder::by_impact(core, &distribution, settings.multipliers);
     let mut beam = Beam::new(core, &distribution, &order, settings);
-    band.inspect(|&band| beam.undecided.aim_within(band));
     meter.spend(20 * core.pass_steps());
-    let is_left = |node: &NodeId| endings.as_ref().is_some_and(|own| own.nodes.contains(node));
-    for &node in order.nodes.iter().filter(|node| !is_left(node)) {
+    for &node in &order.nodes {
         meter.spend(beam.decide(node));
         if beam.states.is_empty() || meter.is_interrupted() {
-            return true;
+            return BeamOutcome {
+                has_missed: false,
+                leader: beam.best_choices(),
+            };
         }
     }
-    if let Some(endings) = &endings {
-        meter.spend((20 * endings.count()) as u64 + beam.states.len() as u64 * core.pass_steps());
-        let path = beam.best_with(endings);
-        return path.is_some_and(|path| incumbent.offer(core, &path, &core.totals(&path)));
-    }
-    beam.finalists().into_iter().any(|state| {
+    let fitting = beam.finalists().into_iter().find(|&state| {
         let path = beam.path_to(state);
         incumbent.offer(core, &path, &core.totals(&path))
-    })
+    });
+    BeamOutcome {
+        has_missed: fitting.is_none(),
+        leader: beam.picks_of(fitting.unwrap_or_else(|| beam.nearest_miss())),
+    }
 }
 
 /// How a state came about.
@@ -152,14 +156,18 @@ impl<'a> Beam<'a> {
         finalists
     }
 
-    /// The best path that a state and an ending make, of those that seem to be within the limits.
-    fn best_with(&self, endings: &Endings) -> Option<Path> {
-        let completed = self.states.ids().filter_map(|state| {
-            let (value, ending) = endings.best_for(&self.core.totals(&self.path_to(state)))?;
-            Some((value, state, ending))
-        });
-        let (_, state, ending) = completed.max_by(|a, b| a.0.total_cmp(&b.0))?;
-        Some(endings.path(self.picks_of(state), ending))
+    /// The finished state whose excesses are least, against their limits' sizes.
+    fn nearest_miss(&self) -> StateId {
+        let overshoot = |&state: &StateId| -> f64 {
+            let share = |row| {
+                let excess = f64::from(self.states.excesses(row)[state]);
+                excess.max(0.0) / self.core.columns.limit_size(row).max(1.0)
+            };
+            (0..self.core.rows()).map(share).sum()
+        };
+        let states = self.states.ids();
+        let nearest = states.min_by(|a, b| overshoot(a).total_cmp(&overshoot(b)));
+        nearest.unwrap_or_default()
     }
 
     fn path_to(&self, state: StateId) -> Path {
@@ -167,13 +175,16 @@ impl<'a> Beam<'a> {
         self.core.shape.path(|node| picks[node])
     }
 
-    /// A node that the state has not decided takes its first choice.
-    fn picks_of(&self, mut state: StateId) -> IdVec<NodeId, ChoiceId> {
+    fn best_choices(&self) -> Picks {
         let shape = &self.core.shape;
-        let mut picks: IdVec<NodeId, ChoiceId> = shape
-            .nodes()
-            .map(|node| shape.choices(node).start)
-            .collect();
+        let best = |node| self.distribution.best_choice(shape, node);
+        shape.nodes().map(best).collect()
+    }
+
+    /// A node that the state has not decided takes its best choice.
+    fn picks_of(&self, mut state: StateId) -> Picks {
+        let shape = &self.core.shape;
+        let mut picks = self.best_choices();
         for links in self.trail.iter().rev() {
             let link = links[state.index()];
             if let Some(choice) = link.choice.get() {
@@ -208,7 +219,7 @@ mod tests {
         let problem = &case.problem;
         let multipliers = settings.multipliers;
         let distribution = PathDistribution::new(problem, multipliers, settings.temperature);
-        let order = DecisionOrder::by_impact(&problem.shape, &distribution, multipliers);
+        let order = DecisionOrder::by_impact(problem, &distribution, multipliers);
         let mut beam = Beam::new(problem, &distribution, &order, settings);
         for &node in &order.nodes {
             beam.decide(node);
@@ -273,9 +284,9 @@ mod tests {
             let mut incumbent = Incumbent::new(&case.problem, &judge, 0.0, None);
             let multipliers = vec![0.0; case.maxima.len()];
             let settings = settings(&multipliers, 1000, f64::INFINITY);
-            let fits = beam_search(&case.problem, settings, &mut incumbent, &Meter::default());
+            let outcome = beam_search(&case.problem, settings, &mut incumbent, &Meter::default());
             assert_eq!(incumbent.value(), case.optimum, "{case}");
-            assert_eq!(fits, case.optimum.is_some(), "{case}");
+            assert_eq!(outcome.has_missed, case.optimum.is_none(), "{case}");
         }
     }
 }

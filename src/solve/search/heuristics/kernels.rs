@@ -8,16 +8,23 @@ use std::rc::Rc;
 use super::Core;
 use crate::graph::Meter;
 use crate::solve::search::problem::PathProblem;
-use crate::solve::tuning::kernels as tuning;
+use crate::solve::search::share::Share;
+use crate::solve::tuning::{kernels as tuning, shares};
 
-#[derive(Default)]
 pub struct Kernels {
     last_size: usize,
-    /// What their searches have taken.
-    pub steps: u64,
+    /// Of their searches.
+    pub share: Share,
 }
 
 impl Kernels {
+    pub fn new() -> Kernels {
+        Kernels {
+            last_size: 0,
+            share: Share::new(shares::KERNELS),
+        }
+    }
+
     /// One that is twice as large as the last, if it is due. `reduced` is what can still reach the target.
     pub fn next(
         &mut self,
@@ -29,8 +36,7 @@ impl Kernels {
         let choices = reduced.shape.choice_count();
         let least_size = tuning::LEAST_SIZE.max(choices / tuning::MOST_SHRINKING);
         let size = least_size.max(2 * self.last_size);
-        let is_due = self.steps as f64 <= tuning::SHARE * spent as f64;
-        if !is_due || tuning::LEAST_SHRINKING * size > choices {
+        if !self.share.is_due(spent) || tuning::LEAST_SHRINKING * size > choices {
             return None;
         }
         self.last_size = size;

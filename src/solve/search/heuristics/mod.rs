@@ -1,17 +1,24 @@
-//! Finds incumbents, by beam search over the core: the few choices of lowest reduced cost. It proves nothing.
+//! Finds incumbents in the core, the few choices of lowest reduced cost: by beam search, and then by swaps from the
+//! beam's best path. It proves nothing.
 
-mod band;
 mod beam;
+mod exchange;
 mod kernels;
+mod neighbourhood;
 mod ranking;
 mod selection;
 mod states;
+mod swap_sets;
+mod tabu;
 mod undecided;
 
 use std::rc::Rc;
 
 use beam::{BeamSettings, beam_search};
+use exchange::exchange;
 pub use kernels::Kernels;
+use neighbourhood::{Neighbourhood, Picks};
+use tabu::tabu_search;
 
 use super::algebra::weighted_distance;
 use super::incumbent::Incumbent;
@@ -19,14 +26,14 @@ use super::problem::{LIMITS, PathProblem};
 use super::relaxation::{ReducedCosts, Relaxation};
 use crate::graph::Meter;
 use crate::model::Id;
-use crate::solve::tuning::beam::{
-    FIRST_WIDE_WIDTH, LARGEST_WIDTH, MANY_LIMITS, NARROW_WIDTH, WIDE_SHARE,
-    WIDE_SHARE_FOR_MANY_LIMITS,
-};
+use crate::solve::tuning::beam::{FIRST_WIDE_WIDTH, LARGEST_WIDTH, NARROW_WIDTH};
 use crate::solve::tuning::core::{
     BASE_LIKELY_CHOICES, BASE_SIZE, CAUTION_GROWTH, LEAST_TEMPERATURE, LIKELY_CHOICES_PER_LIMIT,
-    MOST_SLACK_SHARE, SAFETY_SHARE, SIZE_PER_LIMIT,
+    MOST_SLACK_SHARE, SAFETY_SHARE, SIZE_PER_LIMIT, WIDE_HEAT,
 };
+use crate::solve::tuning::exchange::{MOST_SETS, SETS_A_STATE};
+use crate::solve::tuning::shares;
+use crate::solve::tuning::tabu::SHARE_A_LIMIT;
 
 /// Cuts cores out of one branch's problem, and searches them.
 pub struct Core<'a> {
@@ -71,6 +78,25 @@ impl<'a> Core<'a> {
         self.search(NARROW_WIDTH, incumbent, meter);
     }
 
+    /// The share of the work that wide beams should have.
+    pub fn wide_share(&self) -> f64 {
+        match self.binding_limits > shares::MANY_LIMITS {
+            true => shares::WIDE_BEAMS_FOR_MANY_LIMITS,
+            false => shares::WIDE_BEAMS,
+        }
+    }
+
+    /// Runs a beam that is twice as wide as the `last_width`, which it updates.
+    pub fn search_widely(
+        &mut self,
+        last_width: &mut usize,
+        incumbent: &mut Incumbent,
+        meter: &Meter,
+    ) {
+        *last_width = (2 * *last_width).clamp(FIRST_WIDE_WIDTH, LARGEST_WIDTH);
+        self.search(*last_width, incumbent, meter);
+    }
+
     fn search(&mut self, width: usize, incumbent: &mut Incumbent, meter: &Meter) {
         if meter.is_interrupted() {
             return;
@@ -91,9 +117,51 @@ impl<'a> Core<'a> {
             width,
             slack,
         };
-        if !beam_search(&core, settings, incumbent, meter) {
+        let first_step = meter.steps();
+        let outcome = beam_search(&core, settings, incumbent, meter);
+        let beam_steps = meter.steps() - first_step;
+        let has_landed = self.swap_from(
+            &core,
+            outcome.leader,
+            settings,
+            beam_steps,
+            incumbent,
+            meter,
+        );
+        if outcome.has_missed && !has_landed {
             self.caution *= CAUTION_GROWTH;
         }
+    }
+
+    /// Goes on from a beam's leader, with work in proportion to the beam's. Returns whether that has hit the bands.
+    fn swap_from(
+        &self,
+        core: &Rc<PathProblem>,
+        leader: Picks,
+        beam: BeamSettings,
+        beam_steps: u64,
+        incumbent: &mut Incumbent,
+        meter: &Meter,
+    ) -> bool {
+        let has_bands = !core.columns.bands.is_empty();
+        if meter.is_interrupted() || (beam.width == NARROW_WIDTH && !has_bands) {
+            return false;
+        }
+        let around = Neighbourhood::new(core, leader);
+        if has_bands {
+            let count = (SETS_A_STATE * beam.width).min(MOST_SETS);
+            return exchange(
+                around,
+                beam.multipliers,
+                beam.temperature,
+                count,
+                incumbent,
+                meter,
+            );
+        }
+        let steps = SHARE_A_LIMIT * self.binding_limits * beam_steps as f64;
+        tabu_search(around, beam.multipliers, steps as u64, incumbent, meter);
+        false
     }
 
     /// Hot enough to leave the beam some choices, and for it to aim within the limits by as much as it may miss.
@@ -101,8 +169,8 @@ impl<'a> Core<'a> {
         let likely_choices = BASE_LIKELY_CHOICES + LIKELY_CHOICES_PER_LIMIT * self.binding_limits;
         let for_variety = self.cost_above(likely_choices);
         let for_safety = SAFETY_SHARE * self.caution * self.typical_decision(core) / growth.sqrt();
-        for_variety
-            .max(for_safety)
+        let heat = if growth > 1.0 { WIDE_HEAT } else { 1.0 };
+        (heat * for_variety.max(for_safety))
             .min(MOST_SLACK_SHARE * slack)
             .max(LEAST_TEMPERATURE)
     }
@@ -141,32 +209,6 @@ fn nth_lowest(numbers: &mut [f64], place: usize) -> f64 {
     *number
 }
 
-/// The beams of growing width that all branches of a search share.
-#[derive(Default)]
-pub struct WideBeams {
-    last_width: usize,
-    steps: u64,
-}
-
-impl WideBeams {
-    /// Whether they are within their share of all the steps `spent`.
-    pub fn is_due(&self, spent: u64, core: &Core) -> bool {
-        let share = match core.binding_limits > MANY_LIMITS {
-            true => WIDE_SHARE_FOR_MANY_LIMITS,
-            false => WIDE_SHARE,
-        };
-        self.steps as f64 <= share * spent as f64
-    }
-
-    /// Runs one that is twice as wide as the last.
-    pub fn search(&mut self, core: &mut Core, incumbent: &mut Incumbent, meter: &Meter) {
-        let before = meter.steps();
-        self.last_width = (2 * self.last_width).clamp(FIRST_WIDE_WIDTH, LARGEST_WIDTH);
-        core.search(self.last_width, incumbent, meter);
-        self.steps += meter.steps() - before;
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -189,7 +231,7 @@ mod tests {
             let costs = ReducedCosts::new(&case.problem, &relaxation.multipliers);
             let mut core = Core::new(&case.problem, &relaxation, &costs);
             core.search_narrowly(&mut incumbent, &meter);
-            WideBeams::default().search(&mut core, &mut incumbent, &meter);
+            core.search_widely(&mut 0, &mut incumbent, &meter);
             found += usize::from(incumbent.value() == case.optimum);
             if let Some(answer) = incumbent.into_found() {
                 assert_eq!(case.value_of(&answer.path), Some(answer.value), "{case}");

@@ -1,6 +1,5 @@
 //! How widely the nodes that the beam has yet to decide can still move the totals of the limits.
 
-use super::band::Band;
 use crate::graph::ChoiceId;
 use crate::model::IdRange;
 use crate::solve::search::algebra::{Cholesky, Matrix};
@@ -11,7 +10,7 @@ use crate::solve::tuning::beam::MOST_COUPLED_LIMITS;
 /// A limit that is dear enough for a good answer to fill it. The others are only kept from being broken.
 pub struct CoupledLimit {
     pub row: usize,
-    /// What a good answer is expected to leave unused: as much as is worth the temperature.
+    /// What a good answer is expected to leave unused: as much as is worth the temperature, or half its band.
     pub room: f64,
 }
 
@@ -37,9 +36,17 @@ impl UndecidedTotals {
         rows.retain(|&row| worth(row) > temperature);
         rows.sort_by(|&a, &b| worth(b).total_cmp(&worth(a)));
         rows.truncate(MOST_COUPLED_LIMITS);
-        let coupled = rows.iter().map(|&row| CoupledLimit {
-            row,
-            room: temperature / multipliers[row],
+        let coupled = rows.iter().map(|&row| {
+            let band = core
+                .columns
+                .bands
+                .iter()
+                .find(|own| own.rows.contains(&row));
+            let to_middle = band.map_or(f64::INFINITY, |band| band.width / 2.0 + 0.5);
+            CoupledLimit {
+                row,
+                room: to_middle.min(temperature / multipliers[row]),
+            }
         });
         let mut undecided = UndecidedTotals {
             coupled: coupled.collect(),
@@ -48,17 +55,6 @@ impl UndecidedTotals {
         };
         undecided.count(distribution, core.shape.all_choices(), 1.0);
         undecided
-    }
-
-    /// A good answer leaves no more of a limit unused than its band allows.
-    pub fn aim_within(&mut self, band: Band) {
-        for limit in self
-            .coupled
-            .iter_mut()
-            .filter(|own| band.rows.contains(&own.row))
-        {
-            limit.room = limit.room.min(band.width / 2.0 + 0.5);
-        }
     }
 
     /// Takes out the choices of a node that is decided.

@@ -1,5 +1,6 @@
 //! The columns of a problem: their maxima, their sizes, and how far rounding can move a sum of them.
 
+use super::Band;
 use crate::solve::search::algebra::dot;
 
 /// The column of the value. Limit `r` has column `r + 1`. To the search, ceilings and rows are both limits.
@@ -13,11 +14,15 @@ pub const LARGEST_EXACT: f64 = (1u64 << 52) as f64;
 const SPARE_TERMS: usize = 300;
 
 /// What a problem and all its subproblems have in common.
+#[derive(Clone)]
 pub struct Columns {
     /// For each limit, the most that its total may be.
     pub maxima: Vec<f64>,
     /// For each column, at least the sum of the absolute amounts on any path.
     pub sizes: Vec<f64>,
+    pub bands: Vec<Band>,
+    /// No path within the limits is worth less.
+    pub lowest_value: f64,
     /// Every sum of amounts is free of rounding.
     pub is_exact: bool,
     /// At least the error of a pass and a few operations after it, relative to the sizes.
@@ -26,16 +31,20 @@ pub struct Columns {
 
 impl Columns {
     /// A pass over the graph adds up at most `graph_size` numbers.
-    pub fn new(maxima: Vec<f64>, sizes: Vec<f64>, graph_size: u64) -> Columns {
+    pub fn new(maxima: Vec<f64>, sizes: Vec<f64>, bands: Vec<Band>, graph_size: u64) -> Columns {
         // A sum of n terms is off by at most n half-ulps of the sum of their sizes. Some comparisons chain three such
         // sums, and this allows for four.
         let terms = graph_size as usize + 2 * sizes.len() + SPARE_TERMS;
-        Columns {
+        let mut columns = Columns {
+            bands,
+            lowest_value: f64::NEG_INFINITY,
             is_exact: sizes.iter().all(|&size| size <= LARGEST_EXACT),
             maxima,
             sizes,
             relative_error: 2.0 * terms as f64 * f64::EPSILON,
-        }
+        };
+        columns.lowest_value = -columns.largest_value();
+        columns
     }
 
     pub fn limit_size(&self, row: usize) -> f64 {

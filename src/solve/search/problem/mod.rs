@@ -1,5 +1,6 @@
 //! A graph with an objective and limits laid over it, and the smaller problems cut from it.
 
+mod band;
 mod columns;
 mod items;
 mod restrict;
@@ -9,8 +10,8 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
+pub use band::Band;
 pub use columns::{Columns, LARGEST_EXACT, LIMITS, VALUE};
-
 pub use items::{ItemSet, ItemSource, Items, MOST_ITEMS};
 pub(super) use restrict::dominates;
 pub(super) use traces::{Trace, Traces};
@@ -85,14 +86,28 @@ impl PathProblem {
         maxima: Vec<f64>,
         sizes: Vec<f64>,
     ) -> PathProblem {
+        let amounts = Matrix::new(sizes.len(), amounts);
+        let bands = Band::all(&amounts, &maxima, &sizes[LIMITS]);
         PathProblem {
-            amounts: Matrix::new(sizes.len(), amounts),
-            columns: Rc::new(Columns::new(maxima, sizes, shape.size())),
+            amounts,
+            columns: Rc::new(Columns::new(maxima, sizes, bands, shape.size())),
             shape,
             origin: None,
             expansion: None,
             items: OnceCell::new(),
         }
+    }
+
+    /// Says that no path within the limits is worth less. That lets a search prune before it has an answer.
+    pub fn worth_at_least(mut self, value: i128) -> PathProblem {
+        let nearest = value as f64;
+        let rounded_down = match nearest as i128 > value {
+            true => nearest.next_down(),
+            false => nearest,
+        };
+        let columns = Rc::make_mut(&mut self.columns);
+        columns.lowest_value = columns.lowest_value.max(rounded_down);
+        self
     }
 
     /// A problem of the same columns, each of whose choices stands for several of this one's.

@@ -1,5 +1,6 @@
 //! Sets of choices that are built by joining others, each join in constant time.
 
+use super::ItemSet;
 use crate::graph::ChoiceId;
 use crate::model::{IdVec, id_type};
 
@@ -27,8 +28,8 @@ impl Traces {
     }
 
     /// For each set, the union of the bits of its choices.
-    pub fn unions(&self, bits: impl Fn(ChoiceId) -> u128) -> IdVec<Trace, u128> {
-        let mut unions: IdVec<Trace, u128> = IdVec::with_capacity(self.0.len());
+    pub fn unions(&self, bits: impl Fn(ChoiceId) -> ItemSet) -> IdVec<Trace, ItemSet> {
+        let mut unions: IdVec<Trace, ItemSet> = IdVec::with_capacity(self.0.len());
         for &parts in &self.0 {
             unions.push(match parts {
                 Parts::One(choice) => bits(choice),

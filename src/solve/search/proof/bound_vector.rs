@@ -4,7 +4,7 @@
 
 use fastrand::Rng;
 
-use crate::graph::ChoiceId;
+use crate::graph::{ChoiceId, NodeId};
 use crate::model::IdVec;
 use crate::solve::search::algebra::{Cholesky, Matrix, add_scaled, dot};
 use crate::solve::search::problem::{LIMITS, PathProblem, VALUE};
@@ -119,31 +119,35 @@ impl<const N: usize> BoundVector<N> {
     fn new(problem: &PathProblem, lanes: &[Weights], target: f64) -> BoundVector<N> {
         let shape = &problem.shape;
         let columns = &problem.columns;
-        let mut bounds = BoundVector {
-            headroom: [0.0; N],
-            costs: shape.for_each_choice([0.0; N]),
-            target,
-            rates: [0.0; N],
-        };
+        let lanes = &lanes[..lanes.len().min(N)];
+        let (scores, best) = maximise::<N>(problem, lanes);
+        let mut headrooms = [0.0; N];
+        let mut rates = [0.0; N];
+        let mut scales = [0.0; N];
         // Each subtraction on a path that is not cut is off by less than one part in 2^23 of the lane's headroom.
         let inflation = 1.0 + (shape.node_count() + 4) as f64 * 2.0 * f64::from(f32::EPSILON);
-        for (lane, weights) in lanes.iter().enumerate().take(N) {
-            let mut scores = problem.scores(weights.value, &weights.multipliers);
-            let best = shape.maximise(&mut scores);
-            let bound = best[shape.root()]
+        for (lane, weights) in lanes.iter().enumerate() {
+            let bound = best[shape.root()][lane]
                 + columns.priced_maxima(&weights.multipliers)
                 + columns.margin(weights.value, &weights.multipliers);
             let headroom = bound - weights.value * target;
-            let scale = headroom.abs().max(LEAST_HEADROOM).recip();
-            for (node, top) in best.iter_enumerated() {
-                for choice in shape.choices(node) {
-                    bounds.costs[choice][lane] = ((top - scores[choice]) * scale) as f32;
-                }
-            }
-            bounds.headroom[lane] = (headroom * scale * inflation) as f32;
-            bounds.rates[lane] = weights.value * scale;
+            scales[lane] = headroom.abs().max(LEAST_HEADROOM).recip();
+            headrooms[lane] = (headroom * scales[lane] * inflation) as f32;
+            rates[lane] = weights.value * scales[lane];
         }
-        bounds
+        let mut costs = IdVec::with_capacity(scores.len());
+        for (node, top) in best.iter_enumerated() {
+            costs.extend(shape.choices(node).map(|choice| {
+                let own = &scores[choice];
+                std::array::from_fn(|lane| ((top[lane] - own[lane]) * scales[lane]) as f32)
+            }));
+        }
+        BoundVector {
+            headroom: headrooms,
+            costs,
+            target,
+            rates,
+        }
     }
 
     /// The headroom that a path must keep in each lane, to reach a target that has risen since.
@@ -151,6 +155,41 @@ impl<const N: usize> BoundVector<N> {
         let rise = (target - self.target).max(0.0) * COUNTED_RISE;
         self.rates.map(|rate| (rise * rate) as f32)
     }
+}
+
+/// The upward pass in all lanes at once: the best score from each choice down, and from each node.
+fn maximise<const N: usize>(
+    problem: &PathProblem,
+    lanes: &[Weights],
+) -> (IdVec<ChoiceId, [f64; N]>, IdVec<NodeId, [f64; N]>) {
+    let shape = &problem.shape;
+    let mut of_column = vec![[0.0; N]; problem.width()];
+    for (lane, weights) in lanes.iter().enumerate() {
+        of_column[VALUE][lane] = weights.value;
+        for (column, multiplier) in LIMITS.zip(&weights.multipliers) {
+            of_column[column][lane] = -multiplier;
+        }
+    }
+    let mut scores = IdVec::with_capacity(shape.choice_count());
+    let mut best: IdVec<NodeId, [f64; N]> = IdVec::with_capacity(shape.node_count());
+    for node in shape.nodes() {
+        let mut top = [f64::NEG_INFINITY; N];
+        for choice in shape.choices(node) {
+            let mut score = [0.0; N];
+            for (&amount, weights) in problem.amounts[choice].iter().zip(&of_column) {
+                add_scaled(&mut score, amount, weights);
+            }
+            for &child in shape.children(choice) {
+                add_scaled(&mut score, 1.0, &best[child]);
+            }
+            for (top, own) in top.iter_mut().zip(score) {
+                *top = if own > *top { own } else { *top };
+            }
+            scores.push(score);
+        }
+        best.push(top);
+    }
+    (scores, best)
 }
 
 /// It has no early exit, so that it compiles to vector instructions.

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use super::split::{Split, Subject};
 use crate::graph::Meter;
 use crate::solve::search::problem::{ItemSet, Items, PathProblem};
-use crate::solve::tuning::branching::{MOST_OPEN_BRANCHES, REBASING_FACTOR};
+use crate::solve::tuning::branching::{MOST_OPEN_BRANCHES, REBASING_SHARE};
 
 #[derive(Clone, Copy)]
 struct Decision {
@@ -88,7 +88,8 @@ impl Branch {
         reduced: Rc<PathProblem>,
         subject: Subject,
     ) -> Subject {
-        let is_much_smaller = REBASING_FACTOR * reduced.shape.size() <= self.base.shape.size();
+        let is_much_smaller =
+            reduced.shape.size() as f64 <= REBASING_SHARE * self.base.shape.size() as f64;
         let mut choices = reduced.shape.all_choices();
         let in_reduced = || match subject {
             Subject::Item(_) => Some(subject),

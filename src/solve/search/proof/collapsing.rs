@@ -8,7 +8,7 @@ use crate::graph::Meter;
 use crate::solve::search::incumbent::Incumbent;
 use crate::solve::search::problem::PathProblem;
 use crate::solve::search::relaxation::Relaxation;
-use crate::solve::tuning::collapsing as tuning;
+use crate::solve::tuning::{collapsing as tuning, shares};
 
 /// What takes the place of all branches.
 pub enum Collapsed {
@@ -94,14 +94,14 @@ impl Collapsing {
     /// The longest front for a try now, if one is due.
     fn due_entries(&self, problem: &PathProblem, slack: f64, spent: u64) -> Option<usize> {
         let Some((entries, last_slack)) = self.last else {
-            let has_one_limit = problem.rows() == 1;
-            return Some(if has_one_limit {
-                tuning::FIRST_ENTRIES_FOR_ONE_LIMIT
-            } else {
-                tuning::FIRST_ENTRIES
-            });
+            let passes = tuning::WAITING_PASSES * problem.rows() as u64;
+            let entries = match problem.rows() {
+                1 => tuning::FIRST_ENTRIES_FOR_ONE_LIMIT,
+                _ => tuning::FIRST_ENTRIES,
+            };
+            return (spent >= passes * problem.pass_steps()).then_some(entries);
         };
-        let is_within_share = (self.steps as f64) < tuning::SHARE * spent as f64;
+        let is_within_share = (self.steps as f64) < shares::COLLAPSING * spent as f64;
         if slack < tuning::MUCH_LESS_SLACK * last_slack {
             Some(entries)
         } else if slack < tuning::LESS_SLACK * last_slack {

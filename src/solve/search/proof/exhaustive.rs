@@ -14,7 +14,7 @@ use crate::solve::search::problem::PathProblem;
 use crate::solve::search::relaxation::{DecisionOrder, PathDistribution, Relaxation};
 use crate::solve::tuning::exhaustive::{
     FEW_PATHS, MOST_LISTED_PATHS, POLL_STEPS, SMALL_BOUNDS, SMALL_CHOICES, SMALL_STEPS,
-    STEPS_PER_PATH, TEMPERATURE_SHARE, TINY_BOUNDS, TINY_CHOICES, TINY_STEPS,
+    SMALL_STEPS_DIVISOR, STEPS_PER_PATH, TEMPERATURE_SHARE, TINY_BOUNDS, TINY_CHOICES, TINY_STEPS,
 };
 
 /// The lane that each node's choices are sorted by, so that it can rule out all the later ones at once.
@@ -51,11 +51,13 @@ pub fn paths_to_list(problem: &PathProblem, effort: Effort, has_split: bool) -> 
     }
 }
 
-/// Whether every path that reaches the target was found or ruled out. `listed_paths` is from [`paths_to_list`].
+/// Whether every path that reaches the target was found or ruled out. `listed_paths` is from [`paths_to_list`], and
+/// `spent` is what the whole search has taken.
 pub fn exhaust_if_small(
     problem: &Rc<PathProblem>,
     relaxation: &Relaxation,
     listed_paths: Option<u64>,
+    spent: u64,
     incumbent: &mut Incumbent,
     meter: &Meter,
 ) -> bool {
@@ -66,11 +68,12 @@ pub fn exhaust_if_small(
     let target = incumbent.target();
     let slack = (relaxation.bound - target).max(1.0);
     let distribution = PathDistribution::new(problem, multipliers, TEMPERATURE_SHARE * slack);
-    let order = DecisionOrder::by_impact(&problem.shape, &distribution, multipliers);
+    let order = DecisionOrder::by_impact(problem, &distribution, multipliers);
     let bounds =
         BoundVector::<SMALL_BOUNDS>::around(problem, &distribution, multipliers, slack, target);
-    meter.spend(50 * problem.pass_steps());
-    let steps = SMALL_STEPS + STEPS_PER_PATH * listed_paths.unwrap_or(0);
+    meter.spend(30 * problem.pass_steps());
+    let usual = (spent / SMALL_STEPS_DIVISOR).clamp(SMALL_STEPS.0, SMALL_STEPS.1);
+    let steps = usual + STEPS_PER_PATH * listed_paths.unwrap_or(0);
     DepthFirst::new(problem, &order, bounds).run(steps, incumbent, meter)
 }
 
@@ -284,8 +287,14 @@ mod tests {
             for known in known_values(&case) {
                 let meter = Meter::default();
                 let mut incumbent = Incumbent::new(&case.problem, &judge, 0.0, known);
-                let is_closed =
-                    exhaust_if_small(&case.problem, &relaxation, listed, &mut incumbent, &meter);
+                let is_closed = exhaust_if_small(
+                    &case.problem,
+                    &relaxation,
+                    listed,
+                    0,
+                    &mut incumbent,
+                    &meter,
+                );
                 assert!(is_closed, "{case}");
                 assert_eq!(incumbent.value(), case.optimum, "{case}");
             }

@@ -19,10 +19,11 @@ pub struct PathDistribution {
     pub shifts: Matrix<ChoiceId>,
     /// The expected totals.
     pub mean: Vec<f64>,
+    /// The fall in score that makes a path `e` times less likely.
+    pub temperature: f64,
 }
 
 impl PathDistribution {
-    /// `temperature` is the fall in score that makes a path `e` times less likely.
     pub fn new(problem: &PathProblem, multipliers: &[f64], temperature: f64) -> PathDistribution {
         let shape = &problem.shape;
         let scores = problem.scores(1.0, multipliers);
@@ -37,7 +38,15 @@ impl PathDistribution {
             probabilities: odds.probabilities,
             shifts,
             mean,
+            temperature,
         }
+    }
+
+    /// The node's first choice that scores most.
+    pub fn best_choice(&self, shape: &Shape, node: NodeId) -> ChoiceId {
+        let mut choices = shape.choices(node);
+        let best = choices.find(|&choice| self.local_costs[choice] == 0.0);
+        best.unwrap_or(shape.choices(node).start)
     }
 }
 

@@ -1,11 +1,14 @@
 //! The order in which the beam and the exhaustive search decide nodes.
 
 use super::distribution::PathDistribution;
-use crate::graph::{ChoiceId, NodeId, Shape};
+use crate::graph::{NodeId, Shape};
 use crate::model::IdVec;
 use crate::solve::search::algebra::weighted_distance;
-use crate::solve::search::problem::LIMITS;
-use crate::solve::tuning::beam::USE_WEIGHT;
+use crate::solve::search::problem::{LIMITS, PathProblem};
+use crate::solve::tuning::beam::{BAND_WEIGHT, LEAST_BAND_SHARE};
+
+/// Keeps choices that are all but impossible from weighing nothing at all.
+const LEAST_PROBABILITY: f64 = 1e-200;
 
 pub struct DecisionOrder {
     /// Parents first. It may leave out the nodes that are on no path, or that are certain and have one choice.
@@ -25,19 +28,18 @@ impl DecisionOrder {
 
     /// The cheap and small decisions last, where they can make up for the others.
     pub fn by_impact(
-        shape: &Shape,
+        problem: &PathProblem,
         distribution: &PathDistribution,
         multipliers: &[f64],
     ) -> DecisionOrder {
+        let shape = &problem.shape;
+        let weights = move_weights(problem, multipliers, distribution.temperature);
+        let mut impacts = impacts(shape, distribution, &weights);
         let mut is_certain = shape.for_each_node(false);
         is_certain[shape.root()] = true;
         let mut is_reached = is_certain.clone();
-        // No node counts for more than its parents, which keeps them before it.
-        let mut impacts = shape.for_each_node(f64::INFINITY);
         let mut nodes = Vec::new();
         for node in shape.nodes().rev() {
-            let own = least_impact(shape, node, distribution, multipliers);
-            impacts[node] = impacts[node].min(own);
             let is_forced = is_certain[node] && shape.choices(node).len() == 1;
             if is_reached[node] && !is_forced {
                 nodes.push(node);
@@ -46,6 +48,7 @@ impl DecisionOrder {
                 for &child in shape.children(choice) {
                     is_reached[child] |= is_reached[node];
                     is_certain[child] |= is_forced;
+                    // No node counts for more than its parents, which keeps them before it.
                     impacts[child] = impacts[child].min(impacts[node]);
                 }
             }
@@ -55,25 +58,66 @@ impl DecisionOrder {
     }
 }
 
-/// The least that leaving the node's best choice does, to the score and to the priced totals.
-fn least_impact(
-    shape: &Shape,
-    node: NodeId,
-    distribution: &PathDistribution,
-    multipliers: &[f64],
-) -> f64 {
-    let costs = &distribution.local_costs;
-    let shifts = &distribution.shifts;
-    let best = shape
-        .choices(node)
-        .find(|&choice| costs[choice] == 0.0)
-        .unwrap_or(shape.choices(node).start);
-    let impact = |choice: ChoiceId| {
-        let moved = weighted_distance(&shifts[choice][LIMITS], &shifts[best][LIMITS], multipliers);
-        costs[choice] + USE_WEIGHT * moved
-    };
-    let others = shape.choices(node).filter(|&choice| choice != best);
-    others.map(impact).fold(f64::INFINITY, f64::min)
+/// What moving each limit's total counts for. A move against a band counts even where its multipliers are 0.
+fn move_weights(problem: &PathProblem, multipliers: &[f64], temperature: f64) -> Vec<f64> {
+    let mut weights = multipliers.to_vec();
+    for band in &problem.columns.bands {
+        let [first, second] = band.rows;
+        let least_width = 1.0 + LEAST_BAND_SHARE * problem.columns.limit_size(first);
+        let by_width = BAND_WEIGHT * temperature / (band.width + least_width);
+        weights[first] = (weights[first] - weights[second]).abs().max(by_width);
+        weights[second] = 0.0;
+    }
+    weights
+}
+
+/// What leaving each node's best choice does, to the score and to the totals. A node that leads to a large move counts
+/// as that large too: a beam takes what is undecided as smooth, and a late lump would wreck all its states.
+fn impacts(shape: &Shape, distribution: &PathDistribution, weights: &[f64]) -> IdVec<NodeId, f64> {
+    let mut impacts = IdVec::with_capacity(shape.node_count());
+    let mut largest_moves: IdVec<NodeId, f64> = IdVec::with_capacity(shape.node_count());
+    for node in shape.nodes() {
+        let children = shape.choices(node).flat_map(|own| shape.children(own));
+        let below = children.fold(0.0, |most, &child| largest_moves[child].max(most));
+        let departure = Departure::at(shape, node, distribution, weights);
+        impacts.push(below.max(departure.least_cost + departure.likely_move));
+        largest_moves.push(below.max(departure.likely_move));
+    }
+    impacts
+}
+
+/// Leaving a node's best choice for another.
+struct Departure {
+    /// Infinite if there is no other.
+    least_cost: f64,
+    /// The root mean square of how far that moves the weighted totals.
+    likely_move: f64,
+}
+
+impl Departure {
+    fn at(
+        shape: &Shape,
+        node: NodeId,
+        distribution: &PathDistribution,
+        weights: &[f64],
+    ) -> Departure {
+        let shifts = &distribution.shifts;
+        let best = distribution.best_choice(shape, node);
+        let mut least_cost = f64::INFINITY;
+        let mut whole = 0.0;
+        let mut squares = 0.0;
+        for choice in shape.choices(node).filter(|&choice| choice != best) {
+            let moved = weighted_distance(&shifts[choice][LIMITS], &shifts[best][LIMITS], weights);
+            let probability = distribution.probabilities[choice].max(LEAST_PROBABILITY);
+            least_cost = least_cost.min(distribution.local_costs[choice]);
+            whole += probability;
+            squares += probability * moved * moved;
+        }
+        Departure {
+            least_cost,
+            likely_move: (squares / whole.max(LEAST_PROBABILITY)).sqrt(),
+        }
+    }
 }
 
 #[cfg(test)]
@@ -87,7 +131,7 @@ mod tests {
             let shape = &case.problem.shape;
             let multipliers = case.random_multipliers();
             let distribution = PathDistribution::new(&case.problem, &multipliers, 1.0);
-            let order = DecisionOrder::by_impact(shape, &distribution, &multipliers);
+            let order = DecisionOrder::by_impact(&case.problem, &distribution, &multipliers);
             let position = |node: NodeId| order.nodes.iter().position(|&own| own == node);
             let certain: Vec<_> = shape.nodes().filter(|&at| order.is_certain[at]).collect();
             for path in &case.paths {
