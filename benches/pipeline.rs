@@ -4,6 +4,8 @@ use divan::Bencher;
 use featurefit::{Algorithm, CompiledModel, PropagateRequest, SolveRequest, internals};
 
 const SIZES: [usize; 3] = [1_000, 10_000, 100_000];
+/// The last does not fit a processor's caches.
+const PRICING_SIZES: [usize; 3] = [10_000, 100_000, 1_000_000];
 
 fn main() {
     divan::main();
@@ -42,10 +44,21 @@ fn flatten(bencher: Bencher, features: usize) {
     bencher.bench_local(|| internals::flatten(&model).unwrap());
 }
 
-#[divan::bench(args = SIZES)]
+fn pricing(features: usize) -> internals::Pricing {
+    let Problem { model, solve, .. } = problem(features);
+    internals::pricing(&model, &solve).unwrap().unwrap()
+}
+
+#[divan::bench(args = PRICING_SIZES)]
 fn pricing_pass(bencher: Bencher, features: usize) {
-    let model = problem(features).model;
-    bencher.bench_local(internals::pricing_pass(&model, "value", "r0").unwrap());
+    let mut pricing = pricing(features);
+    bencher.bench_local(|| pricing.pass());
+}
+
+#[divan::bench(args = PRICING_SIZES)]
+fn pricing_read_only(bencher: Bencher, features: usize) {
+    let pricing = pricing(features);
+    bencher.bench_local(|| pricing.read());
 }
 
 #[divan::bench(args = SIZES, sample_count = 20)]

@@ -1,11 +1,11 @@
 //! What only the benchmarks and the fuzzer need. It is no part of the library, and may change in any release.
 
-use std::hint::black_box;
-
+use crate::SolveRequest;
 use crate::api::{CompiledModel, Model};
-use crate::graph::{self, BestChoices, Focus, Meter, Slots};
+use crate::graph::{self, Focus, Meter, Slots};
 use crate::mmkp::{self, Filter};
 use crate::model::{Caps, Result, Stop};
+pub use crate::solve::Pricing;
 
 /// Whether the two have the same features, with the same numbers, and as many constraints.
 pub fn are_alike(first: &Model, second: &Model) -> bool {
@@ -79,26 +79,9 @@ pub fn flatten(compiled: &CompiledModel) -> Result<impl Sized + use<>> {
     )
 }
 
-/// Each call finds the path with the most `value` less `resource`, which is the inner loop of a solve.
-pub fn pricing_pass<'a>(
-    compiled: &'a CompiledModel,
-    value: &str,
-    resource: &str,
-) -> Result<impl FnMut() + use<'a>> {
+/// The inner loop of the request's solve.
+pub fn pricing(compiled: &CompiledModel, request: &SolveRequest) -> Result<Option<Pricing>> {
     let prepared = &compiled.prepared;
-    let model = &prepared.model;
-    let graph = &prepared.compiled().graph;
-    let values = graph.attribute(model, &prepared.slots, model.attributes.find(value)?);
-    let uses = graph.attribute(model, &prepared.slots, model.attributes.find(resource)?);
-    let surpluses = values
-        .iter()
-        .zip(uses)
-        .map(|(value, used)| (value - used) as f64);
-    let scores: Vec<f64> = surpluses.collect();
-    let mut best = BestChoices::default();
-    Ok(move || {
-        graph
-            .shape
-            .find_best_choices(scores.iter().copied(), black_box(&mut best));
-    })
+    let request = request.resolve(&prepared.model, &prepared.caps)?;
+    Ok(Pricing::new(prepared, &request))
 }

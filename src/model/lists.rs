@@ -76,6 +76,16 @@ impl<I: Id, T: Copy> Lists<I, T> {
         &self.items[self.starts[list.index()] as usize..self.starts[list.index() + 1] as usize]
     }
 
+    /// Where each list starts among the items, and where the last ends.
+    pub fn starts(&self) -> &[u32] {
+        &self.starts
+    }
+
+    #[inline]
+    pub fn are_all_empty(&self, lists: IdRange<I>) -> bool {
+        self.starts[lists.start.index()] == self.starts[lists.end.index()]
+    }
+
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = &[T]> + ExactSizeIterator + Clone {
         self.starts
             .windows(2)

@@ -23,6 +23,7 @@ mod optimise;
 mod pipeline;
 mod prepared;
 mod preview;
+mod pricing;
 mod propagate;
 mod request;
 mod schedule;
@@ -41,6 +42,7 @@ pub use lp::to_lp;
 pub use pipeline::solve;
 pub use prepared::{Derived, Prepared};
 pub use preview::{Preview, preview};
+pub use pricing::Pricing;
 pub use propagate::{Propagation, State, propagate};
 pub use request::{
     Algorithm, Alternatives, Basket, ChangeLimit, Changes, Count, Demands, Limit, Objective,

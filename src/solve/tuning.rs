@@ -39,6 +39,8 @@ pub mod shares {
     pub const KERNELS: f64 = 0.5;
     /// Depth-first searches that had to be given up.
     pub const EXHAUSTING: f64 = 0.2;
+    /// Fixing by many bounds, where it drops little.
+    pub const FIXING: f64 = 0.05;
     pub const COLLAPSING: f64 = 0.1;
 }
 
@@ -180,6 +182,20 @@ pub mod tabu {
     pub const PENALTY_DECAY: f64 = 0.995;
     /// A choice is tabu for up to this many rounds. The penalties move the walk on too, so a few are enough.
     pub const LONGEST_TENURE: u32 = 4;
+}
+
+/// Reduced-cost fixing by many bounds at once.
+pub mod fixing {
+    /// Enough for every kind below, with three or four limits.
+    pub const BOUNDS: usize = 16;
+    /// Besides one for each limit alone, the bounds have all the multipliers times each of these...
+    pub const FACTORS_OF_ALL: [f64; 2] = [0.7, 1.4];
+    /// ...or one of them times each of these.
+    pub const FACTORS_OF_ONE: [f64; 3] = [0.7, 1.4, 0.0];
+    /// It takes 200 bytes a choice, so a larger problem goes without.
+    pub const MOST_CHOICES: usize = 100_000;
+    /// It has paid for itself if the problem shrinks to this share.
+    pub const GAINFUL_SHARE: f64 = 0.8;
 }
 
 /// The depth-first search that closes a small problem.

@@ -7,6 +7,7 @@ mod checking;
 mod command_line;
 mod command_questions;
 mod configuring;
+mod examiner;
 mod formats;
 mod harness;
 mod large_models;

@@ -90,6 +90,17 @@ impl Shape {
         (self.choice_count() + self.children.items().len()) as u64
     }
 
+    /// Of all its arrays, so that a benchmark can time reading them.
+    pub fn checksum(&self) -> u32 {
+        let firsts = self.first_choices.iter().map(|first| first.0);
+        let children = self.children.items().iter().map(|child| child.0);
+        let starts = self.children.starts().iter().copied();
+        firsts
+            .chain(children)
+            .chain(starts)
+            .fold(0, |sum, own| sum ^ own)
+    }
+
     pub fn root(&self) -> NodeId {
         NodeId::from(self.node_count() - 1)
     }
@@ -144,28 +155,22 @@ impl Shape {
 
     /// The upward pass for when only the best path matters. It stores nothing for a choice, so it moves less memory.
     #[inline]
-    pub fn find_best_choices(
-        &self,
-        mut own_scores: impl Iterator<Item = f64>,
-        best: &mut BestChoices,
-    ) {
+    pub fn find_best_choices(&self, own_score: impl Fn(ChoiceId) -> f64, best: &mut BestChoices) {
         best.choices.resize(self.node_count(), ChoiceId::default());
         best.scores.resize(self.node_count(), 0.0);
         let picks = best.choices.as_mut_slice();
         let scores = best.scores.as_mut_slice();
-        let mut children = self.children.iter();
         for (index, ends) in self.first_choices.raw.windows(2).enumerate() {
-            let mut pick = ends[0];
-            let mut top = f64::IMPOSSIBLE;
-            for choice in ends[0].up_to(ends[1]) {
-                let (Some(own), Some(children)) = (own_scores.next(), children.next()) else {
-                    break;
-                };
-                let score = children.iter().fold(own, |sum, &child| sum + scores[child]);
-                // Which choice wins is as good as random, so a branch would be mispredicted.
-                pick = std::hint::select_unpredictable(score > top, choice, pick);
-                top = if score > top { score } else { top };
-            }
+            let choices = ends[0].up_to(ends[1]);
+            // Most nodes are leaves, and the loop over children costs more than the arithmetic.
+            let (pick, top) = if self.children.are_all_empty(choices.clone()) {
+                first_best(choices, &own_score)
+            } else {
+                first_best(choices, |choice| {
+                    let children = self.children(choice).iter();
+                    children.fold(own_score(choice), |sum, &child| sum + scores[child])
+                })
+            };
             picks.raw[index] = pick;
             scores.raw[index] = top;
         }
@@ -228,6 +233,20 @@ impl Shape {
         }
         best[self.root()] == wanted
     }
+}
+
+/// The first of the choices that scores most, and its score.
+#[inline(always)]
+fn first_best(choices: IdRange<ChoiceId>, score_of: impl Fn(ChoiceId) -> f64) -> (ChoiceId, f64) {
+    let mut pick = choices.start;
+    let mut top = f64::IMPOSSIBLE;
+    for choice in choices {
+        let score = score_of(choice);
+        // Which choice wins is as good as random, so a branch would be mispredicted.
+        pick = std::hint::select_unpredictable(score > top, choice, pick);
+        top = if score > top { score } else { top };
+    }
+    (pick, top)
 }
 
 /// What a pass adds up and compares.

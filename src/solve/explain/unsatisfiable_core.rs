@@ -228,7 +228,7 @@ impl CoreSearch<'_> {
             return None;
         }
         let mut caps = *self.caps;
-        caps.compile_steps = tuning::RULE_SEARCH_STEPS;
+        caps.compile_steps = last_step - self.meter.steps();
         let focus = Focus {
             only: Some(rules),
             ..Focus::default()

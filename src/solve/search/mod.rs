@@ -52,13 +52,13 @@ use problem::ItemSource;
 pub use problem::{ItemSet, Items, LARGEST_EXACT, MOST_ITEMS, PathProblem};
 use proof::{
     Branch, Collapsed, Collapsing, OpenBranches, Split, exhaust_if_small, exhaust_if_tiny,
-    limit_weights, paths_to_list,
+    fix_by_many_bounds, limit_weights, paths_to_list,
 };
 use relaxation::{ReducedCosts, Relaxation, relax};
 use share::Share;
 
 use crate::graph::Meter;
-use crate::solve::tuning::shares;
+use crate::solve::tuning::{fixing, shares};
 
 pub struct SearchOutcome {
     /// The best path, if it beats the known value.
@@ -107,6 +107,8 @@ struct Tree {
     beam_width: usize,
     /// Only the tries that fail are charged.
     exhausting: Share,
+    /// Only the tries that gain little are charged.
+    fixing: Share,
     /// A kernel has none of its own.
     kernels: Option<Kernels>,
     collapsing: Collapsing,
@@ -121,6 +123,7 @@ impl Tree {
             narrow_beams: Share::new(shares::NARROW_BEAMS),
             wide_beams: Share::new(shares::WIDE_BEAMS),
             beam_width: 0,
+            fixing: Share::new(shares::FIXING),
             exhausting: Share::new(shares::EXHAUSTING),
             kernels,
             collapsing: Collapsing::default(),
@@ -294,7 +297,18 @@ impl<'a> BranchAndBound<'a> {
         let target = self.incumbent.target();
         self.incumbent.set_aside_below(target);
         self.meter.spend(2 * problem.pass_steps());
-        problem.restrict(|choice| relaxation.bound - costs.of_choice[choice] >= target)
+        let reduced =
+            problem.restrict(|choice| relaxation.bound - costs.of_choice[choice] >= target)?;
+        let is_affordable = reduced.shape.choice_count() <= fixing::MOST_CHOICES;
+        if !is_affordable || !self.tree.fixing.is_due(self.spent()) {
+            return Some(reduced);
+        }
+        let first_step = self.meter.steps();
+        let fixed = fix_by_many_bounds(&reduced, &relaxation.multipliers, target, self.meter)?;
+        if fixed.shape.size() as f64 > fixing::GAINFUL_SHARE * reduced.shape.size() as f64 {
+            self.tree.fixing.charge(self.meter.steps() - first_step);
+        }
+        Some(fixed)
     }
 
     /// Whether the problem was small enough to search in full, which closes its branch.

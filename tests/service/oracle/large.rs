@@ -39,6 +39,10 @@ pub enum Numbers {
     Correlated,
     /// The value and `b` are huge, and their last digits decide.
     Huge,
+    /// As `Correlated`, but only one feature in five has any.
+    Sparse,
+    /// The value all but follows from the resources, so that very many selections tie.
+    Alike,
 }
 
 impl Numbers {
@@ -60,11 +64,15 @@ impl Numbers {
     }
 
     fn draw(self, most_units: i64, grain: i64, random: &mut Rng) -> [Option<i64>; 3] {
+        if self == Numbers::Sparse && random.u8(..5) > 0 {
+            return [Some(0); 3];
+        }
         let units = grain * random.i64(0..=most_units / grain);
         let c = grain * random.i64(0..=most_units / 2 / grain);
         let a = match self {
             Numbers::Unrelated => random.i64(-10 * most_units..=60 * most_units),
-            Numbers::Correlated => 300 * (units + c) + random.i64(-60..=120),
+            Numbers::Correlated | Numbers::Sparse => 300 * (units + c) + random.i64(-60..=120),
+            Numbers::Alike => 300 * (units + c) + i64::from(random.u8(..8) == 0),
             Numbers::Huge => {
                 HUGE / 30 * 10 * (units + c + random.i64(-2..=4)) + 10 * random.i64(0..9)
             }

@@ -18,7 +18,7 @@ pub(super) use traces::{Trace, Traces};
 
 use super::algebra::{Matrix, add_scaled, dot};
 use crate::graph::{BestChoices, ChoiceId, NodeId, Path, Shape};
-use crate::model::{IdVec, Packed};
+use crate::model::{Id, IdVec, Packed};
 
 /// Find the path with the highest total in the first column, whose totals in the others stay within their maxima.
 pub struct PathProblem {
@@ -50,21 +50,21 @@ struct Expansion {
     traces: Traces,
 }
 
-/// Runs `$body` on an iterator of the choices' scores. A width known at compile time lets the inner loop unroll.
-macro_rules! with_scores {
-    ($amounts:expr, $weights:expr, |$scores:ident| $body:expr) => {
-        with_scores!($amounts, $weights, |$scores| $body, 2 3 4 5 6)
+/// Runs `$body` with a function that scores a choice. A width known at compile time lets its loop unroll.
+macro_rules! with_score {
+    ($amounts:expr, $weights:expr, |$score:ident| $body:expr) => {
+        with_score!($amounts, $weights, |$score| $body, 2 3 4 5 6 7)
     };
-    ($amounts:expr, $weights:expr, |$scores:ident| $body:expr, $($width:literal)*) => {
+    ($amounts:expr, $weights:expr, |$score:ident| $body:expr, $($width:literal)*) => {
         match $weights.len() {
             $($width => {
                 let weights: [f64; $width] = std::array::from_fn(|column| $weights[column]);
                 let (rows, _) = $amounts.entries().as_chunks::<$width>();
-                let $scores = rows.iter().map(move |row| dot(row, &weights));
+                let $score = move |choice: ChoiceId| dot(&rows[choice.index()], &weights);
                 $body
             })*
             _ => {
-                let $scores = $amounts.rows().map(|row| dot(row, &$weights));
+                let $score = |choice: ChoiceId| dot(&$amounts[choice], &$weights);
                 $body
             }
         }
@@ -159,15 +159,22 @@ impl PathProblem {
     /// For each choice, `value_weight` times its value, less its other amounts times their multipliers.
     pub(super) fn scores(&self, value_weight: f64, multipliers: &[f64]) -> IdVec<ChoiceId, f64> {
         let weights = column_weights(value_weight, multipliers);
-        with_scores!(self.amounts, weights, |scores| scores.collect())
+        let choices = self.shape.all_choices();
+        with_score!(self.amounts, weights, |score| choices.map(score).collect())
     }
 
     /// Finds each node's best choice at these multipliers.
-    pub(super) fn find_best_choices(&self, multipliers: &[f64], best: &mut BestChoices) {
+    pub fn find_best_choices(&self, multipliers: &[f64], best: &mut BestChoices) {
         let weights = column_weights(1.0, multipliers);
         let shape = &self.shape;
-        with_scores!(self.amounts, weights, |scores| shape
-            .find_best_choices(scores, best));
+        with_score!(self.amounts, weights, |score| shape
+            .find_best_choices(score, best));
+    }
+
+    /// Of all that [`Self::find_best_choices`] reads.
+    pub fn checksum(&self) -> u64 {
+        let amounts = self.amounts.entries().iter();
+        amounts.fold(self.shape.checksum().into(), |sum, own| sum ^ own.to_bits())
     }
 
     /// The same choice in `ancestor`, which is this problem or one that it was cut from.

@@ -4,7 +4,7 @@
 
 use fastrand::Rng;
 
-use crate::graph::{ChoiceId, NodeId};
+use crate::graph::{ChoiceId, NodeId, Shape};
 use crate::model::IdVec;
 use crate::solve::search::algebra::{Cholesky, Matrix, add_scaled, dot};
 use crate::solve::search::problem::{LIMITS, PathProblem, VALUE};
@@ -12,6 +12,7 @@ use crate::solve::search::relaxation::PathDistribution;
 use crate::solve::tuning::exhaustive::{
     GUESSED_SHARE, LEAST_VARIANCE, MOST_WATCHED_LIMITS, RADIUS, VARIANCE_FACTOR,
 };
+use crate::solve::tuning::fixing::{FACTORS_OF_ALL, FACTORS_OF_ONE};
 
 /// Keeps every score and margin finite.
 const LARGEST_MULTIPLIER: f64 = 1e60;
@@ -65,6 +66,13 @@ pub struct BoundVector<const N: usize> {
     rates: [f64; N],
 }
 
+pub struct Reach<const N: usize> {
+    /// For each node and in each lane, the least cost of the live choices above it.
+    pub outside: IdVec<NodeId, [f32; N]>,
+    /// For each choice, whether it fits in every lane's headroom, and so may be on a path that reaches the target.
+    pub is_live: IdVec<ChoiceId, bool>,
+}
+
 impl<const N: usize> BoundVector<N> {
     /// With no multipliers known: a guess at them, the value alone, each limit alone, and the value against each limit.
     pub fn guessed(problem: &PathProblem, target: f64) -> BoundVector<N> {
@@ -77,6 +85,30 @@ impl<const N: usize> BoundVector<N> {
         for row in 0..rows {
             let share = |other| GUESSED_SHARE * f64::from(other == row);
             lanes.push(Weights::guessed(problem, share));
+        }
+        BoundVector::new(problem, &lanes, target)
+    }
+
+    /// Each limit alone, the dearest first, and then these multipliers with all or one of them scaled.
+    pub fn scaled(problem: &PathProblem, multipliers: &[f64], target: f64) -> BoundVector<N> {
+        let worth = |row: usize| multipliers[row] * problem.columns.limit_size(row);
+        let mut rows: Vec<usize> = (0..problem.rows()).collect();
+        rows.sort_by(|&a, &b| worth(b).total_cmp(&worth(a)));
+        rows.truncate(N);
+        let alone = |&row: &usize| Weights::limit_alone(row, problem.rows());
+        let mut lanes: Vec<Weights> = rows.iter().map(alone).collect();
+        for factor in FACTORS_OF_ALL {
+            lanes.push(Weights::with_value(
+                multipliers.iter().map(|own| factor * own).collect(),
+            ));
+        }
+        rows.retain(|&row| multipliers[row] > 0.0);
+        for factor in FACTORS_OF_ONE {
+            for &row in &rows {
+                let mut moved = multipliers.to_vec();
+                moved[row] *= factor;
+                lanes.push(Weights::with_value(moved));
+            }
         }
         BoundVector::new(problem, &lanes, target)
     }
@@ -150,6 +182,28 @@ impl<const N: usize> BoundVector<N> {
         }
     }
 
+    /// The downward pass in all lanes at once.
+    pub fn reach(&self, shape: &Shape) -> Reach<N> {
+        let mut outside = shape.for_each_node([f32::INFINITY; N]);
+        let mut is_live = shape.for_each_choice(false);
+        outside[shape.root()] = [0.0; N];
+        for node in shape.nodes().rev() {
+            for choice in shape.choices(node) {
+                let costs = plus(&outside[node], &self.costs[choice]);
+                if is_any_below(&self.headroom, &costs) {
+                    continue;
+                }
+                is_live[choice] = true;
+                for &child in shape.children(choice) {
+                    for (least, cost) in outside[child].iter_mut().zip(costs) {
+                        *least = if cost < *least { cost } else { *least };
+                    }
+                }
+            }
+        }
+        Reach { outside, is_live }
+    }
+
     /// The headroom that a path must keep in each lane, to reach a target that has risen since.
     pub fn needed_for(&self, target: f64) -> [f32; N] {
         let rise = (target - self.target).max(0.0) * COUNTED_RISE;
@@ -190,6 +244,11 @@ fn maximise<const N: usize>(
         best.push(top);
     }
     (scores, best)
+}
+
+#[inline]
+pub fn plus<const N: usize>(one: &[f32; N], other: &[f32; N]) -> [f32; N] {
+    std::array::from_fn(|lane| one[lane] + other[lane])
 }
 
 /// It has no early exit, so that it compiles to vector instructions.

@@ -5,8 +5,8 @@
 
 use std::rc::Rc;
 
-use super::bound_vector::{BoundVector, is_any_below};
-use super::front::{Costs, Front, Limits, plus};
+use super::bound_vector::{BoundVector, Reach};
+use super::front::{Front, Limits};
 use crate::graph::{ChoiceId, Meter, NodeId, Shape};
 use crate::model::IdVec;
 use crate::solve::search::algebra::Matrix;
@@ -40,7 +40,7 @@ pub fn collapse(
     meter.spend((20 + BOUNDS as u64) * problem.pass_steps());
     let mut collapse = Collapse {
         problem,
-        outside: outside_costs(&problem.shape, &bounds),
+        reach: bounds.reach(&problem.shape),
         limits: Limits {
             outside: [0.0; BOUNDS],
             headroom: bounds.headroom,
@@ -61,25 +61,10 @@ pub fn collapse(
     collapse.finish()
 }
 
-/// For each node and in each lane, the least cost of the choices above it.
-fn outside_costs(shape: &Shape, bounds: &BoundVector<BOUNDS>) -> IdVec<NodeId, Costs> {
-    let mut outside = shape.for_each_node([f32::INFINITY; BOUNDS]);
-    outside[shape.root()] = [0.0; BOUNDS];
-    for node in shape.nodes().rev() {
-        for choice in shape.choices(node) {
-            let costs = plus(&outside[node], &bounds.costs[choice]);
-            for &child in shape.children(choice) {
-                outside[child] = std::array::from_fn(|lane| outside[child][lane].min(costs[lane]));
-            }
-        }
-    }
-    outside
-}
-
 struct Collapse<'a> {
     problem: &'a Rc<PathProblem>,
     bounds: BoundVector<BOUNDS>,
-    outside: IdVec<NodeId, Costs>,
+    reach: Reach<BOUNDS>,
     limits: Limits,
     /// `None` where a front would be too long.
     fronts: IdVec<NodeId, Option<Front>>,
@@ -90,23 +75,21 @@ struct Collapse<'a> {
 
 impl Collapse<'_> {
     /// Whether the choice may be on a path that reaches the target.
-    fn is_live(&self, node: NodeId, choice: ChoiceId) -> bool {
+    fn is_live(&self, choice: ChoiceId) -> bool {
         let has_path = |&child: &NodeId| {
             self.fronts[child]
                 .as_ref()
                 .is_none_or(|front| front.len() > 0)
         };
-        let costs = plus(&self.outside[node], &self.bounds.costs[choice]);
-        !is_any_below(&self.limits.headroom, &costs)
-            && self.problem.shape.children(choice).iter().all(has_path)
+        self.reach.is_live[choice] && self.problem.shape.children(choice).iter().all(has_path)
     }
 
     fn front_of(&mut self, node: NodeId, [union, product]: &mut [Front; 2]) -> Option<Front> {
         let shape = &self.problem.shape;
-        self.limits.outside = self.outside[node];
+        self.limits.outside = self.reach.outside[node];
         union.clear();
         for choice in shape.choices(node) {
-            if !self.is_live(node, choice) {
+            if !self.is_live(choice) {
                 continue;
             }
             let children = shape.children(choice).iter();
@@ -146,9 +129,7 @@ impl Collapse<'_> {
                     .map(|&child| sizes[child])
                     .fold(1, usize::saturating_add)
             };
-            let live = shape
-                .choices(node)
-                .filter(|&choice| self.is_live(node, choice));
+            let live = shape.choices(node).filter(|&choice| self.is_live(choice));
             let size = live.map(below).fold(1, usize::saturating_add);
             let flat_size = self.fronts[node].as_ref().map(Front::len);
             let flat_size = flat_size.filter(|&own| own <= size || node == shape.root());
@@ -165,9 +146,7 @@ impl Collapse<'_> {
         is_needed[old.root()] = true;
         for node in old.nodes().rev() {
             if is_needed[node] && !is_flat[node] {
-                let live = old
-                    .choices(node)
-                    .filter(|&choice| self.is_live(node, choice));
+                let live = old.choices(node).filter(|&choice| self.is_live(choice));
                 live.flat_map(|choice| old.children(choice))
                     .for_each(|&child| is_needed[child] = true);
             }
@@ -183,7 +162,7 @@ impl Collapse<'_> {
                 origins.extend(front.traces.iter().copied());
             } else {
                 for choice in old.choices(node) {
-                    if self.is_live(node, choice) {
+                    if self.is_live(choice) {
                         shape
                             .add_choice(old.children(choice).iter().map(|&child| new_nodes[child]));
                         amounts.push(&self.problem.amounts[choice]);

@@ -1,17 +1,12 @@
 //! A Pareto front: the totals that some partial paths can have, without those that are dominated or cannot reach the target.
 
-use super::bound_vector::is_any_below;
+use super::bound_vector::{is_any_below, plus};
 use crate::solve::search::algebra::{Matrix, add_scaled};
 use crate::solve::search::problem::{LIMITS, Trace, Traces, VALUE, dominates};
 use crate::solve::tuning::collapsing::{BOUNDS, CANDIDATES_AN_ENTRY, DOMINANCE_RIVALS};
 
 /// How much some choices lower each of the bounds.
 pub type Costs = [f32; BOUNDS];
-
-#[inline]
-pub fn plus(one: &Costs, other: &Costs) -> Costs {
-    std::array::from_fn(|lane| one[lane] + other[lane])
-}
 
 /// The entries are in no order.
 pub struct Front {
