@@ -12,7 +12,7 @@ use super::partial::Uncompiled;
 use super::row::Row;
 use super::slots::Slots;
 use super::tuning::SMALL;
-use crate::model::{Caps, FeatureId, Model, Result};
+use crate::model::{Caps, Code, Error, FeatureId, Model, Result};
 
 /// A switch that is free to be either way doubles a configuration's paths. This many are allowed for.
 const MOST_FREE_SWITCHES: usize = 4;
@@ -115,6 +115,8 @@ pub(super) fn most_paths(switches: usize) -> u64 {
 }
 
 /// `None` if the model is proven to have no valid configuration.
+///
+/// A focus on only some rules serves an explanation, which is not worth a remainder. It is an error if they leave one.
 pub fn compile(
     model: &Model,
     slots: &Slots,
@@ -150,6 +152,11 @@ pub fn compile(
             has_many_paths: false,
             measured: Measured::default(),
         }
+    } else if focus.only.is_some() {
+        return Err(Error::new(
+            Code::Stopped,
+            "these rules did not compile within the budget",
+        ));
     } else {
         let mut uncompiled = Uncompiled::new(attempt, slots, &repeated, caps);
         let Some(restricted) = uncompiled.first_restrictions(meter)? else {

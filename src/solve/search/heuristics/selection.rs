@@ -13,6 +13,8 @@ pub struct Selection {
     width: usize,
     /// A table of the hashes kept. A collision overwrites, which at worst lets a duplicate through.
     seen: Vec<u64>,
+    /// After the move in hand.
+    kept: Vec<StateId>,
     parents: Lists<MoveId, StateId>,
 }
 
@@ -21,6 +23,7 @@ impl Selection {
         Selection {
             width,
             seen: Vec::new(),
+            kept: Vec::new(),
             parents: Lists::default(),
         }
     }
@@ -38,11 +41,13 @@ impl Selection {
         self.seen.resize(places, NO_HASH);
         self.parents.truncate(0);
         for (own, ranks) in moves.iter().zip(ranks.chunks_exact(states.len())) {
-            let kept = states.ids().zip(ranks).filter(|&(state, &rank)| {
-                let hash = || states.hashes[state].wrapping_add(own.hash);
-                cutoff.admits(rank, || insert(&mut self.seen, hash()))
-            });
-            self.parents.push(kept.map(|(state, _)| state));
+            self.kept.clear();
+            for ((state, hash), &rank) in states.hashes.iter_enumerated().zip(ranks) {
+                if cutoff.admits(rank, || insert(&mut self.seen, hash.wrapping_add(own.hash))) {
+                    self.kept.push(state);
+                }
+            }
+            self.parents.push(self.kept.iter().copied());
         }
         &self.parents
     }
