@@ -1,7 +1,7 @@
 //! Holds the search against dynamic programming, on seeded models that are too large to be searched exhaustively.
 //!
 //! These reach every way in which it prunes: projecting, reduced-cost fixing, dominance, collapsing, branching and cuts.
-//! Each test makes one model for every ten of `FEATUREFIT_TEST_SEEDS`, and never fewer than eight.
+//! Each test makes a model or more for every ten of `FEATUREFIT_TEST_SEEDS`, and never fewer than eight.
 
 use fastrand::Rng;
 
@@ -14,16 +14,20 @@ fn model_count() -> usize {
     (seeds() as usize / 10).max(8)
 }
 
+fn seeds_from(first: u64) -> impl Iterator<Item = u64> {
+    (first..).take(model_count())
+}
+
 /// Uploads a model for each seed, and asks it `questions` questions and a few special ones.
 fn examine(
-    first_seed: u64,
+    seeds: impl Iterator<Item = u64>,
     flags: &[&str],
     questions: usize,
     recipe: impl Fn(u64) -> Recipe,
 ) -> Tally {
     let server = Server::start(flags);
     let mut tally = Tally::default();
-    for seed in (first_seed..).take(model_count()) {
+    for seed in seeds {
         let _blame = Blame(format!("seed {seed}"));
         let random = &mut Rng::with_seed(seed);
         let solved = Solved::random(&recipe(seed), random);
@@ -59,7 +63,7 @@ fn plain(seed: u64) -> Recipe {
 
 #[test]
 fn bounds_and_proofs_hold_on_trees_with_constraints() {
-    let tally = examine(0, &[], 12, plain);
+    let tally = examine(seeds_from(0), &[], 12, plain);
     tally.assert_pruned_and_proven();
     tally.assert_branched();
     assert_eq!(tally.partly_compiled, 0);
@@ -72,7 +76,7 @@ fn bounds_and_proofs_hold_with_cardinalities_and_arithmetic() {
         has_arithmetic: seed % 4 > 0,
         ..plain(seed)
     };
-    let tally = examine(100_000, &[], 6, recipe);
+    let tally = examine(seeds_from(100_000), &[], 6, recipe);
     tally.assert_pruned_and_proven();
     tally.assert_branched();
 }
@@ -84,7 +88,7 @@ fn bounds_and_proofs_hold_where_floats_cannot_tell_totals_apart() {
         numbers: Numbers::Huge,
         ..plain(seed)
     };
-    examine(200_000, &[], 12, recipe).assert_pruned_and_proven();
+    examine(seeds_from(200_000), &[], 12, recipe).assert_pruned_and_proven();
 }
 
 #[test]
@@ -96,7 +100,7 @@ fn bounds_and_proofs_hold_where_few_features_have_numbers() {
         numbers: Numbers::Sparse,
         ..plain(seed)
     };
-    let tally = examine(500_000, &[], 12, recipe);
+    let tally = examine(seeds_from(500_000), &[], 12, recipe);
     assert!(tally.optimal > 0, "{tally:?}");
 }
 
@@ -109,7 +113,7 @@ fn bounds_and_proofs_hold_where_many_paths_have_the_same_totals() {
         numbers: Numbers::Alike,
         ..plain(seed)
     };
-    let tally = examine(600_000, &[], 12, recipe);
+    let tally = examine(seeds_from(600_000), &[], 12, recipe);
     assert!(tally.optimal > 0, "{tally:?}");
 }
 
@@ -122,7 +126,13 @@ fn bounds_and_proofs_hold_on_partly_compiled_models() {
         has_arithmetic: seed % 4 == 2,
         ..plain(seed)
     };
-    let tally = examine(300_000, &["--compile-steps", "1500"], 2, recipe);
+    // Few of these stop at a gap with their optimum fixed away, which is what tries the bound.
+    let tally = examine(
+        (300_000..).take(5 * model_count()),
+        &["--compile-steps", "1500"],
+        2,
+        recipe,
+    );
     tally.assert_pruned_and_proven();
     assert!(tally.partly_compiled > tally.models / 2, "{tally:?}");
 }
@@ -146,7 +156,7 @@ fn with_clauses_around(model: &Model, planted: &Configuration, random: &mut Rng)
 fn bounds_and_proofs_hold_around_an_optimum_planted_in_dense_clauses() {
     let server = Server::start(&["--compile-steps", "150000"]);
     let mut tally = Tally::default();
-    for seed in (400_000..).take(model_count()) {
+    for seed in seeds_from(400_000) {
         let _blame = Blame(format!("seed {seed}"));
         let random = &mut Rng::with_seed(seed);
         let recipe = Recipe {

@@ -119,7 +119,7 @@ impl Merger {
         part
     }
 
-    /// A part that offers just the choices, of which there must be one at least. It uses them up.
+    /// A part that offers just the choices. It uses them up.
     fn merge(&mut self) -> &Part {
         self.hoist_what_all_share();
         self.inline_nested_choices();
@@ -144,9 +144,10 @@ impl Merger {
     /// "A and X, or B and X" is "X, and A or B".
     fn hoist_what_all_share(&mut self) {
         let shared = &mut self.merged;
-        shared.marks.clone_from(&self.choices[0].marks);
-        shared.nodes.clone_from(&self.choices[0].nodes);
-        for choice in &self.choices[1..] {
+        shared.marks.clear();
+        shared.nodes.clear();
+        self.choices.first().inspect(|first| shared.add(first));
+        for choice in self.choices.iter().skip(1) {
             retain_by(&mut shared.marks, &choice.marks, true);
             retain_by(&mut shared.nodes, &choice.nodes, true);
         }

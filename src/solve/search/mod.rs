@@ -5,7 +5,7 @@
 //!
 //! 1. [`relaxation`] bounds it, and gives each choice a reduced cost.
 //! 2. [`heuristics`] look for a better incumbent among the choices of low reduced cost. In a large problem this whole
-//!    search also runs on a *kernel* of such choices. Each is kept to a [`Share`] of the work.
+//!    search also runs on a *kernel* of such choices. Each is kept to a [`share`] of the work.
 //! 3. The choices whose reduced cost rules out the target are dropped (reduced-cost fixing).
 //! 4. [`proof`] searches what is left in full if it is small, and otherwise splits it in two. Now and then it tries to
 //!    collapse the whole problem into Pareto fronts, and the search starts again from those.
@@ -40,6 +40,7 @@ mod share;
 mod testing;
 #[cfg(test)]
 mod tests;
+mod tree;
 
 use std::rc::Rc;
 
@@ -51,14 +52,14 @@ pub use incumbent::{Judge, ValuedPath};
 use problem::ItemSource;
 pub use problem::{ItemSet, Items, LARGEST_EXACT, MOST_ITEMS, PathProblem};
 use proof::{
-    Branch, Collapsed, Collapsing, OpenBranches, Split, exhaust_if_small, exhaust_if_tiny,
-    fix_by_many_bounds, limit_weights, paths_to_list,
+    Branch, Collapsed, Split, exhaust_if_small, exhaust_if_tiny, fix_by_many_bounds, limit_weights,
+    paths_to_list,
 };
 use relaxation::{ReducedCosts, Relaxation, relax};
-use share::Share;
+use tree::Tree;
 
 use crate::graph::Meter;
-use crate::solve::tuning::{fixing, shares};
+use crate::solve::tuning::fixing;
 
 pub struct SearchOutcome {
     /// The best path, if it beats the known value.
@@ -94,41 +95,6 @@ struct BranchAndBound<'a> {
     meter: &'a Meter,
     tree: Tree,
     root_multipliers: Option<Vec<f64>>,
-}
-
-/// The state of the search of one problem: the whole, or a kernel.
-struct Tree {
-    effort: Effort,
-    first_step: u64,
-    open: OpenBranches,
-    narrow_beams: Share,
-    wide_beams: Share,
-    /// Of the last wide beam.
-    beam_width: usize,
-    /// Only the tries that fail are charged.
-    exhausting: Share,
-    /// Only the tries that gain little are charged.
-    fixing: Share,
-    /// A kernel has none of its own.
-    kernels: Option<Kernels>,
-    collapsing: Collapsing,
-}
-
-impl Tree {
-    fn new(effort: Effort, kernels: Option<Kernels>, meter: &Meter) -> Tree {
-        Tree {
-            effort,
-            first_step: meter.steps(),
-            open: OpenBranches::default(),
-            narrow_beams: Share::new(shares::NARROW_BEAMS),
-            wide_beams: Share::new(shares::WIDE_BEAMS),
-            beam_width: 0,
-            fixing: Share::new(shares::FIXING),
-            exhausting: Share::new(shares::EXHAUSTING),
-            kernels,
-            collapsing: Collapsing::default(),
-        }
-    }
 }
 
 impl<'a> BranchAndBound<'a> {

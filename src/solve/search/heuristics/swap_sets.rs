@@ -8,7 +8,7 @@ use crate::graph::{ChoiceId, NodeId};
 use crate::model::{Id, IdVec, id_type};
 use crate::solve::search::algebra::{Matrix, dot};
 use crate::solve::search::problem::{LIMITS, VALUE};
-use crate::solve::tuning::exchange::{GAIN_SHARE, SWAP_COST};
+use crate::solve::tuning::exchange::{GAIN_SHARE, MOST_SWAPS, SWAP_COST};
 
 id_type! {
     /// One set of swaps. The first is empty.
@@ -131,7 +131,7 @@ impl SwapSets {
     }
 }
 
-/// Every swap that can be of use, with no footprint yet.
+/// The swaps that can be of use, with no footprint yet.
 fn cheapest_first(around: &Neighbourhood, multipliers: &[f64], temperature: f64) -> Vec<Swap> {
     let mut swaps = Vec::new();
     let mut change = Vec::new();
@@ -151,6 +151,7 @@ fn cheapest_first(around: &Neighbourhood, multipliers: &[f64], temperature: f64)
         }
     }
     swaps.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+    swaps.truncate(MOST_SWAPS);
     swaps
 }
 

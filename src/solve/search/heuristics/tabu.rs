@@ -12,6 +12,9 @@ use crate::solve::search::incumbent::Incumbent;
 use crate::solve::search::problem::{Columns, LIMITS, VALUE};
 use crate::solve::tuning::tabu as tuning;
 
+/// Keeps the penalty of a limit that the walk can never meet finite.
+const LARGEST_PENALTY: f64 = 1e100;
+
 /// Offers each better answer that it meets in about these steps.
 pub fn tabu_search(
     around: Neighbourhood,
@@ -69,7 +72,9 @@ impl Charges {
                 false if fits => tuning::PENALTY_GROWTH.recip(),
                 false => tuning::PENALTY_DECAY,
             };
-            charge.penalty = (factor * charge.penalty).clamp(charge.least_penalty, f64::MAX);
+            charge.penalty = (factor * charge.penalty)
+                .max(charge.least_penalty)
+                .min(LARGEST_PENALTY);
         }
     }
 

@@ -3,7 +3,7 @@
 //! A graph has a feature in many choices. Ruling out one of those only moves the relaxed optimum to the next, whereas
 //! ruling out the feature moves the bound.
 
-use super::PathProblem;
+use super::{Mapping, Origin, PathProblem};
 use crate::graph::{ChoiceId, NodeId};
 use crate::model::IdVec;
 
@@ -37,40 +37,35 @@ impl PathProblem {
     }
 
     fn parent(&self) -> Option<&PathProblem> {
-        let of_origin = self.origin.as_ref().map(|origin| &*origin.parent);
-        of_origin.or(self.expansion.as_ref().map(|expansion| &*expansion.parent))
+        self.origin.as_ref().map(|origin| &*origin.parent)
     }
 
     fn inherited_items(&self, items: &Items) -> IdVec<ChoiceId, ItemSet> {
-        let Some(parent) = self.parent() else {
+        let Some(Origin { parent, mapping }) = &self.origin else {
             let mut own = items.of_choice.clone();
             own.resize(self.shape.choice_count(), 0);
             return own;
         };
         let old = parent.items(items);
-        let Some(origin) = &self.origin else {
-            let traces = self.expansion.iter().flat_map(|expansion| {
-                let of_trace = expansion.traces.unions(|choice| old[choice]);
-                expansion.choices.iter().map(move |&trace| of_trace[trace])
-            });
-            return traces.collect();
-        };
         let with_merged = |choice: ChoiceId, merged: &IdVec<NodeId, ItemSet>| {
             let children = parent.shape.children(choice).iter();
             children.fold(old[choice], |set, &child| set | merged[child])
         };
-        let mut merged: IdVec<NodeId, ItemSet> = IdVec::with_capacity(origin.forced.len());
-        for forced in &origin.forced {
-            merged.push(
-                forced
-                    .get()
-                    .map_or(0, |choice| with_merged(choice, &merged)),
-            );
+        match mapping {
+            Mapping::Collapsed { choices, traces } => {
+                let of_trace = traces.unions(|choice| old[choice]);
+                choices.iter().map(|&trace| of_trace[trace]).collect()
+            }
+            Mapping::Restricted { choices, forced } => {
+                let mut merged = IdVec::with_capacity(forced.len());
+                for only in forced {
+                    merged.push(only.get().map_or(0, |own| with_merged(own, &merged)));
+                }
+                choices
+                    .iter()
+                    .map(|&own| with_merged(own, &merged))
+                    .collect()
+            }
         }
-        origin
-            .choices
-            .iter()
-            .map(|&choice| with_merged(choice, &merged))
-            .collect()
     }
 }

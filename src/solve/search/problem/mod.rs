@@ -28,26 +28,27 @@ pub struct PathProblem {
     pub(super) columns: Rc<Columns>,
     /// `None` for the original problem.
     origin: Option<Origin>,
-    /// Set in its place for a collapsed problem.
-    expansion: Option<Expansion>,
     items: OnceCell<IdVec<ChoiceId, ItemSet>>,
 }
 
-/// How a restricted problem maps back to the one that it was cut from.
+/// The problem that another was made of, and how that maps back to it.
 struct Origin {
     parent: Rc<PathProblem>,
-    /// For each choice, the same choice in the parent.
-    choices: IdVec<ChoiceId, ChoiceId>,
-    /// For each node of the parent that was merged away, its only choice.
-    forced: IdVec<NodeId, Packed<ChoiceId>>,
+    mapping: Mapping,
 }
 
-/// How a collapsed problem maps back to the one that it was made of.
-struct Expansion {
-    parent: Rc<PathProblem>,
-    /// For each choice, the parent's choices that it stands for.
-    choices: IdVec<ChoiceId, Trace>,
-    traces: Traces,
+enum Mapping {
+    Restricted {
+        /// For each choice, the same choice in the parent.
+        choices: IdVec<ChoiceId, ChoiceId>,
+        /// For each node of the parent that was merged away, its only choice.
+        forced: IdVec<NodeId, Packed<ChoiceId>>,
+    },
+    Collapsed {
+        /// For each choice, the parent's choices that it stands for.
+        choices: IdVec<ChoiceId, Trace>,
+        traces: Traces,
+    },
 }
 
 /// Runs `$body` with a function that scores a choice. A width known at compile time lets its loop unroll.
@@ -93,7 +94,6 @@ impl PathProblem {
             columns: Rc::new(Columns::new(maxima, sizes, bands, shape.size())),
             shape,
             origin: None,
-            expansion: None,
             items: OnceCell::new(),
         }
     }
@@ -118,17 +118,21 @@ impl PathProblem {
         choices: IdVec<ChoiceId, Trace>,
         traces: Traces,
     ) -> Rc<PathProblem> {
+        self.derived(shape, amounts, Mapping::Collapsed { choices, traces })
+    }
+
+    fn derived(
+        self: &Rc<Self>,
+        shape: Shape,
+        amounts: Matrix<ChoiceId>,
+        mapping: Mapping,
+    ) -> Rc<PathProblem> {
         let parent = self.clone();
         Rc::new(PathProblem {
             shape: Arc::new(shape),
             amounts,
             columns: self.columns.clone(),
-            origin: None,
-            expansion: Some(Expansion {
-                parent,
-                choices,
-                traces,
-            }),
+            origin: Some(Origin { parent, mapping }),
             items: OnceCell::new(),
         })
     }
@@ -180,11 +184,12 @@ impl PathProblem {
     /// The same choice in `ancestor`, which is this problem or one that it was cut from.
     pub(super) fn choice_in(&self, ancestor: &PathProblem, mut choice: ChoiceId) -> ChoiceId {
         let mut problem = self;
-        while let Some(origin) = &problem.origin
+        while let Some(Origin { parent, mapping }) = &problem.origin
+            && let Mapping::Restricted { choices, .. } = mapping
             && !std::ptr::eq(problem, ancestor)
         {
-            choice = origin.choices[choice];
-            problem = &origin.parent;
+            choice = choices[choice];
+            problem = parent;
         }
         choice
     }
@@ -192,28 +197,25 @@ impl PathProblem {
     /// The path of the original problem that this path stands for.
     pub(super) fn lift(&self, mut path: Path) -> Path {
         let mut problem = self;
-        loop {
-            let mut picks;
-            if let Some(origin) = &problem.origin {
-                problem = &origin.parent;
-                picks = origin.forced.clone();
-                path.iter_mut().for_each(|own| *own = origin.choices[*own]);
-            } else if let Some(expansion) = &problem.expansion {
-                problem = &expansion.parent;
-                picks = problem.shape.for_each_node(Packed::none());
-                path = expansion
-                    .traces
-                    .choices(path.iter().map(|&own| expansion.choices[own]));
-            } else {
-                return path;
+        while let Some(Origin { parent, mapping }) = &problem.origin {
+            let shape = &parent.shape;
+            let (mut picks, taken) = match mapping {
+                Mapping::Restricted { choices, forced } => (
+                    forced.clone(),
+                    path.iter().map(|&own| choices[own]).collect(),
+                ),
+                Mapping::Collapsed { choices, traces } => {
+                    let taken = traces.choices(path.iter().map(|&own| choices[own]));
+                    (shape.for_each_node(Packed::none()), taken)
+                }
+            };
+            for choice in taken {
+                picks[shape.node_of(choice)] = Packed::some(choice);
             }
-            for choice in path {
-                picks[problem.shape.node_of(choice)] = Packed::some(choice);
-            }
-            path = problem
-                .shape
-                .path(|node| picks[node].get().unwrap_or_default());
+            path = shape.path(|node| picks[node].get().unwrap_or_default());
+            problem = parent;
         }
+        path
     }
 }
 

@@ -1,9 +1,8 @@
 //! Cuts a smaller problem out of a problem: without some choices, and without what that leaves forced or dominated.
 
 use std::rc::Rc;
-use std::sync::Arc;
 
-use super::{LIMITS, Origin, PathProblem, VALUE};
+use super::{LIMITS, Mapping, PathProblem, VALUE};
 use crate::graph::{ChoiceId, NodeId, Shape};
 use crate::model::{Id, IdVec, Lists, Packed, id_type};
 use crate::solve::search::algebra::{Matrix, add_scaled};
@@ -60,7 +59,9 @@ struct Restriction<'a> {
     old: &'a Rc<PathProblem>,
     shape: Shape,
     amounts: Matrix<ChoiceId>,
-    origin: Origin,
+    /// These two become its [`Mapping`].
+    origins: IdVec<ChoiceId, ChoiceId>,
+    forced: IdVec<NodeId, Packed<ChoiceId>>,
     /// For each old node that still has a path.
     stand_in_of: IdVec<NodeId, Packed<StandInId>>,
     /// What each stand-in adds to a parent's amounts, and to its children.
@@ -75,11 +76,8 @@ impl<'a> Restriction<'a> {
             old,
             shape: Shape::default(),
             amounts: Matrix::zeros(0, old.width()),
-            origin: Origin {
-                parent: old.clone(),
-                choices: IdVec::new(),
-                forced: old.shape.for_each_node(Packed::none()),
-            },
+            origins: IdVec::new(),
+            forced: old.shape.for_each_node(Packed::none()),
             stand_in_of: old.shape.for_each_node(Packed::none()),
             stand_in_amounts: Matrix::zeros(0, old.width()),
             stand_in_nodes: Lists::default(),
@@ -128,7 +126,7 @@ impl<'a> Restriction<'a> {
             && children.len() <= most_children
             && node != self.old.shape.root();
         let stand_in = if is_merged {
-            self.origin.forced[node] = Packed::some(first_origin);
+            self.forced[node] = Packed::some(first_origin);
             self.stand_in_amounts.push(&drafts.amounts[first]);
             self.stand_in_nodes.push(children.iter().copied())
         } else {
@@ -136,7 +134,7 @@ impl<'a> Restriction<'a> {
                 let children = drafts.children.get(draft);
                 self.shape.add_choice(children.iter().copied());
                 self.amounts.push(&drafts.amounts[draft]);
-                self.origin.choices.push(origin);
+                self.origins.push(origin);
             }
             self.stand_in_amounts.push_zeros();
             self.stand_in_nodes.push([self.shape.close_node()])
@@ -146,16 +144,11 @@ impl<'a> Restriction<'a> {
 
     fn finish(self) -> Option<Rc<PathProblem>> {
         let has_path = self.stand_in_of[self.old.shape.root()].get().is_some();
-        has_path.then(|| {
-            Rc::new(PathProblem {
-                shape: Arc::new(self.shape),
-                amounts: self.amounts,
-                columns: self.old.columns.clone(),
-                origin: Some(self.origin),
-                expansion: None,
-                items: Default::default(),
-            })
-        })
+        let mapping = Mapping::Restricted {
+            choices: self.origins,
+            forced: self.forced,
+        };
+        has_path.then(|| self.old.derived(self.shape, self.amounts, mapping))
     }
 }
 
